@@ -1,0 +1,3 @@
+from batchfw._cli import main
+
+main()

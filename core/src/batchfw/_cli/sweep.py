@@ -1,0 +1,8 @@
+"""`batchfw sweep`."""
+
+import click
+
+
+@click.command("sweep", hidden=True)
+def sweep() -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""The line plant: several products through ordered stages."""

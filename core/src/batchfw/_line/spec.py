@@ -1,0 +1,135 @@
+"""Products and stages as the plant file states them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from batchfw._plant.factor import Factor
+from batchfw._plant.fields import (
+    Count,
+    Name,
+    NonNegative,
+    Positive,
+    ProductName,
+    Spec,
+    UniqueNames,
+)
+from batchfw._plant.sizes import MAX_COPIES, Copies, CopyRange, Cost, CostLaw, Size
+
+_ZERO = Factor(0.0)
+
+
+class Product(Spec):
+    demand: NonNegative | None = Field(None, description="Mass to make over the horizon")
+
+
+class Item(Spec):
+    """One piece of equipment in a stage: a vessel (`size_factor`) or a rate item (`duty`)."""
+
+    name: Name
+    size: Size | None = Field(None, description="One size, a catalogue, or {min, max}")
+    cost: Cost | None = Field(None, description="Of one unit")
+    unit: Name | None = Field(None, description="Label of the size, such as L or m2")
+    size_factor: Factor = Field(_ZERO, description="Size needed per unit mass of batch")
+    duty: Factor = Field(_ZERO, description="Size x time needed per unit mass")
+    count: Annotated[Count, Field(le=MAX_COPIES)] = Field(1, description="Equal units in a copy")
+    min_fill: Annotated[NonNegative, Field(le=1)] = Field(0.0, description="Least share filled")
+    cost_per_batch_per_size: Factor = Field(_ZERO, description="On the installed size")
+
+
+class Stage(Item):
+    """A step of the line. With no `items`, the stage is itself its one item."""
+
+    kind: Literal["batch", "semicontinuous"] = "batch"
+    items: Annotated[list[Item], UniqueNames, Field(max_length=20)] = []
+    time: Factor = Field(_ZERO, description="Fixed processing time of a batch")
+    time_per_kg: Factor = Field(_ZERO, description="Adds this x (mass in a unit) ** time_exponent")
+    time_exponent: Annotated[Positive, Field(le=1)] = 1.0
+    cost_per_batch: Factor = _ZERO
+    cost_per_kg: Factor = _ZERO
+    out_of_phase: Copies = Field(CopyRange(), description="Most copies taking turns")
+    in_phase: Copies = Field(CopyRange(), description="Most copies sharing a batch")
+    skip: list[ProductName] = Field([], description="Products that pass this stage by")
+    existing: bool = Field(False, description="Already built: fixed, and free of capital cost")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _excuse_skipped(cls, data: Any, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        """A product that skips the stage needs no factors there."""
+        skip = data.get("skip") if isinstance(data, dict) else None
+        if info.context is None or not isinstance(skip, list):
+            return handler(data)
+        info.context["skipped"] = [str(name) for name in skip]
+        try:
+            return handler(data)
+        finally:
+            del info.context["skipped"]
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        given = self.model_fields_set
+        faults = []
+        if self.items and (misplaced := sorted(given & (set(Item.model_fields) - {"name"}))):
+            faults.append(f"move {', '.join(misplaced)} into one of its `items`")
+        for item in self.parts:
+            faults += [(f"item {item.name} " if self.items else "") + f for f in self._lacks(item)]
+        if self.kind == "semicontinuous":
+            batch_only = {"time", "time_per_kg", "cost_per_batch", "out_of_phase"}
+            batch_only |= {"size_factor", "min_fill", "cost_per_batch_per_size"}
+            used = given.union(*(item.model_fields_set for item in self.items)) & batch_only
+            if used:
+                faults.append(
+                    f"a semicontinuous stage has no {', '.join(sorted(used))}; "
+                    "give its `duty`, and copies as `in_phase`"
+                )
+        elif not given & {"time", "time_per_kg"} and not any(
+            "duty" in item.model_fields_set for item in self.parts
+        ):
+            faults.append("needs a `time` (0 if it takes none)")
+        if faults:
+            raise ValueError("; ".join(faults))
+        return self
+
+    def _lacks(self, item: Item) -> list[str]:
+        faults = []
+        if item.size is None or item.size.most == float("inf"):
+            faults.append("needs a `size`: one number, a catalogue, or {min: ..., max: ...}")
+        elif self.existing and item.size.least != item.size.most:
+            faults.append("exists already, so give its one `size`")
+        if item.cost is None and not self.existing:
+            faults.append("needs a `cost`, such as {coefficient: 250, exponent: 0.6}")
+        if not item.model_fields_set & {"size_factor", "duty"}:
+            faults.append("needs a `size_factor` (a vessel) or a `duty` (a rate item)")
+        return faults
+
+    @property
+    def parts(self) -> list[Item]:
+        """The items of the stage, whichever way they were written."""
+        return list(self.items) or [self]
+
+    @property
+    def factors(self) -> list[Factor]:
+        own = [self.time, self.time_per_kg, self.cost_per_batch, self.cost_per_kg]
+        return own + [
+            factor
+            for item in self.parts
+            for factor in (item.size_factor, item.duty, item.cost_per_batch_per_size)
+        ]
+
+    def equipment_name(self, item: Item) -> str:
+        return f"{self.name}.{item.name}" if self.items else self.name
+
+    def price_of(self, item: Item) -> CostLaw:
+        return CostLaw() if self.existing or item.cost is None else item.cost
+
+    def allowed(self, copies: CopyRange) -> range:
+        return range(copies.max if self.existing else copies.min, copies.max + 1)
+
+    def serves(self, product: str) -> bool:
+        """A product skips a stage that names it in `skip`, or whose factors for it are all 0."""
+        return product not in self.skip and any(
+            value != 0 for factor in self.factors for value in factor.by_period(product).values()
+        )

@@ -1,0 +1,133 @@
+"""How long each stage takes, per unit mass of a product."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from batchfw._line.route import Route, is_stage
+from batchfw._model.expr import Expr
+from batchfw._model.solution import Solution
+
+if TYPE_CHECKING:
+    from batchfw._line.model import BufferModel, Case, StageModel
+    from batchfw._model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Log of a time per unit mass, which counts only while `when` is 1."""
+
+    log_time: Expr
+    when: Expr
+
+
+@dataclass(frozen=True)
+class Step:
+    """A part of a stage's cycle. It lasts as long as the slowest of its terms."""
+
+    part: Literal["fill", "process", "empty"]
+    terms: list[Term]
+
+    def at_least(
+        self, problem: Problem, name: str, log_scale: Expr, at_most: float | None = None
+    ) -> Expr:
+        """At least the step's time per unit mass, times exp(log_scale)."""
+        together: dict[Hashable, list[Term]] = {}
+        for term in self.terms:
+            together.setdefault(term.when.signature(), []).append(term)
+        times = [
+            problem.exp(
+                name,
+                _largest(problem, [term.log_time for term in terms]) + log_scale,
+                when=[terms[0].when],
+                at_most=at_most,
+            )
+            for terms in together.values()
+        ]
+        return _largest(problem, times) if times else Expr()
+
+    def time_per_mass(self, solution: Solution) -> float:
+        live = [t.log_time for t in self.terms if solution.is_on(t.when)]
+        return max((math.exp(solution.value(log_time)) for log_time in live), default=0.0)
+
+
+def _largest(problem: Problem, exprs: list[Expr]) -> Expr:
+    if len(exprs) == 1:
+        return exprs[0]
+    lows, highs = zip(*map(problem.bounds, exprs), strict=True)
+    largest = problem.continuous("slowest", max(lows), max(highs))
+    for expr in exprs:
+        problem.require("slowest_sets_the_time", largest >= expr)
+    return largest
+
+
+def rate_terms(problem: Problem, model: StageModel, case: Case) -> list[Term]:
+    """duty / size for each rate item of a stage, shared among the copies in phase."""
+    return [
+        Term(problem.log_of(duty) - equipment.log_size - model.parallel.log_in_phase, model.active)
+        for item, equipment in zip(model.stage.parts, model.equipment, strict=True)
+        if (duty := item.duty.at(*case)) != 0
+    ]
+
+
+def steps_of(problem: Problem, route: Route, model: StageModel, case: Case) -> list[Step]:
+    """Filling through the subtrain before a batch stage, its own work, and emptying."""
+
+    def ends_subtrain(node: StageModel | BufferModel) -> bool:
+        return not is_stage(node) or node.stage.kind == "batch"
+
+    def subtrain(direction: int) -> list[Term]:
+        return [
+            Term(term.log_time, problem.all_of([model.active, *switches]))
+            for node, switches in route.walk(model, direction, ends_subtrain)
+            if is_stage(node) and not ends_subtrain(node)
+            for term in rate_terms(problem, node, case)
+        ]
+
+    stage, log_batch = model.stage, model.log_batch[case]
+    own = rate_terms(problem, model, case)
+    if (fixed := stage.time.at(*case)) != 0:
+        own.append(Term(problem.log_of(fixed) - log_batch, model.active))
+    if (growing := stage.time_per_kg.at(*case)) != 0:
+        in_unit = stage.time_exponent * (log_batch - model.parallel.log_in_phase)
+        own.append(Term(problem.log_of(growing) + in_unit - log_batch, model.active))
+    steps = [Step("fill", subtrain(-1))]
+    steps += [Step("process", [term]) for term in own]
+    steps += [Step("empty", subtrain(+1))]
+    return [step for step in steps if step.terms]
+
+
+def stage_pace(problem: Problem, model: StageModel, case: Case) -> tuple[float, float]:
+    """The least and most time per unit mass that the stage could take, were it chosen."""
+    least = most = 0.0
+    for step in model.steps[case]:
+        ends = [
+            (problem.bounds(term.log_time - model.parallel.log_out_of_phase), term.when)
+            for term in step.terms
+        ]
+        certain = [low for (low, _), when in ends if (when - model.active).is_always(0)]
+        least += math.exp(max(certain, default=-math.inf))
+        most += math.exp(max((high for (_, high), _ in ends), default=-math.inf))
+    return least, most
+
+
+def fastest_pace(problem: Problem, route: Route, case: Case) -> tuple[float, str]:
+    """The least time per unit mass that any design allows, and the operation that sets it."""
+    paces = [(0.0, "")]
+    for place in route.places:
+        stages = [[node for node in nodes if is_stage(node)] for _, nodes in place]
+        if all(stages):
+            best = min(max(stage_pace(problem, m, case)[0] for m in option) for option in stages)
+            paces.append((best, stages[0][0].operation))
+    return max(paces)
+
+
+def pace_limits(problem: Problem, route: Route, case: Case) -> tuple[float, float]:
+    """Bounds on the log of a product's time per unit mass."""
+    slowest = max((stage_pace(problem, model, case)[1] for model in route.stages), default=0.0)
+    slowest = slowest or 1e-9
+    fastest = fastest_pace(problem, route, case)[0] or slowest * 1e-9
+    return math.log(min(fastest, slowest)), math.log(slowest)

@@ -1,0 +1,59 @@
+"""Named costs and revenues, whose sum is the objective."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from batchfw._model.expr import Expr, as_expr, total
+from batchfw._plant.structure import Period
+
+
+class Ledger:
+    """Entries are made up to `batchfw_add_constraints`; totals can be read after it."""
+
+    def __init__(self, periods: Sequence[Period], capital_charge: float) -> None:
+        self._weights = {period.name: period.weight for period in periods}
+        self._capital_charge = capital_charge
+        self._costs: dict[str, list[Expr]] = {}
+        self._revenues: dict[str, list[Expr]] = {}
+        self._capital: list[Expr] = []
+        self._closed = False
+
+    def add_cost(self, account: str, amount: Expr | float, period: str | None = None) -> None:
+        """An amount that falls in a period is discounted by that period's weight."""
+        self._enter(self._costs, account, amount, period)
+
+    def add_revenue(self, account: str, amount: Expr | float, period: str | None = None) -> None:
+        """Any revenue turns the objective into profit."""
+        self._enter(self._revenues, account, amount, period)
+
+    def add_capital(self, account: str, amount: Expr | float) -> None:
+        """An investment. It is charged times the file's `capital_charge`."""
+        self.add_cost(account, amount * self._capital_charge)
+        self._capital.append(as_expr(amount))
+
+    def _enter(
+        self, book: dict[str, list[Expr]], account: str, amount: Expr | float, period: str | None
+    ) -> None:
+        if self._closed:
+            raise ValueError("the ledger is closed; add costs in batchfw_add_constraints")
+        weight = 1.0 if period is None else self._weights[period]
+        book.setdefault(account, []).append(as_expr(amount) * weight)
+
+    def _totals(self, book: dict[str, list[Expr]]) -> dict[str, Expr]:
+        if not self._closed:
+            raise ValueError("totals are not known yet; read them in batchfw_limit_totals")
+        return {account: total(entries) for account, entries in book.items()}
+
+    @property
+    def costs(self) -> dict[str, Expr]:
+        return self._totals(self._costs)
+
+    @property
+    def revenues(self) -> dict[str, Expr]:
+        return self._totals(self._revenues)
+
+    @property
+    def investment(self) -> Expr:
+        """All capital, before the capital charge factor."""
+        return self._totals({"": self._capital})[""]

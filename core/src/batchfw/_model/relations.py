@@ -1,0 +1,136 @@
+"""Nonlinear relations. Plugins declare them; only the solve loop knows how they are met."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+from batchfw._model.expr import Expr, as_expr, total
+from batchfw._model.formula import Definition, Formula
+from batchfw._model.linear import LinearPart
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`result` is above (or below) exp(argument), or argument ** exponent.
+
+    With a `switch`, that holds while the switch is 1; at 0 the argument is 0 and so is the curve.
+    """
+
+    result: int
+    argument: int
+    above: bool = True
+    exponent: float | None = None
+    switch: int | None = None
+
+    @property
+    def convex(self) -> bool:
+        """Whether tangents describe it. Otherwise it takes pieces."""
+        return self.above == (self.exponent is None or self.exponent > 1)
+
+
+@dataclass(frozen=True)
+class Bilinear:
+    """result >= factor * amount * rate, all of them at least 0."""
+
+    result: int
+    amount: int
+    rate: int
+    factor: float
+
+
+class NonlinearPart(LinearPart):
+    """The nonlinear half of `PlantProblem`, where each method is described."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.curves: list[Curve] = []
+        self.bilinears: list[Bilinear] = []
+        self.definitions: list[Definition] = []
+        self._aliases: dict[Hashable, int] = {}
+
+    def _variable_for(self, expr: Expr, low: float = -math.inf, high: float = math.inf) -> int:
+        """A variable equal to `expr`, shared by everyone who asks for the same one."""
+        if expr.constant == 0 and list(expr.terms.values()) == [1.0]:
+            return next(iter(expr.terms))
+        key = (expr.signature(), low, high)
+        if key not in self._aliases:
+            least, most = self.bounds(expr)
+            alias = self.continuous("argument", max(least, low), min(most, high))
+            self.require("argument_is", alias == expr)
+            self._aliases[key] = next(iter(alias.terms))
+        return self._aliases[key]
+
+    def _finite_bounds(self, name: str, expr: Expr) -> tuple[float, float]:
+        low, high = self.bounds(expr)
+        if not math.isfinite(high - low):
+            raise ValueError(f"relation {name} needs variables with finite bounds")
+        return low, high
+
+    def exp(
+        self,
+        name: str,
+        exponent: Expr | float,
+        *,
+        when: Iterable[Expr] = (),
+        at_most: float | None = None,
+        exact: bool = False,
+    ) -> Expr:
+        exponent, on = as_expr(exponent), self.all_of(when)
+        if exponent.is_constant or on.is_always(0):
+            value = on * math.exp(exponent.constant) if exponent.is_constant else on
+            if at_most is not None:
+                self.require(f"{name}_limit", value <= at_most)
+            return value
+        low, high = self._finite_bounds(name, exponent)
+        top = high if at_most is None else min(high, math.log(at_most))
+        if top < low:
+            self.require(f"{name}_limit", on <= 0)
+            return Expr()
+        # Centred, so that the variable is near 1 whatever the units of the file.
+        shift = max((low + top) / 2, top - 10) if at_most is None else top
+        low, high, top, shifted = low - shift, high - shift, top - shift, exponent - shift
+        result = self.continuous(name, 0, math.exp(top))
+        if on.is_always(1):
+            argument, switch = self._variable_for(shifted, high=top), None
+        else:
+            gated = self.continuous("argument", min(low, 0), max(top, 0))
+            self.require("gated_argument", gated >= low * on)
+            self.require("gated_argument", gated <= top * on)
+            self.require("gated_argument", gated >= shifted - high * (1 - on))
+            self.require("gated_argument", gated <= shifted - low * (1 - on))
+            self.require("gated_argument", result <= math.exp(top) * on)
+            argument, switch = self._variable_for(gated), self._variable_for(on, 0, 1)
+        for above in (True, False) if exact else (True,):
+            self.curves.append(Curve(self._variable_for(result), argument, above, None, switch))
+        return result * math.exp(shift)
+
+    def power(self, name: str, base: Expr, exponent: float, *, exact: bool = False) -> Expr:
+        if exponent <= 0:
+            raise ValueError(f"relation {name} needs an exponent above 0")
+        if exponent == 1 or base.is_constant:
+            return base if exponent == 1 else Expr(base.constant**exponent)
+        high = self._finite_bounds(name, base)[1]
+        if high <= 0:
+            return Expr()
+        result = self.continuous(name, 0, 1)
+        argument = self._variable_for(base / high, 0, 1)
+        for above in (True, False) if exact else (True,):
+            self.curves.append(Curve(self._variable_for(result), argument, above, exponent))
+        scale: float = high**exponent
+        return result * scale
+
+    def product(self, name: str, amount: Expr | float, rate: Expr | float) -> Expr:
+        amount, rate = as_expr(amount), as_expr(rate)
+        if amount.is_constant or rate.is_constant:
+            return rate * amount.constant if amount.is_constant else amount * rate.constant
+        most = self._finite_bounds(name, amount)[1] * self._finite_bounds(name, rate)[1]
+        result = self.continuous(name, 0, max(most, 0))
+        factor = max(map(abs, rate.terms.values()))
+        columns = [self._variable_for(e, low=0) for e in (result, amount, rate / factor)]
+        self.bilinears.append(Bilinear(columns[0], columns[1], columns[2], factor))
+        return result
+
+    def define(self, name: str, result: Expr, formula: Formula) -> None:
+        self.definitions.append(Definition(name, total([result]), formula))

@@ -1,0 +1,31 @@
+"""Values of the variables in an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from batchfw._model.choice import Choice
+from batchfw._model.expr import Expr
+
+T = TypeVar("T")
+
+
+class Solution:
+    def __init__(self, values: Sequence[float]) -> None:
+        self._values = values
+
+    def value(self, expr: Expr | float) -> float:
+        if not isinstance(expr, Expr):
+            return float(expr)
+        return float(expr.constant + sum(c * self._values[v] for v, c in expr.terms.items()))
+
+    def is_on(self, switch: Expr) -> bool:
+        return self.value(switch) > 0.5
+
+    def pick(self, choice: Choice[T]) -> T:
+        """The picked option. There is none while the choice's `when` is 0."""
+        for option, picked in choice.picked.items():
+            if self.is_on(picked):
+                return option
+        raise ValueError("no option of this choice is picked")

@@ -1,0 +1,129 @@
+"""The plain types that every section of a plant file is made of."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from batchfw._errors import suggest
+
+LARGEST_NUMBER = 1e15
+Finding = tuple[tuple[str | int, ...], str]
+
+
+def validate_with(handler: Callable[[Any], Any], value: Any, found: Iterable[Finding]) -> Any:
+    """Run a wrap validator's handler, and report its errors together with those `found`."""
+    details = [
+        InitErrorDetails(type="value_error", loc=place, input=value, ctx={"error": message})
+        for place, message in found
+    ]
+    if not details:
+        return handler(value)
+    try:
+        handler(value)
+    except ValidationError as error:
+        for e in error.errors():
+            kind = PydanticCustomError(e["type"], e["msg"], e.get("ctx"))
+            details.append(InitErrorDetails(type=kind, loc=e["loc"], input=e["input"]))
+    raise ValidationError.from_exception_data("plant file", details)
+
+
+class Spec(BaseModel):
+    """The base of every section: read-only, and an unknown key names the nearest right one."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, use_attribute_docstrings=False
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _known_keys(cls, data: Any, handler: Callable[[Any], Any]) -> Any:
+        if not isinstance(data, dict):
+            return handler(data)
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        found: list[Finding] = [
+            ((key,), f"unknown key: {suggest(str(key), keys)}") for key in data if key not in keys
+        ]
+        return validate_with(handler, {k: v for k, v in data.items() if k in keys}, found)
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str) and (ratio := re.fullmatch(r"(-?\d{1,15}) */ *(\d{1,15})", value)):
+        if int(ratio[2]) == 0:
+            raise ValueError(f"{value} divides by zero")
+        return int(ratio[1]) / int(ratio[2])
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        shown = "empty" if value is None else f"{value!r:.60}"
+        raise ValueError(f"must be a plain number, such as 1200.5 or 1e5, not {shown}")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"must be a finite number, not {value}")
+    if abs(value) > LARGEST_NUMBER:
+        raise ValueError(f"must be at most {LARGEST_NUMBER:g}; use larger units")
+    return float(value)
+
+
+def _whole(value: Any) -> int:
+    if not _number(value).is_integer():
+        raise ValueError(f"must be a whole number, not {value}")
+    return int(_number(value))
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("must be a name; put it in quotes")
+    if not (name := unicodedata.normalize("NFC", str(value)).strip()):
+        raise ValueError("must not be empty")
+    return name
+
+
+def known_names(info: ValidationInfo, what: str) -> list[str] | None:
+    """The file's "product" or "stage" names, if it is a line plant."""
+    names: list[str] | None = (info.context or {}).get(what)
+    return names
+
+
+def _reference(what: str) -> AfterValidator:
+    def check(name: str, info: ValidationInfo) -> str:
+        known = known_names(info, what)
+        if known is not None and name not in known:
+            raise ValueError(f"there is no {what} '{name}': {suggest(name, known)}")
+        return name
+
+    return AfterValidator(check)
+
+
+def _unique_names(items: Any, handler: Callable[[Any], Any]) -> Any:
+    seen, found = set(), list[Finding]()
+    for index, item in enumerate(items if isinstance(items, list) else ()):
+        if isinstance(item, dict) and item.get("name") is not None:
+            if (name := str(item["name"]).strip()) in seen:
+                found.append(((index, "name"), f"the name '{name}' is used twice; rename one"))
+            seen.add(name)
+    return validate_with(handler, items, found)
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float)]
+ProductName = Annotated[Name, _reference("product")]
+StageName = Annotated[Name, _reference("stage")]
+UniqueNames = WrapValidator(_unique_names)
+"""Annotates a list whose items must have different names."""

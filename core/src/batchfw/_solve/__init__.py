@@ -1,0 +1,1 @@
+"""Solving the model on either solver, with a proved bound."""

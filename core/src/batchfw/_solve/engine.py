@@ -1,0 +1,47 @@
+"""One mixed-integer linear solve, the same for either solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from batchfw._solve.linear import Floats, Linear
+
+
+@dataclass(frozen=True)
+class Request:
+    """`on_progress(objective, bound)` returns True to stop the solver.
+
+    `care` 1 tightens the tolerances and 2 also turns presolve off. Nothing that costs more than
+    `cutoff` is wanted.
+    """
+
+    gap: float
+    seconds: float
+    on_progress: Callable[[float, float], bool]
+    start: Floats | None = None
+    cutoff: float = math.inf
+    care: int = 0
+    node_limit: int | None = None
+    heuristics: bool = True
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`points` are the solver's own incumbents, best first. None of them is trusted unpriced."""
+
+    status: Literal["finished", "stopped", "infeasible", "unbounded", "failed"]
+    bound: float = -math.inf
+    points: list[Floats] = field(default_factory=list)
+
+
+def solve_milp(solver: str, linear: Linear, request: Request) -> Answer:
+    if solver == "scip":
+        from batchfw._solve import scip
+
+        return scip.solve(linear, request)
+    from batchfw._solve import highs
+
+    return highs.solve(linear, request)

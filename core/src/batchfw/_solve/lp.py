@@ -1,0 +1,65 @@
+"""A linear program that is changed a little and solved again, from its last basis."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from batchfw._solve import highs
+from batchfw._solve.linear import Floats, Ints, Linear, Rows
+
+
+class Lp:
+    """Integrality is ignored. When a solve gives no point, `infeasible` says if that is proved."""
+
+    def __init__(self, linear: Linear, deadline: float, tolerance: float = 1e-9) -> None:
+        self._highs = highs.load(linear, integers=False)
+        self._deadline, self._tolerance = deadline, tolerance
+        self.width, self.height = linear.width, len(linear.rows)
+        self.infeasible = False
+
+    def add(self, rows: Rows) -> Ints:
+        matrix = rows.matrix
+        self._highs.addRows(
+            len(rows),
+            rows.lower,
+            rows.upper,
+            matrix.nnz,
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+        )
+        self.height += len(rows)
+        return np.arange(self.height - len(rows), self.height)
+
+    def release(self, rows: Ints) -> None:
+        """Deleting rows would lose the basis, so they lose their limits instead."""
+        free = np.full(len(rows), np.inf)
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), -free, free)
+
+    def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def aim(self, cost: Floats) -> None:
+        self._highs.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), cost)
+
+    def solve(self) -> Floats | None:
+        self.infeasible = False
+        for tolerance in (self._tolerance, 1e-7):
+            if (seconds := self._deadline - time.monotonic()) <= 0:
+                return None
+            highs.set_options(
+                self._highs,
+                primal_feasibility_tolerance=tolerance,
+                time_limit=self._highs.getRunTime() + seconds,
+            )
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status == highs.Status.kOptimal:
+                return np.array(self._highs.getSolution().col_value)
+            if status == highs.Status.kInfeasible:
+                self.infeasible = True
+                return None
+            self._highs.clearSolver()
+        return None
