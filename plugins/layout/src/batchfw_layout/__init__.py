@@ -1,0 +1,1 @@
+"""Floor layout, decided with the equipment sizes."""

@@ -1,0 +1,1 @@
+"""A seasonal plan, decided with the plant."""

@@ -1,0 +1,1 @@
+"""Schedules that a plant can run, decided with its design."""

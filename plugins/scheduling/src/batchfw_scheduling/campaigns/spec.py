@@ -1,0 +1,7 @@
+"""`scheduling.campaigns`."""
+
+from batchfw.sdk import Spec
+
+
+class Campaigns(Spec):
+    pass

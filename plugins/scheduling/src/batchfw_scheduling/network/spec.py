@@ -1,0 +1,7 @@
+"""`scheduling.network`."""
+
+from batchfw.sdk import Spec
+
+
+class Network(Spec):
+    pass

@@ -1,0 +1,58 @@
+"""The hooks of the scheduling plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+from batchfw.sdk import Example, Picture, Plant, PlantKind, Result, Section, hookimpl
+from batchfw_scheduling.spec import Scheduling
+
+SAMPLE = """
+scheduling:
+  campaigns: {}
+"""
+EXAMPLES = {
+    "multipurpose-1": "Design, schedule and layout of a recipe network on a narrow site",
+    "multipurpose-2": "The same for a network with a recycle",
+    "campaigns": "Two stages that switch between operation schemes",
+    "utilities": "Start times of five cyclic trains for the lowest utility peak",
+}
+
+
+@hookimpl
+def batchfw_section() -> Section:
+    return Section("scheduling", Scheduling, "Campaigns, recipe networks, schemes, peaks", SAMPLE)
+
+
+@hookimpl
+def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
+    # Imported late: every `batchfw` command loads this module.
+    section = plant.section(Scheduling)
+    if section.network:
+        from batchfw_scheduling.network.kind import NetworkPlant
+
+        return NetworkPlant(plant, section.network)
+    if section.schemes:
+        from batchfw_scheduling.schemes.kind import SchemesPlant
+
+        return SchemesPlant(plant, section.schemes)
+    if section.utilities:
+        from batchfw_scheduling.utilities.kind import UtilitiesPlant
+
+        return UtilitiesPlant(plant, section.utilities)
+    return None
+
+
+@hookimpl
+def batchfw_report(result: Result) -> Iterator[Picture]:
+    for job in Scheduling.model_fields:
+        if result.inputs.get("scheduling", {}).get(job) is not None:
+            yield from import_module(f"batchfw_scheduling.{job}.pictures").draw(result)
+
+
+@hookimpl
+def batchfw_examples() -> list[Example]:
+    folder = Path(__file__).parent / "examples"
+    return [Example(name, folder / f"{name}.yaml", about) for name, about in EXAMPLES.items()]

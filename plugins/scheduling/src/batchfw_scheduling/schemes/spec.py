@@ -1,0 +1,7 @@
+"""`scheduling.schemes`."""
+
+from batchfw.sdk import Spec
+
+
+class Schemes(Spec):
+    pass

@@ -1,0 +1,7 @@
+"""`scheduling.utilities`."""
+
+from batchfw.sdk import Spec
+
+
+class Utilities(Spec):
+    pass

@@ -1,0 +1,1 @@
+"""Units in series, and recipes that the optimiser may tune."""

@@ -1,0 +1,1 @@
+"""Intermediate tanks, chosen and sized with the plant."""
