@@ -11,6 +11,7 @@ from batchfw.sdk import (
     PlantProblem,
     Result,
     Section,
+    Store,
     Superstructure,
     hookimpl,
     total,
@@ -34,6 +35,9 @@ def batchfw_section() -> Section:
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
+    if "stores" in plant.kind.features:
+        for v in plant.section(Storage).vessels:
+            structure.offer_store(Store(v.name, v.stores, v.size, v.cost, v.initial, v.required))
     for tank in plant.section(Storage).tanks:
         structure.offer_buffer(
             BufferSite(

@@ -2,11 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from batchfw.sdk import Cost, Factor, Name, Positive, Size, Spec, StageName, UniqueNames
+from batchfw.sdk import (
+    Cost,
+    CostLaw,
+    Factor,
+    Name,
+    NonNegative,
+    Positive,
+    Size,
+    SizeRange,
+    Spec,
+    StageName,
+    UniqueNames,
+)
 
 
 class Tank(Spec):
@@ -24,5 +36,19 @@ class Tank(Spec):
         return self.name or f"{self.after} tank"
 
 
+def _unlimited(value: Any) -> Any:
+    return SizeRange() if value == "unlimited" else value
+
+
+class Vessel(Spec):
+    name: Name
+    stores: Name
+    size: Annotated[Size, BeforeValidator(_unlimited)] = SizeRange()
+    cost: Cost = CostLaw()
+    initial: NonNegative = 0.0
+    required: bool = False
+
+
 class Storage(Spec):
+    vessels: Annotated[list[Vessel], UniqueNames] = []
     tanks: Annotated[list[Tank], UniqueNames] = []
