@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from importlib.metadata import EntryPoint, entry_points
+from functools import partial
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
@@ -95,10 +96,10 @@ def _misspelt_hook(module: object) -> str | None:
     return None
 
 
-def _inspect(name: str, origin: str, source: object) -> Plugin:
+def _inspect(name: str, origin: str, load: Callable[[], object]) -> Plugin:
     plugin = Plugin(canonical(name), origin)
     try:
-        plugin.module = source.load() if isinstance(source, EntryPoint) else source
+        plugin.module = load()
         plugin.fault = _misspelt_hook(plugin.module)
         if plugin.fault is None:
             for section in Hooks({plugin.name: plugin.module}).call("batchfw_section"):
@@ -117,10 +118,11 @@ class Registry:
         # The bundle and a single part can both be installed; that is one plugin, not a clash.
         points = {(canonical(p.name), p.value): p for p in entry_points(group="batchfw")}
         self.plugins = [
-            _inspect(point.name, point.dist.name if point.dist else point.value, point)
+            _inspect(point.name, point.dist.name if point.dist else point.value, point.load)
             for _, point in sorted(points.items(), key=lambda pair: pair[0])
         ]
-        self.plugins += [_inspect(name, "this program", m) for name, m in (extra or {}).items()]
+        given = extra or {}
+        self.plugins += [_inspect(name, "this program", partial(given.get, name)) for name in given]
 
     @property
     def working(self) -> list[Plugin]:
