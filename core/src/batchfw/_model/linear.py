@@ -37,6 +37,7 @@ class LinearPart:
         self.variable_blocks: dict[str, VariableBlock] = {}
         self.row_blocks: dict[str, list[Row]] = {}
         self.preference: list[Expr] = []
+        self.suggestions: list[Condition] = []
         self._row_count = 0
         self._conjunctions: dict[Hashable, Expr] = {}
         self._sealed = False
@@ -134,6 +135,10 @@ class LinearPart:
 
     def any_of(self, switches: Iterable[Expr]) -> Expr:
         return 1 - self.all_of(1 - switch for switch in switches)
+
+    def suggest(self, expr: Expr, value: float) -> None:
+        if not expr.is_constant:
+            self.suggestions.append(expr == value)
 
     def prefer(self, expr: Expr) -> None:
         self.preference.append(expr)

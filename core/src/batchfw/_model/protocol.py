@@ -108,6 +108,9 @@ class PlantProblem(Protocol):
     def define(self, name: str, result: Expr, formula: Formula) -> None:
         """Make `result` equal a general formula. Only SCIP can prove such a model optimal."""
 
+    def suggest(self, expr: Expr, value: float) -> None:
+        """Part of a first guess. All suggestions are tried together; none binds the answer."""
+
     def prefer(self, expr: Expr) -> None:
         """Among equally good settings of the chosen design, report one where this is least."""
 

@@ -44,6 +44,15 @@ class Lp:
     def aim(self, cost: Floats) -> None:
         self._highs.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), cost)
 
+    def expect_new_aims(self) -> None:
+        """A new objective leaves the basis feasible, which suits the primal simplex method."""
+        highs.set_options(self._highs, simplex_strategy=4)
+
+    def duals(self) -> tuple[Floats, Floats]:
+        """Of the rows and of the columns, at the last optimum."""
+        solution = self._highs.getSolution()
+        return np.array(solution.row_dual), np.array(solution.col_dual)
+
     def solve(self) -> Floats | None:
         self.infeasible = False
         for tolerance in (self._tolerance, 1e-7):

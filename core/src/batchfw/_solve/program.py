@@ -33,6 +33,7 @@ class Program:
     definitions: list[Definition] = field(default_factory=list)
     reasons: dict[int, str] = field(default_factory=dict)
     """By row: the user's demand that the row states."""
+    suggestions: Rows | None = None
 
     @property
     def is_linear(self) -> bool:
@@ -101,7 +102,19 @@ def read_program(problem: Problem) -> Program:
         column,
         problem.definitions,
         reasons,
+        _suggestions(problem, column, width),
     )
+
+
+def _suggestions(problem: Problem, column: Ints, width: int) -> Rows | None:
+    exprs = [condition.expr for condition in problem.suggestions]
+    if not exprs:
+        return None
+    entries = [(n, v, c) for n, expr in enumerate(exprs) for v, c in expr.terms.items()]
+    rows, variables, values = map(list, zip(*entries, strict=True))
+    matrix = sparse.csr_array((values, (rows, column[variables])), shape=(len(exprs), width))
+    right = -np.array([expr.constant for expr in exprs])
+    return Rows(matrix, right, right)
 
 
 def _refuse_unsupported(model: linopy.Model) -> None:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from batchfw._solve.linear import Extension, Floats, Linear, Mask, Rows
+from batchfw._solve.price_cuts import PriceCuts
 from batchfw._solve.program import Program
 
 
@@ -27,8 +28,11 @@ class _Piece:
 class Relaxation:
     """It remembers where it was found wanting, and is tighter there each time it is built."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, program: Program, prices: PriceCuts | None = None) -> None:
+        self._program, self.prices = program, prices
+        self.least_when_on: dict[tuple[int, int], float] = {}
+        """By (switch, argument): a bound that the argument obeys while the switch is 1."""
+        self.piecewise_products = prices is None
         self._convex = program.curves[program.curves.convex]
         self._bent = program.curves[~program.curves.convex]
         self._touches: list[list[float]] = [[] for _ in range(len(self._convex))]
@@ -69,7 +73,24 @@ class Relaxation:
         split = {c: self._pieces(more, linear, c, pieces) for c in self._breaks}
         self._add_secants(more, split)
         self._add_envelopes(more, linear, split)
+        self._add_price_cuts(more, split)
+        for (switch, argument), least in self.least_when_on.items():
+            more.row([(argument, 1.0), (switch, -least)])
         return more.finish()
+
+    def _add_price_cuts(self, more: Extension, split: dict[int, list[_Piece]]) -> None:
+        if (prices := self.prices) is None:
+            return
+        ends = {r: [split[r][0].low, *(piece.high for piece in split[r])] for r in prices.rates}
+        for cut in prices.cuts:
+            prices.evaluate(cut, ends)
+            for rate in prices.rates:
+                least = [cut.least[rate, at] for at in ends[rate]]
+                terms = prices.left_side(cut, rate)
+                if terms and np.isfinite(least).all():
+                    scale = 1 / max(abs(weight) for _, weight in terms)
+                    terms += _less_chords(split[rate], least)
+                    more.row((column, scale * weight) for column, weight in terms)
 
     def _tangents(self, linear: Linear) -> Rows:
         which: list[int] = []
@@ -104,11 +125,9 @@ class Relaxation:
     def _add_secants(self, more: Extension, split: dict[int, list[_Piece]]) -> None:
         for n in range(len(self._bent)):
             curve = self._bent[np.array([n])]
-            terms = [(int(curve.result[0]), 1.0)]
-            for piece in split[int(curve.argument[0])]:
-                first, last = curve.f(np.array([piece.low, piece.high]))
-                slope = (last - first) / (piece.high - piece.low) if piece.high > piece.low else 0.0
-                terms += [(piece.value, -slope), *piece.times(slope * piece.low - first)]
+            pieces = split[int(curve.argument[0])]
+            heights = curve.f(np.array([pieces[0].low, *(piece.high for piece in pieces)]))
+            terms = [(int(curve.result[0]), 1.0), *_less_chords(pieces, heights.tolist())]
             more.row((column, curve.side[0] * value) for column, value in terms)
 
     def _add_envelopes(
@@ -122,6 +141,9 @@ class Relaxation:
             strict=True,
         ):
             pieces, least = split[rate], linear.lower[amount]
+            if not self.piecewise_products and self.prices and rate in self.prices.rates:
+                whole = [(self._program.one, 1.0)]
+                pieces = [_Piece(pieces[0].low, pieces[-1].high, whole, rate)]
             under, over, shares = [(result, 1.0)], [(result, 1.0)], [(amount, -1.0)]
             for piece in pieces:
                 most, share = linear.upper[amount], amount
@@ -140,6 +162,15 @@ class Relaxation:
             more.row(over)
             if len(pieces) > 1:
                 more.row(shares, 0, 0)
+
+
+def _less_chords(pieces: list[_Piece], heights: list[float]) -> list[tuple[int, float]]:
+    """Minus the broken line through `heights` at the ends of the pieces."""
+    terms = []
+    for piece, (first, last) in zip(pieces, pairwise(heights), strict=True):
+        slope = (last - first) / (piece.high - piece.low) if piece.high > piece.low else 0.0
+        terms += [(piece.value, -slope), *piece.times(slope * piece.low - first)]
+    return terms
 
 
 def _insert(known: list[float], value: float, apart: float) -> bool:

@@ -1,0 +1,118 @@
+"""Bounds that only solutions worse than the incumbent break. Narrow bounds make relaxations tight."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from batchfw._solve.linear import Floats, Ints, Linear, Rows
+from batchfw._solve.lp import Lp
+from batchfw._solve.program import Program
+from batchfw._solve.propagation import propagate
+
+_MARGIN = 1e-6
+
+
+def shaping_columns(program: Program) -> Ints:
+    """The columns whose bounds shape the relaxation."""
+    products = program.bilinears
+    parts = program.curves.argument, products.result, products.amount, products.rate
+    return np.unique(np.concatenate(parts))
+
+
+def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
+    """Only bounds that help are kept: the others would just make the LPs degenerate."""
+    tight = propagate(program, domain, *extra)
+    if tight is None:
+        return domain  # the solver is left to prove that nothing is here
+    keep = domain.integer.copy()
+    keep[shaping_columns(program)] = True
+    return replace(
+        domain,
+        lower=np.where(keep, tight.lower, domain.lower),
+        upper=np.where(keep, tight.upper, domain.upper),
+    )
+
+
+class Squeeze:
+    """Minimises and maximises columns over the relaxation's LP, with its cost held to `cutoff`."""
+
+    def __init__(
+        self,
+        domain: Linear,
+        relaxed: Linear,
+        cutoff: float,
+        deadline: float,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._domain, self._should_stop = domain, should_stop
+        self._linear = relaxed.with_rows(relaxed.cost_at_most(cutoff))
+        self._transposed = self._linear.rows.matrix.T.tocsr()
+        self._lower, self._upper = relaxed.lower.copy(), relaxed.upper.copy()
+        self._lp = Lp(self._linear, deadline, 1e-7)
+        self._lp.solve()
+        self._lp.expect_new_aims()
+        self._reached = {sign: np.zeros(relaxed.width, dtype=bool) for sign in (1, -1)}
+
+    @property
+    def domain(self) -> Linear:
+        width = self._domain.width
+        return replace(self._domain, lower=self._lower[:width], upper=self._upper[:width])
+
+    def narrow(self, columns: Ints) -> None:
+        for sign in (1, -1):
+            for column in columns.tolist():
+                if self._should_stop():
+                    return
+                if not self._reached[sign][column] and self._lower[column] < self._upper[column]:
+                    self._limit(column, sign, self._extreme(column, sign))
+
+    def while_on(self, switch: int, column: int) -> float | None:
+        """The least value of a column while a switch is 1. The switch is fixed at 0 if it must be."""
+        if self._should_stop() or self._upper[switch] < 1 - _MARGIN or self._lower[switch] > 0.5:
+            return None
+        at, before = np.array([switch]), self._lower[switch]
+        self._lower[switch] = self._upper[switch]
+        self._lp.limit(at, self._lower[at], self._upper[at])
+        least = self._extreme(column, 1)
+        self._lower[switch] = before
+        if self._lp.infeasible:
+            self._upper[switch] = max(before, 0.0)
+        self._lp.limit(at, self._lower[at], self._upper[at])
+        return least - _MARGIN if np.isfinite(least) else None
+
+    def _limit(self, column: int, sign: int, least: float) -> None:
+        least -= _MARGIN * max(abs(least), 1e-2)
+        if self._linear.integer[column]:
+            least = np.ceil(least - 1e-4)
+        low, high = self._lower[column], self._upper[column]
+        if sign > 0:
+            self._lower[column] = min(max(low, least), high)
+        else:
+            self._upper[column] = max(min(high, -least), low)
+        at = np.array([column])
+        self._lp.limit(at, self._lower[at], self._upper[at])
+
+    def _extreme(self, column: int, sign: int) -> float:
+        """A lower bound on sign * column, worked out from the duals so that it is safe."""
+        aim = np.zeros(self._linear.width)
+        aim[column] = sign
+        self._lp.aim(aim)
+        if (point := self._lp.solve()) is None:
+            return -np.inf
+        close = 1e-3 * (self._upper - self._lower).clip(max=1e3)
+        self._reached[1] |= point <= self._lower + close
+        self._reached[-1] |= point >= self._upper - close
+        rows, duals = self._linear.rows, self._lp.duals()[0]
+        duals[np.isinf(np.where(duals > 0, rows.lower, rows.upper))] = 0.0
+        reduced = aim - self._transposed @ duals
+        ends = np.where(reduced > 0, self._lower, self._upper)
+        reduced[np.isinf(ends) & (abs(reduced) < 1e-11)] = 0.0
+        return _dot(duals, np.where(duals > 0, rows.lower, rows.upper)) + _dot(reduced, ends)
+
+
+def _dot(weights: Floats, limits: Floats) -> float:
+    used = weights != 0
+    return float(weights[used] @ limits[used])
