@@ -1,1 +1,83 @@
 """The hooks of the multiperiod plugin."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from batchfw.sdk import (
+    Audit,
+    Example,
+    Plant,
+    PlantProblem,
+    Result,
+    Section,
+    Solution,
+    Superstructure,
+    hookimpl,
+)
+from batchfw_multiperiod.explain import explain_plan
+from batchfw_multiperiod.model import PlanModel
+from batchfw_multiperiod.plan import SECTION, plan_of
+from batchfw_multiperiod.read import read_plan
+from batchfw_multiperiod.spec import Multiperiod
+from batchfw_multiperiod.verify import verify_plan
+
+SAMPLE = """
+multiperiod:
+  periods:
+    - {name: winter, hours: 3000}
+    - {name: summer, hours: 3000}
+  price: 2.5                                   # or by product: {A: 2.5, B: 3}
+  max_demand: {default: {winter: 80000, summer: 120000}}
+"""
+
+_models: WeakKeyDictionary[PlantProblem, PlanModel] = WeakKeyDictionary()
+
+
+@hookimpl
+def batchfw_section() -> Section:
+    return Section(SECTION, Multiperiod, "A seasonal plan, decided with the plant", SAMPLE)
+
+
+@hookimpl
+def batchfw_examples() -> list[Example]:
+    path = Path(__file__).parent / "examples" / "oleoresins.yaml"
+    return [Example("oleoresins", path, "Five spice extracts, designed with a twelve-period plan")]
+
+
+@hookimpl
+def batchfw_check(plant: Plant) -> None:
+    if "production" in plant.kind.features:
+        plan_of(plant)
+    else:
+        plant.complain(
+            (SECTION,),
+            f"this kind of plant ({plant.kind.name}) has no production to plan over periods; turn "
+            "the plugin off, or describe the plant by its `stages` or as a recipe network",
+        )
+
+
+@hookimpl
+def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
+    structure.plan_over(plan_of(plant).periods)
+
+
+@hookimpl
+def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    _models[problem] = PlanModel(plan_of(plant), problem)
+
+
+@hookimpl
+def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    read_plan(plan_of(plant), _models[problem], problem, solution, result)
+
+
+@hookimpl
+def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    verify_plan(plan_of(plant), result, audit)
+
+
+@hookimpl
+def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
+    return explain_plan(plan_of(plant), problem)

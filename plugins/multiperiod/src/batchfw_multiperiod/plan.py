@@ -1,0 +1,188 @@
+"""The section as plain numbers: one for each period, for each product and raw material."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, cycle, islice
+from weakref import WeakKeyDictionary
+
+from batchfw.sdk import Period, Plant
+from batchfw_multiperiod.spec import MAX_CELLS, Multiperiod, RawMaterial, Written
+from batchfw_multiperiod.values import Series
+
+SECTION = "multiperiod"
+SALES, PURCHASES, CAMPAIGNS = "sales", "raw materials", "campaigns"
+PRODUCT_HOLDING, MATERIAL_HOLDING = "holding products", "holding raw materials"
+
+
+@dataclass(frozen=True)
+class Stocked:
+    """Anything that is kept from one period to the next."""
+
+    name: str
+    price: Series
+    opening_stock: float
+    closing_stock: float
+    max_stock: Series
+    holding_cost: Series
+
+
+@dataclass(frozen=True)
+class Product(Stocked):
+    min_demand: Series
+    max_demand: Series
+    max_production: Series
+    campaign_cost: Series
+
+
+@dataclass(frozen=True)
+class Material(Stocked):
+    max_supply: Series
+    loss: Series
+    use: dict[str, Series]
+    """Only for the products that use it."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    periods: list[Period]
+    products: list[Product]
+    materials: list[Material]
+    charge_opening_stock: bool
+
+
+_plans: WeakKeyDictionary[Plant, Plan] = WeakKeyDictionary()
+
+
+def plan_of(plant: Plant) -> Plan:
+    """The first call, in `batchfw_check`, makes any complaints."""
+    if plant not in _plans:
+        _plans[plant] = _PlanReader(plant).read()
+    return _plans[plant]
+
+
+class _PlanReader:
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.section = plant, plant.section(Multiperiod)
+        self.count = len(self.section.periods)
+        self.sound = True
+
+    def complain(self, place: Sequence[str | int], message: str) -> None:
+        self.plant.complain((SECTION, *place), message)
+        self.sound = False
+
+    def read(self) -> Plan:
+        section = self.section
+        cells = self.count * (len(self.plant.kind.products) + len(section.raw_materials))
+        if cells > MAX_CELLS:
+            self.complain(
+                ("periods",),
+                f"periods times products and raw materials come to {cells:,}, and the limit is "
+                f"{MAX_CELLS:,}; use fewer, longer periods",
+            )
+            return Plan([], [], [], True)
+        products = self.products()
+        materials = [self.material(name, spec) for name, spec in section.raw_materials.items()]
+        if not self.sound:
+            return Plan([], [], [], True)
+        plan = Plan(self.periods(), products, materials, section.charge_opening_stock)
+        self.check_ranges(plan)
+        self.notice_unused(plan)
+        return plan
+
+    def periods(self) -> list[Period]:
+        """Money counts at the end of its period, and capital at the start of the first."""
+        section, year = self.section, self.section.hours_per_year or math.inf
+        ends = accumulate(period.hours for period in section.periods)
+        return [
+            Period(p.name, p.hours, (1 + section.discount_rate) ** (-end / year), p.repeats)
+            for p, end in zip(section.periods, ends, strict=True)
+        ]
+
+    def fill(self, values: Series) -> Series:
+        return tuple(islice(cycle(values), self.count))
+
+    def by_product(self, written: Written, *place: str) -> dict[str, Series]:
+        reader = written.reader(place[-1])
+        values = reader.by_product(written.raw, self.plant.kind.products)
+        for inner, message in reader.found:
+            self.complain((*place, *inner), message)
+        return {name: self.fill(series) for name, series in values.items()}
+
+    def products(self) -> list[Product]:
+        values = {
+            key: self.by_product(written, key)
+            for key, written in self.section
+            if isinstance(written, Written)
+        }
+        opening, closing = values.pop("opening_stock"), values.pop("closing_stock")
+        return [
+            Product(
+                name=name,
+                opening_stock=opening[name][0],
+                closing_stock=closing[name][0],
+                **{key: by_product[name] for key, by_product in values.items()},
+            )
+            for name in self.plant.kind.products
+        ]
+
+    def material(self, name: str, spec: RawMaterial) -> Material:
+        values = {}
+        for key, written in spec:
+            if isinstance(written, Written) and key != "use":
+                reader = written.reader(key)
+                values[key] = self.fill(reader.by_period(written.raw, name))
+                for inner, message in reader.found:
+                    self.complain(("raw_materials", name, key, *inner), message)
+        use = self.by_product(spec.use, "raw_materials", name, "use")
+        return Material(
+            name=name,
+            opening_stock=spec.opening_stock,
+            closing_stock=spec.closing_stock,
+            use={product: series for product, series in use.items() if any(series)},
+            **values,
+        )
+
+    def check_ranges(self, plan: Plan) -> None:
+        for product in plan.products:
+            for period, least, most in zip(
+                plan.periods, product.min_demand, product.max_demand, strict=True
+            ):
+                if least > most:
+                    self.complain(
+                        ("min_demand", product.name),
+                        f"is {least:,.6g} in period {period.name}, above the `max_demand` of "
+                        f"{most:,.6g}; lower it",
+                    )
+                    break
+        for item in (*plan.products, *plan.materials):
+            if item.closing_stock > item.max_stock[-1]:
+                self.complain(
+                    ("closing_stock", item.name)
+                    if isinstance(item, Product)
+                    else ("raw_materials", item.name, "closing_stock"),
+                    f"is {item.closing_stock:,.6g}, above the `max_stock` of "
+                    f"{item.max_stock[-1]:,.6g}; lower it",
+                )
+
+    def notice_unused(self, plan: Plan) -> None:
+        plant, units = self.plant, self.plant.units
+        hours = sum(period.hours for period in plan.periods)
+        if plant.spec.horizon is not None and not math.isclose(plant.spec.horizon, hours):
+            plant.notice(
+                f"`horizon` ({plant.spec.horizon:,.6g} {units.time}) is not used with multiperiod: "
+                f"the periods add up to {hours:,.6g} {units.time}"
+            )
+        for product in plan.products:
+            stated = plant.spec.products.get(product.name)
+            least, most = sum(product.min_demand), sum(product.max_demand)
+            if stated and stated.demand is not None and not least <= stated.demand <= most:
+                limit = (
+                    f"at least {least:,.9g}" if stated.demand < least else f"at most {most:,.9g}"
+                )
+                plant.notice(
+                    f"the `demand` for {product.name} ({stated.demand:,.9g} {units.mass}) is not "
+                    f"used with multiperiod: the plan sells {limit} {units.mass}"
+                )
