@@ -1,1 +1,4 @@
-"""Units in series, and recipes that the optimiser may tune."""
+"""Units in series, and recipes that the optimiser may tune.
+
+Only the `series_duplication` section and the result tables are public; the modules may change.
+"""

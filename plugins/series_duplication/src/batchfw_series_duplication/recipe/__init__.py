@@ -1,0 +1,1 @@
+"""Process performance models: factors as formulas of variables that the optimiser sets."""
