@@ -45,6 +45,8 @@ class Bar:
     """Gives the colour and the legend's entry."""
     label: str = ""
     """Written on the bar if it fits."""
+    short_label: str = ""
+    """Tried next."""
 
 
 def gantt_height(rows: int) -> float:
@@ -161,10 +163,11 @@ class _Labels(Artist):
             if end - start < _THINNEST_LABELLED * (last - first):
                 continue
             ink = "black" if sum(to_rgb(fills[bar.category])) > 1.5 else "white"
-            text = Text((start + end) / 2, row, bar.label, color=ink, parse_math=False)
-            text.set(ha="center", va="center_baseline", fontsize=_FONT_SIZE)
-            text.set(figure=axes.get_figure(), transform=axes.transData)
-            self._texts.append((row, start, end, text))
+            for label in filter(None, (bar.label, bar.short_label)):  # only one will find room
+                text = Text((start + end) / 2, row, label, color=ink, parse_math=False)
+                text.set(ha="center", va="center_baseline", fontsize=_FONT_SIZE)
+                text.set(figure=axes.get_figure(), transform=axes.transData)
+                self._texts.append((row, start, end, text))
 
     def draw(self, renderer: RendererBase) -> None:
         written_to: dict[int, float] = {}

@@ -6,12 +6,25 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-from batchfw.sdk import Example, Picture, Plant, PlantKind, Result, Section, hookimpl
+from batchfw.sdk import (
+    Audit,
+    Example,
+    Picture,
+    Plant,
+    PlantKind,
+    PlantProblem,
+    Result,
+    Section,
+    Solution,
+    hookimpl,
+)
 from batchfw_scheduling.spec import Scheduling
 
 SAMPLE = """
 scheduling:
-  campaigns: {}
+  campaigns:
+    changeover_time: 8
+    changeover_cost: 500
 """
 EXAMPLES = {
     "multipurpose-1": "Design, schedule and layout of a recipe network on a narrow site",
@@ -43,6 +56,36 @@ def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
 
         return UtilitiesPlant(plant, section.utilities)
     return None
+
+
+@hookimpl
+def batchfw_check(plant: Plant) -> None:
+    if campaigns := plant.section(Scheduling).campaigns:
+        campaigns.check(plant)
+
+
+@hookimpl
+def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    if campaigns := plant.section(Scheduling).campaigns:
+        from batchfw_scheduling.campaigns.model import add_campaigns
+
+        add_campaigns(problem, campaigns)
+
+
+@hookimpl
+def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    if campaigns := plant.section(Scheduling).campaigns:
+        from batchfw_scheduling.campaigns.read import read_campaigns
+
+        read_campaigns(problem, campaigns, solution, result)
+
+
+@hookimpl
+def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    if campaigns := plant.section(Scheduling).campaigns:
+        from batchfw_scheduling.campaigns.verify import verify_campaigns
+
+        verify_campaigns(plant, campaigns, result, audit)
 
 
 @hookimpl

@@ -1,7 +1,120 @@
 """`scheduling.campaigns`."""
 
-from batchfw.sdk import Spec
+from __future__ import annotations
+
+from itertools import permutations
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from batchfw.sdk import Factor, Plant, ProductName, Spec, Tuned, suggest
+
+CHANGEOVERS = "change-overs"
+"""Names both the cost account and the reserved time."""
+START_UP = "start-up and run-out"
+
+_PLACE = ("scheduling", "campaigns")
+_DEFAULT = "default"
+_LEAST_SHARE = 0.01
 
 
 class Campaigns(Spec):
-    pass
+    changeover_time: Factor = Field(Factor(), description="One number, or {from: {to: time}}")
+    changeover_cost: Factor = Field(Factor(), description="One number, or {from: {to: cost}}")
+    forbidden: dict[ProductName, list[ProductName]] = Field(
+        {}, description="The products that may not come straight after each product"
+    )
+    initial: ProductName | None = Field(None, description="What the line made last; else clean")
+    cyclic: bool = Field(False, description="The plan repeats: its first campaign follows its last")
+    min_amount: Factor | None = Field(None, description="The least that a campaign makes")
+
+    @model_validator(mode="after")
+    def _one_beginning(self) -> Self:
+        if self.cyclic and self.initial is not None:
+            raise ValueError("a cyclic plan begins as it ends; drop `initial` or `cyclic`")
+        return self
+
+    def time_between(self, before: str | None, after: str) -> float:
+        return _entry(self.changeover_time, before, after) or 0.0
+
+    def cost_between(self, before: str | None, after: str) -> float:
+        return _entry(self.changeover_cost, before, after) or 0.0
+
+    def forbids(self, before: str | None, after: str) -> bool:
+        return before is not None and after in self.forbidden.get(before, ())
+
+    def order_matters(self, products: list[str]) -> bool:
+        return any(
+            self.time_between(*pair) or self.cost_between(*pair) or self.forbids(*pair)
+            for pair in permutations(products, 2)
+        )
+
+    def least_amount(self, plant: Plant, product: str, period: str) -> float:
+        """The least that a campaign makes, so that a token one cannot dodge a change-over."""
+        stated = None if self.min_amount is None else self.min_amount.number(product)
+        if not plant.structure.planned:
+            return stated or 0.0
+        hours = next(p.hours for p in plant.structure.periods if p.name == period)
+        batches, flows = [], []
+        for configurations in plant.structure.operations.values():
+            for stage in (s for c in configurations for s in c.stages if s.serves(product)):
+                for item in stage.parts:
+                    assert item.size is not None
+                    smallest = item.size.least or _LEAST_SHARE * item.size.most
+                    if factor := _highest(item.size_factor.at(product, period)):
+                        batches.append(smallest / factor)
+                    if duty := _highest(item.duty.at(product, period)):
+                        flows.append(smallest / duty * _LEAST_SHARE * hours)
+        if batches:
+            return min(batches) if stated is None else stated
+        return stated or min(flows, default=0.0)
+
+    def check(self, plant: Plant) -> None:
+        if "line" not in plant.kind.features:
+            remedy = "give `products` and `stages`, or turn scheduling off"
+            plant.complain(_PLACE, f"campaigns run on a line, not on a {plant.kind.name}; {remedy}")
+            return
+        for key in ("changeover_time", "changeover_cost"):
+            self._check_table(plant, key)
+        for before, afters in self.forbidden.items():
+            if before in afters:
+                message = f"{before} after {before} is no change-over; remove it"
+                plant.complain((*_PLACE, "forbidden", before), message)
+        for product, values in self.min_amount.values.items() if self.min_amount else ():
+            if set(values) != {_DEFAULT}:
+                plant.complain((*_PLACE, "min_amount", product), "must be one number")
+
+    def _check_table(self, plant: Plant, key: str) -> None:
+        table, products = getattr(self, key), list(plant.spec.products)
+        for before, row in table.values.items():
+            for after, value in row.items():
+                place = (*_PLACE, key, before, after)
+                if after != _DEFAULT and after not in products:
+                    remedy = suggest(after, products)
+                    plant.complain(place, f"there is no product '{after}': {remedy}")
+                elif before == after != _DEFAULT and value:
+                    plant.complain(place, f"{after} after {after} is no change-over; remove it")
+        missing = [
+            f"{before} to {after}"
+            for before, after in permutations(products, 2)
+            if _entry(table, before, after) is None and not self.forbids(before, after)
+        ]
+        if missing:
+            shown = ", ".join(missing[:5]) + (" and more" if missing[5:] else "")
+            remedy = "give a value (0 if there is none), or a `default`"
+            plant.complain((*_PLACE, key), f"has no value for {shown}; {remedy}")
+
+
+def _entry(table: Factor, before: str | None, after: str) -> float | None:
+    """A change-over table is written like a factor, with the next product in place of a period."""
+    if before is None or before == after:
+        return 0.0
+    for row in (table.values.get(before, {}), table.values.get(_DEFAULT, {})):
+        for column in (after, _DEFAULT):
+            if column in row:
+                return _highest(row[column])
+    return None
+
+
+def _highest(value: float | Tuned) -> float:
+    return value.high if isinstance(value, Tuned) else value

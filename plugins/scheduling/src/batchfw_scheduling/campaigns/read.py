@@ -1,0 +1,212 @@
+"""The campaigns and their timetable, as tables of the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from batchfw.sdk import InputError, Plant, PlantProblem, Result, Solution
+from batchfw_scheduling.campaigns.entries import MOST_LISTED, MOST_REPLAYED
+from batchfw_scheduling.campaigns.order import read_order
+from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
+from batchfw_scheduling.campaigns.timetable import Series, Tank, Timetable, Train
+
+Row = dict[str, Any]
+_MOST_IN_SUMMARY = 24
+
+
+@dataclass(frozen=True)
+class _Campaign:
+    period: str
+    product: str
+    amount: float
+    start: float
+    timetable: Timetable
+    fill: float
+
+    def series(self, train: Train) -> Series:
+        return self.timetable.series(train, self.amount, self.fill)
+
+
+def read_campaigns(
+    problem: PlantProblem, spec: Campaigns, solution: Solution, result: Result
+) -> None:
+    line = _DesignedLine(problem.plant, result)
+    production = result.keyed("production")
+    clock = dict.fromkeys((period.name for period in problem.periods), 0.0)
+    reserved = {(use, period): 0.0 for use in (CHANGEOVERS, START_UP) for period in clock}
+    campaigns, rows = [], []
+    for period, before, product in read_order(problem, spec, solution):
+        amount, timetable = production[product, period]["amount"], line.timetable(product, period)
+        changeover, lead = spec.time_between(before, product), line.lead(timetable, product, period)
+        fill = timetable.best_fill(amount, amount * timetable.pace + lead)
+        campaign = _Campaign(period, product, amount, clock[period] + changeover, timetable, fill)
+        clock[period] = campaign.start + timetable.duration(amount, fill)
+        reserved[CHANGEOVERS, period] += changeover
+        reserved[START_UP, period] += lead
+        campaigns.append(campaign)
+        counts = [campaign.series(train).count for train in timetable.trains if train.batch]
+        rows.append(
+            {"period": period, "product": product, "after": before, "changeover": changeover}
+            | {"start": campaign.start, "end": clock[period], "amount": amount}
+            | {"batches": counts[0] if counts else None}
+        )
+    for row in result.rows("reserved_time"):  # the model's own figures may hold slack
+        row["hours"] = reserved.get((row["use"], row["period"]), row["hours"])
+
+    mass, time = problem.plant.units.mass, problem.plant.units.time
+    result.add_table(
+        "campaigns",
+        "Campaigns",
+        dict.fromkeys(("period", "product", "after"), "")
+        | dict.fromkeys(("changeover", "start", "end"), time)
+        | {"amount": mass, "batches": ""},
+        rows,
+        index=["period", "product"],
+        summary=len(rows) <= _MOST_IN_SUMMARY,
+    )
+    _add_timetable(problem.plant, line, campaigns, result)
+    _note_low_fills(problem.plant, campaigns, result)
+
+
+class _DesignedLine:
+    def __init__(self, plant: Plant, result: Result) -> None:
+        self._plant, self._result = plant, result
+        self.stages = {row["stage"]: row for row in result.rows("stages")}
+        self._uses, self._paces = result.keyed("stage_use"), result.keyed("pace")
+        self._tank_batches = result.keyed("tank_batches")
+
+    def timetable(self, product: str, period: str) -> Timetable:
+        uses: list[list[Row]] = [[]]
+        tanks = []
+        for operation in self._plant.structure.operations:
+            keys = [
+                (product, period, s) for s, r in self.stages.items() if r["operation"] == operation
+            ]
+            uses[-1] += [self._uses[key] for key in keys if key in self._uses]
+            for site in self._plant.structure.buffers:
+                if site.after == operation and (site.name, product, period) in self._tank_batches:
+                    tanks.append(Tank(site, site.size_factor.number(product, period, self._result)))
+                    uses.append([])
+        return Timetable(uses, tanks, self._paces[product, period]["hours_per_kg"])
+
+    def lead(self, timetable: Timetable, product: str, period: str) -> float:
+        """The time that the model reserves for start-up and run-out."""
+        hours = sum(train.passage for train in timetable.trains)
+        for tank in timetable.tanks:
+            row = self._tank_batches[tank.site.name, product, period]
+            entering, leaving = row["batch_in"] or 0.0, row["batch_out"] or 0.0
+            hours += (leaving + (entering if tank.site.opening_stock else 0.0)) * timetable.pace
+            hours += tank.pumping(entering, tank.site.fill_rate)
+            hours += tank.pumping(leaving, tank.site.draw_rate)
+        return hours
+
+
+def _add_timetable(
+    plant: Plant, line: _DesignedLine, campaigns: list[_Campaign], result: Result
+) -> None:
+    def tables(folded: bool) -> tuple[list[Row], list[Row]]:
+        return (
+            [row for campaign in campaigns for row in _unit_rows(line, campaign, folded)],
+            [row for campaign in campaigns for row in _tank_rows(campaign, folded)],
+        )
+
+    units, transfers = tables(folded=True)
+    entries = sum(row["repeats"] for row in (*units, *transfers))
+    if entries > MOST_REPLAYED:
+        raise InputError(
+            f"the timetable would have {entries:,} entries, and the limit is {MOST_REPLAYED:,}; "
+            "schedule a shorter horizon, or check that the stages' times are in its units"
+        )
+    if entries <= MOST_LISTED:
+        units, transfers = tables(folded=False)
+    mass, time = plant.units.mass, plant.units.time
+    shared = {"batch": "", "amount": mass, "start": time, "end": time, "repeats": "", "every": time}
+    columns = dict.fromkeys(("period", "product", "stage", "copy"), "") | shared
+    index = ["period", "product", "stage", "copy", "batch"]
+    result.add_table("timetable", "Timetable", columns, units, index=index)
+    if transfers:
+        index = ["period", "product", "tank", "flow", "batch"]
+        columns = dict.fromkeys(index, "") | {"volume": plant.units.volume} | shared
+        result.add_table("tank_transfers", "Tank transfers", columns, transfers, index=index)
+
+
+def _batches(
+    series: Series, turns: int, start: float, length: float, folded: bool
+) -> Iterator[tuple[int, Row]]:
+    """Each batch and whose turn it is. Folded, one row stands for all of a turn but the last."""
+    last = series.count - 1
+    for number in [*range(min(turns, last) if folded else last), last]:
+        repeats = len(range(number, last, turns)) if folded and number < last else 1
+        begins = start + number * series.cycle
+        row = {
+            "batch": number + 1,
+            "amount": series.last if number == last else series.batch,
+            "start": begins,
+            "end": begins + length,
+            "repeats": repeats,
+            "every": turns * series.cycle if repeats > 1 else None,
+        }
+        yield number % turns, row
+
+
+def _unit_rows(line: _DesignedLine, campaign: _Campaign, folded: bool) -> Iterator[Row]:
+    for train in campaign.timetable.trains:
+        series = campaign.series(train)
+        for slot in train.slots:
+            stage = line.stages[slot.stage]
+            sharing, start = stage["in_phase"], campaign.start + train.start + slot.start
+            length = slot.end - slot.start if train.batch else series.cycle
+            where = {"period": campaign.period, "product": campaign.product, "stage": slot.stage}
+            for turn, row in _batches(series, stage["out_of_phase"], start, length, folded):
+                for copy in range(turn * sharing + 1, (turn + 1) * sharing + 1):
+                    yield where | row | {"copy": copy, "amount": row["amount"] / sharing}
+
+
+def _tank_rows(campaign: _Campaign, folded: bool) -> Iterator[Row]:
+    trains = campaign.timetable.trains
+    for tank, before, after in zip(campaign.timetable.tanks, trains, trains[1:], strict=False):
+        where = {"period": campaign.period, "product": campaign.product, "tank": tank.site.name}
+        if tank.stock:
+            yield (
+                where
+                | {"flow": "stock", "batch": 1, "amount": tank.stock, "repeats": 1}
+                | {
+                    "volume": tank.site.opening_stock,
+                    "start": campaign.start,
+                    "end": campaign.start,
+                }
+            )
+        for flow, train, offset, length in (
+            ("in", before, before.length - before.delivery, before.delivery),
+            ("out", after, 0.0, after.intake),
+        ):
+            series = campaign.series(train)
+            start = campaign.start + train.start + offset
+            # A short last batch flows at the same rate, and so ends early.
+            time_per_mass = (length if train.batch else series.cycle) / series.batch
+            for _, row in _batches(series, 1, start, 0.0, folded):
+                row["end"] += row["amount"] * time_per_mass
+                yield where | row | {"flow": flow, "volume": row["amount"] * tank.size_factor}
+
+
+def _note_low_fills(plant: Plant, campaigns: list[_Campaign], result: Result) -> None:
+    options = [c for configurations in plant.structure.operations.values() for c in configurations]
+    stages = {stage.name: stage for option in options for stage in option.stages}
+    lowest: dict[str, tuple[float, float, str]] = {}
+    for campaign in campaigns:
+        for train in campaign.timetable.trains:
+            for stage in (stages[slot.stage] for slot in train.slots):
+                for item in (item for item in stage.parts if item.min_fill):
+                    unit = result.item(stage.equipment_name(item))
+                    factor = item.size_factor.number(campaign.product, campaign.period, result)
+                    fill = campaign.series(train).last * factor / unit.in_phase / (unit.size or 1)
+                    if 0 < fill < item.min_fill * (1 - 1e-5):
+                        found = fill, item.min_fill, campaign.product
+                        lowest[unit.name] = min(found, lowest.get(unit.name, found))
+    for name, (fill, least, product) in lowest.items():
+        result.notes.append(
+            f"trimmed to the planned amount, a batch of {product} fills {name} to {fill:.1%}, "
+            f"below its min_fill of {least:.1%}; run it full and keep the surplus"
+        )
