@@ -1,0 +1,241 @@
+"""Mistakes in a network that the types of its keys cannot catch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+
+from batchfw.sdk import suggest
+from batchfw_scheduling.network.flowsheet import Flowsheet
+
+MAX_STEPS = 2000
+MAX_WORK = 2_000_000
+"""Tasks on units x their steps x steps of the grid x periods: the length of the longest rows."""
+
+_Key = tuple[str | int, ...]
+_Mistakes = Iterator[tuple[_Key, str]]
+_HERE = ("scheduling", "network")
+
+
+def check_network(sheet: Flowsheet) -> None:
+    names = [*_unknown_names(sheet), *_clashes(sheet), *_grid(sheet)]
+    # The rest would mostly echo a wrong name.
+    for place, message in names or [
+        *_jobs(sheet),
+        *_stocks(sheet),
+        *_connections(sheet),
+        *_repetition(sheet),
+        *_size(sheet),
+    ]:
+        sheet.plant.complain(place, message)
+    if not names:
+        _notices(sheet)
+
+
+def _unknown_names(sheet: Flowsheet) -> _Mistakes:
+    network, plant = sheet.network, sheet.plant
+
+    def look_up(place: _Key, what: str, name: str, known: Iterable[str]) -> _Mistakes:
+        if name not in known:
+            yield place, f"there is no {what} '{name}': {suggest(name, known)}"
+
+    def material(place: _Key, name: str) -> _Mistakes:
+        if name not in sheet.materials:
+            yield place, f"no task makes or uses '{name}': {suggest(name, sheet.materials)}"
+
+    for name in plant.spec.products:
+        if not sheet.makers[name]:
+            made = [m for m in sheet.materials if sheet.makers[m]]
+            yield ("products", name), f"no task makes '{name}': {suggest(name, made)}"
+    for name in network.materials:
+        yield from material((*_HERE, "materials", name), name)
+    for number, vessel in enumerate(network.vessels):
+        yield from material((*_HERE, "vessels", number, "stores"), vessel.stores)
+    for store in plant.structure.stores:
+        for place, message in material(_HERE, store.material):
+            yield place, f"vessel '{store.name}' is offered, but {message}"
+    for number, task in enumerate(network.tasks):
+        for name in task.utilities:
+            place = (*_HERE, "tasks", number, "utilities", name)
+            if name not in network.utilities:
+                remedy = suggest(name, network.utilities)
+                yield place, f"'{name}' is not among the network's `utilities`; add it, or {remedy}"
+    for number, unit in enumerate(network.units):
+        for name in unit.tasks:
+            yield from look_up((*_HERE, "units", number, "tasks"), "task", name, sheet.tasks)
+    items = {**sheet.units, **sheet.vessels}
+    for number, connection in enumerate(network.connections):
+        place = (*_HERE, "connections", number)
+        for key, end in (("from", connection.source), ("to", connection.target)):
+            if not plant.is_switched_off(end):
+                yield from look_up((*place, key), "unit or vessel", end, items)
+        for name in connection.materials:
+            yield from material((*place, "materials"), name)
+
+
+def _clashes(sheet: Flowsheet) -> _Mistakes:
+    taken = set(sheet.units)
+    own = [((*_HERE, "vessels", n), v.name) for n, v in enumerate(sheet.network.vessels)]
+    for place, name in (*own, *((_HERE, store.name) for store in sheet.plant.structure.stores)):
+        if name in taken:
+            yield place, f"two units or vessels are called '{name}'; rename one"
+        taken.add(name)
+    taken = set()
+    for number, connection in enumerate(sheet.network.connections):
+        if connection.label in taken:
+            message = f"two connections are called '{connection.label}'; give each its own `name`"
+            yield (*_HERE, "connections", number), message
+        taken.add(connection.label)
+
+
+def _times(sheet: Flowsheet) -> Iterator[tuple[_Key, float | None]]:
+    network = sheet.network
+    yield ("horizon",), sheet.horizon
+    for number, task in enumerate(network.tasks):
+        place = (*_HERE, "tasks", number)
+        yield (*place, "time"), task.time
+        for name, output in task.outputs.items():
+            yield (*place, "outputs", name), output.after
+        for name, uses in task.utilities.items():
+            for time in {time for use in uses for time in (use.start, use.until)}:
+                yield (*place, "utilities", name), time
+    for name, material in network.materials.items():
+        for key in ("receipts", "deliveries"):
+            for number, shipment in enumerate(getattr(material, key)):
+                yield (*_HERE, "materials", name, key, number, "at"), shipment.at
+    for name, utility in network.utilities.items():
+        for number, window in enumerate(utility.windows):
+            for key, time in (("from", window.start), ("until", window.until)):
+                yield (*_HERE, "utilities", name, "windows", number, key), time
+
+
+def _grid(sheet: Flowsheet) -> _Mistakes:
+    if not sheet.horizon:
+        yield ("horizon",), "is missing; give the length of the schedule, such as 24"
+        return
+    if (count := sheet.horizon / sheet.step) > MAX_STEPS:
+        yield (
+            (*_HERE, "step"),
+            f"cuts the horizon into {count:,.6g} steps, and the limit is {MAX_STEPS:,}; "
+            "use a longer `step` or a shorter `horizon`",
+        )
+        return
+    for place, time in _times(sheet):
+        if time and not sheet.on_grid(time):
+            grid = f"is not a multiple of the grid's `step`, {sheet.hours(sheet.step)}"
+            yield place, f"{sheet.hours(time)} {grid}; round it, or set a finer `step`"
+        elif time and place[-1] == "at" and sheet.steps(time) > sheet.last:
+            yield place, f"is after the horizon of {sheet.hours(sheet.horizon)}; move it earlier"
+
+
+def _jobs(sheet: Flowsheet) -> _Mistakes:
+    done = {job.task.name for job in sheet.jobs}
+    for number, task in enumerate(sheet.network.tasks):
+        if task.name not in done:
+            yield (*_HERE, "tasks", number), "no unit does it; add it to a unit's `tasks`"
+    numbers = {name: number for number, name in enumerate(sheet.units)}
+    for job in sheet.jobs:
+        if job.min_fill > job.max_fill:
+            yield (
+                (*_HERE, "units", numbers[job.unit.name]),
+                f"min_fill ({job.min_fill:g}) is above max_fill ({job.max_fill:g}) "
+                f"for {job.task.name}; swap them",
+            )
+
+
+def _stocks(sheet: Flowsheet) -> _Mistakes:
+    numbers = {vessel.name: number for number, vessel in enumerate(sheet.network.vessels)}
+    for name, vessel in sheet.vessels.items():
+        if vessel.initial > vessel.size.most:
+            yield (
+                (*_HERE, "vessels", numbers[name], "initial") if name in numbers else _HERE,
+                f"{name} starts with {sheet.mass(vessel.initial)} and holds at most "
+                f"{sheet.mass(vessel.size.most)}; raise its `size`",
+            )
+    for name, material in sheet.materials.items():
+        place = (*_HERE, "materials", name)
+        if material.initial > sheet.room(name):
+            yield (
+                (*place, "initial"),
+                f"{sheet.mass(material.initial)} does not fit its `max_stock` of "
+                f"{sheet.mass(sheet.room(name))}; raise that, or move `initial` to a vessel",
+            )
+        for number, receipt in enumerate(material.receipts):
+            if receipt.amount.max is None:
+                yield (*place, "receipts", number, "amount"), "needs a `max`: the most on offer"
+        supplied = material.model_fields_set & {"initial", "receipts"} or sheet.vessels_of[name]
+        if not (supplied or sheet.makers[name] or sheet.plant.is_switched_off(name)):
+            yield (
+                (*_HERE, "tasks", list(sheet.tasks).index(sheet.users[name][0].name), "inputs"),
+                f"nothing supplies '{name}'; check its spelling, or give it `initial` stock or "
+                "`receipts` under `materials`, or a vessel",
+            )
+
+
+def _connections(sheet: Flowsheet) -> _Mistakes:
+    for number, connection in enumerate(sheet.network.connections):
+        if connection.label not in sheet.connections:
+            continue
+        place, source, target = (
+            (*_HERE, "connections", number),
+            connection.source,
+            connection.target,
+        )
+        if source == target:
+            yield place, f"joins {source} to itself; remove it, as a unit may keep its output"
+            continue
+        given, taken = sheet.gives(source), sheet.takes(target)
+        shared = [material for material in given if material in taken]
+        for name in connection.materials:
+            if name not in shared:
+                fault = f"{target} takes no" if name in given else f"{source} gives no"
+                yield (*place, "materials"), f"{fault} {name}; remove it, or check the two ends"
+        if not shared and not connection.materials:
+            yield place, f"{source} gives nothing that {target} takes; check `from` and `to`"
+        named = connection.materials or ([] if sheet.carried_by(connection) else shared)
+        for name in named:
+            if not sheet.is_piped(name):
+                yield place, f"{name} has a `max_stock`, so it needs no connection; remove either"
+
+
+def _repetition(sheet: Flowsheet) -> _Mistakes:
+    if not sheet.repeated:
+        return
+    plant = sheet.plant
+    if not plant.spec.products:
+        yield ("products",), "is missing; name the materials that the plan sells, such as `P: {}`"
+    for name in plant.spec.products:
+        for key in ("price", "cost", "receipts"):
+            if getattr(sheet.materials[name], key):
+                yield (
+                    (*_HERE, "materials", name, key),
+                    f"conflicts with the plan over periods, which trades the product {name} "
+                    "itself; remove this key, or turn the plan off",
+                )
+    for period in plant.structure.periods:
+        runs = max(sheet.repeats(period), period.repeats is None)
+        if runs * sheet.horizon > period.hours * (1 + 1e-9):
+            yield (
+                ("horizon",),
+                f"{runs:,} run(s) of {sheet.hours(sheet.horizon)} do not fit period {period.name}, "
+                f"which has {sheet.hours(period.hours)}; lower its `repeats`, or set `horizon` "
+                "to the length of one run",
+            )
+
+
+def _size(sheet: Flowsheet) -> _Mistakes:
+    busy = sum(min(sheet.steps(job.task.duration), sheet.last) for job in sheet.jobs)
+    if busy * sheet.last * len(sheet.plant.structure.periods) > MAX_WORK:
+        yield (
+            (*_HERE, "step"),
+            "makes the model too large; use a longer `step`, a shorter `horizon` or fewer periods",
+        )
+
+
+def _notices(sheet: Flowsheet) -> None:
+    for name, material in sheet.materials.items():
+        if math.isinf(sheet.room(name)) and sheet.vessels_of[name]:
+            sheet.plant.notice(f"{name} needs no vessel while its `max_stock` is unlimited")
+        leaves = sheet.users[name] or material.deliveries
+        if not (leaves or sheet.room(name) or sheet.vessels_of[name]):
+            sheet.plant.notice(f"{name} cannot be made: it has no vessel and no `max_stock`")
