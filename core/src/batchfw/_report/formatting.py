@@ -2,7 +2,29 @@
 
 from __future__ import annotations
 
-from batchfw._result.result import Result
+import re
+import textwrap
+import unicodedata
+
+from batchfw._result.result import InstalledItem, Result
+
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that XML forbids or that a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def label(text: str, width: int, lines: int = 2) -> str:
+    """A name cut to fit a picture. `width` counts Latin letters."""
+    text = " ".join(printable(text).split())
+    if any(unicodedata.east_asian_width(letter) in "WF" for letter in text):
+        width = width * 5 // 9
+    wrapped = textwrap.wrap(text, width)
+    if len(wrapped) > lines:
+        wrapped[lines - 1 :] = [" ".join(wrapped[lines - 1 :])[: width - 1] + "…"]
+    return "\n".join(wrapped)
 
 
 def money(amount: float) -> str:
@@ -31,13 +53,29 @@ def heading(column: str, unit: str = "") -> str:
     return f"{words} ({unit})" if unit and unit != "share" else words
 
 
+def arrangement(item: InstalledItem) -> list[str]:
+    ways = {
+        "in phase": item.in_phase,
+        "out of phase": item.out_of_phase,
+        "in series": item.copies // max(1, item.in_phase * item.out_of_phase),
+    }
+    return [f"{count} {way}" for way, count in ways.items() if count > 1]
+
+
+def size_of(item: InstalledItem) -> str:
+    return f"{cell(item.size)} {item.unit}".strip() if item.size else ""
+
+
+def goal(result: Result) -> str:
+    return "profit" if result.sense == "max" else "cost"
+
+
 def verdict(result: Result) -> str:
     """The status in one sentence."""
     if result.objective is None:
         return "Infeasible" if result.status == "infeasible" else "No solution"
-    goal = "profit" if result.sense == "max" else "cost"
-    answer = f"{goal} {money(result.objective)} {result.units.get('currency', '')}".strip()
-    label = "Optimal" if result.status == "optimal" else "Feasible, not proved optimal"
+    answer = f"{goal(result)} {money(result.objective)} {result.units.get('currency', '')}".strip()
+    status = "Optimal" if result.status == "optimal" else "Feasible, not proved optimal"
     if result.bound is None or result.gap is None:
-        return f"{label}: {answer} (no bound)"
-    return f"{label}: {answer} (bound {money(result.bound)}, gap {result.gap:.4%})"
+        return f"{status}: {answer} (no bound)"
+    return f"{status}: {answer} (bound {money(result.bound)}, gap {result.gap:.4%})"

@@ -1,0 +1,44 @@
+"""One self-contained HTML page, for a report or a study."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping, Sequence
+from importlib import resources
+
+import jinja2
+
+from batchfw._report.formatting import printable
+from batchfw._report.svg import Drawn
+from batchfw._report.tables import Shown
+
+MOST_ROWS = 500
+PRINTED_ROWS = 40
+
+
+def render_page(
+    *,
+    title: str,
+    verdict: str,
+    status: str,
+    lead: str,
+    facts: Mapping[str, str],
+    remarks: Mapping[str, Sequence[str]],
+    assumptions: Sequence[tuple[str, str]],
+    parts: Sequence[Drawn | Shown],
+    details: Sequence[Shown],
+    workbook: str,
+    files: Sequence[str],
+) -> bytes:
+    """`parts` are always in view. `details` are folded away, and cut short in print."""
+    arguments = locals()
+    from batchfw import __version__
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    template = environment.from_string(source)
+    page = template.render(arguments, version=__version__, printed_rows=PRINTED_ROWS)
+    return printable(page).encode()

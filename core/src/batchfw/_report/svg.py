@@ -1,0 +1,53 @@
+"""Figures as SVG in which every name is plain text."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from matplotlib import style, ticker
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from batchfw._report.formatting import printable
+from batchfw._report.pieces import Picture
+
+_STYLE = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",  # the browser has fonts for scripts that matplotlib lacks
+    "svg.hashsalt": "batchfw",
+}
+
+
+@dataclass(frozen=True)
+class Drawn:
+    title: str
+    caption: str
+    svg: bytes
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Make and render figures in here, so that a user's matplotlibrc changes nothing."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def render(picture: Picture) -> Drawn:
+    _plain_ticks(picture.figure)
+    text = io.StringIO()
+    picture.figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    return Drawn(str(picture.title), str(picture.caption), printable(text.getvalue()).encode())
+
+
+def _plain_ticks(figure: Figure) -> None:
+    """A logarithmic axis writes its ticks as formulas, which are switched off."""
+    for axis in figure.findobj(Axis):
+        if isinstance(axis.get_major_formatter(), ticker.LogFormatterMathtext):
+            axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
+        if isinstance(axis.get_minor_formatter(), ticker.LogFormatterMathtext):
+            axis.set_minor_formatter(ticker.LogFormatter())
