@@ -8,6 +8,8 @@ import unicodedata
 
 from batchfw._result.result import InstalledItem, Result
 
+VERBATIM = "\0"
+"""Starts a column name that is its own heading, such as a dotted path."""
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -48,6 +50,8 @@ def cell(value: object, unit: str = "") -> str:
 
 
 def heading(column: str, unit: str = "") -> str:
+    if column.startswith(VERBATIM):
+        return column.removeprefix(VERBATIM)
     words = column.replace("_", " ")
     words = words[:1].upper() + words[1:]
     return f"{words} ({unit})" if unit and unit != "share" else words

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from batchfw._plant.spec import PlantSpec
 from batchfw._plugins.registry import Registry
@@ -102,7 +103,7 @@ def _notes(result: Result) -> list[str]:
 
 def assumptions(result: Result) -> list[tuple[str, str]]:
     inputs, units = result.inputs, result.units
-    used = {*PlantSpec.model_fields, *_sections_of(result.plugins)}
+    used = {*PlantSpec.model_fields, *_sections_of(tuple(result.plugins))}
     ignored = [key for key in inputs if key not in used]
     products = inputs.get("products")
     demands = [
@@ -131,7 +132,8 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
     return [(name, value) for name, value in found.items() if value]
 
 
-def _sections_of(plugins: list[str]) -> set[str]:
+@cache
+def _sections_of(plugins: tuple[str, ...]) -> set[str]:
     """A plugin that is not installed here is taken to own the section of its own name."""
     used = [plugin for plugin in Registry().working if plugin.name in plugins]
     return {*plugins, *(plugin.section.name for plugin in used if plugin.section)}

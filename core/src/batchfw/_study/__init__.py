@@ -1,0 +1,1 @@
+"""Many scenarios of one plant, solved and compared."""
