@@ -12,6 +12,7 @@ from batchfw._solve.engine import Answer, Request
 from batchfw._solve.linear import Linear
 
 Status = highspy.HighsModelStatus
+BASIC = highspy.HighsBasisStatus.kBasic
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 
 

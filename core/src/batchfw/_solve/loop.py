@@ -13,14 +13,20 @@ from batchfw._errors import InputError
 from batchfw._result.verification import SMALLEST_GAP, relative_gap
 from batchfw._solve.engine import Answer, Request, solve_milp
 from batchfw._solve.linear import Floats, Linear
+from batchfw._solve.lp import Lp
 from batchfw._solve.monitor import Monitor
+from batchfw._solve.price_cuts import PriceCuts
 from batchfw._solve.pricing import Priced, Pricer
 from batchfw._solve.program import Program
-from batchfw._solve.propagation import propagate
 from batchfw._solve.relaxation import Relaxation
+from batchfw._solve.tightening import propagated, tightened
+from batchfw._solve.tree import Tree
 
 GRACE = 3.0
 """Seconds past a stop in which the last design may still be priced."""
+_OTHER_INTEGERS = 24
+"""With more integers than this beside the design's, the MILP solver beats our own tree."""
+_AROUND = (0.01, 0.03, 0.08, 0.16)
 
 
 @dataclass(frozen=True)
@@ -46,96 +52,173 @@ class _Loop:
     ) -> None:
         self.program, self.monitor, self.uses_speedup = program, monitor, uses_speedup
         self.gap = max(monitor.gap, SMALLEST_GAP)
-        self.relaxation = Relaxation(program)
         self.best: Priced | None = None
         self.bound = -math.inf
         self.care = 0
+        self.domain = program.linear
+        self.relaxation = Relaxation(program)
 
     @property
     def deadline(self) -> float:
-        left = 0.0 if self.monitor.interrupted else max(self.monitor.remaining, 0.0)
-        return time.monotonic() + left + GRACE
+        return time.monotonic() + max(self.monitor.remaining, 0.0)
+
+    @property
+    def best_cost(self) -> float:
+        return self.best.cost if self.best else math.inf
 
     @property
     def open_gap(self) -> float:
         return math.inf if self.best is None else relative_gap(self.best.cost, self.bound)
 
+    @property
+    def seconds_to_search(self) -> float:
+        """A little is kept back for pricing what the search finds."""
+        kept = min(1.0, self.monitor.time_limit / 20)
+        return 0.0 if self.monitor.interrupted else self.monitor.remaining - kept
+
     def run(self) -> Outcome:
-        domain = self.program.linear
-        if not self.program.is_linear:
-            domain = self.narrowed(domain)
-        while self.open_gap > self.gap and self.bound < math.inf and not self.monitor.should_stop:
-            if not self.round(domain):
-                if self.care == 2:
-                    break
+        self.start_afresh()
+        if self.uses_speedup("first-guess"):
+            self.try_suggestions()
+            self.try_near_a_local_optimum()
+        while self.open_gap > self.gap and self.bound < math.inf and self.seconds_to_search > 0:
+            if self.round() or self.seconds_to_search <= 0:
+                continue
+            if not self.relaxation.piecewise_products:
+                self.relaxation.piecewise_products = True
+            elif self.care < 2:
                 self.care += 1
+            else:
+                break
         if self.best is not None:
-            self.best = Pricer(self.program, self.best.point, self.deadline).tidy(self.best)
+            self.best = self.pricer(self.best.point).tidy(self.best)
             self.bound = min(self.bound, self.best.cost)
         return Outcome(self.best, self.bound)
 
-    def narrowed(self, linear: Linear) -> Linear:
-        tight = propagate(self.program, linear)
-        if tight is None:
-            return linear  # the solver is left to prove it infeasible
-        curves, products = self.program.curves, self.program.bilinears
-        shaping = np.zeros(linear.width, dtype=bool)
-        for columns in (curves.argument, products.result, products.amount, products.rate):
-            shaping[columns] = True
-        return replace(
-            linear,
-            lower=np.where(shaping, tight.lower, linear.lower),
-            upper=np.where(shaping, tight.upper, linear.upper),
-        )
+    def start_afresh(self) -> None:
+        program, prices = self.program, None
+        self.domain = program.linear if program.is_linear else propagated(program, program.linear)
+        if self.care == 0 and self.uses_speedup("price-cuts"):
+            prices = PriceCuts(program, self.domain, self.deadline)
+        self.relaxation = Relaxation(program, prices if prices and prices.rates else None)
 
-    def round(self, domain: Linear) -> bool:
+    def try_suggestions(self) -> None:
+        if self.program.suggestions is not None:
+            guess = self.relaxation.build(self.domain.with_rows(self.program.suggestions))
+            self.explore(guess, node_limit=200)
+
+    def try_near_a_local_optimum(self) -> None:
+        """Over wide ranges the relaxation of a product is too weak to point at good designs."""
+        program, relaxation = self.program, self.relaxation
+        rates = np.unique(program.bilinears.rate)
+        if not len(rates):
+            return
+        start = Lp(relaxation.build(self.domain), self.deadline, 1e-7).solve()
+        smooth = replace(self.domain, integer=np.zeros(self.domain.width, dtype=bool))
+        if start is None:
+            return
+        local = Pricer(replace(program, linear=smooth), start, self.deadline).price(1e-4)
+        if local is None:
+            return
+        relaxation.learn_prices(local.point)
+        relaxation.touch(local.point, around=(0.05, 0.15))
+        lower, upper = self.domain.lower.copy(), self.domain.upper.copy()
+        lower[rates] = np.maximum(lower[rates], local.point[rates] / 1.3)
+        upper[rates] = np.minimum(upper[rates], local.point[rates] * 1.3)
+        self.explore(relaxation.build(replace(self.domain, lower=lower, upper=upper)), 100)
+
+    def explore(self, part: Linear, node_limit: int) -> None:
+        """Look for designs in a part of the model. Its bound says nothing of the whole."""
+        seconds = self.seconds_to_search / 3
+        request = Request(
+            max(self.gap, 1e-3), seconds, lambda *_: self.monitor.should_stop, node_limit=node_limit
+        )
+        for point in self.search(part, request).points[:1]:
+            self.price(point)
+
+    def round(self) -> bool:
         """One relaxation and its pricing. False if the next would only repeat it."""
-        loose = not self.program.is_linear and self.open_gap > 0.05
-        gap = max(self.gap / 2, 0.005 if loose and self.best is None else 0.0)
-        answer = self.solve_relaxation(domain, gap)
+        program, before, gap_before = self.program, self.best, self.open_gap
+        self.tighten()
+        rough = not (program.is_linear or self.uses_tree) and self.best is None
+        request = Request(
+            max(self.gap / 2, 0.005 if rough else 0.0),
+            self.seconds_to_search,
+            self.on_progress,
+            cutoff=self.best_cost,
+            care=self.care,
+            node_limit=500 if rough and self.bound == -math.inf else None,
+            heuristics=self.best is None or program.is_linear or program.is_convex,
+        )
+        answer = self.search(self.relaxation.build(self.domain), request)
         if answer.status == "unbounded":
             raise InputError("the profit has no limit; cap the demand, the supply or the sizes")
-        before, changed = (self.best, gap <= self.gap), False
+        changed = False
         for number, point in enumerate(answer.points[:3]):
-            if number and ((self.best and self.monitor.should_stop) or self.program.is_linear):
+            if number and self.best and (self.monitor.should_stop or program.is_linear):
                 break
             changed |= self.relaxation.refine(point, self.gap / 100)
             changed |= self.price(point)
-        if self.best and answer.bound > self.best.cost + 1e-5 * abs(self.best.cost) + 1e-7:
-            self.bound = -math.inf  # a solution below the bound: the solver is wrong
-            return False
-        self.bound = max(self.bound, answer.bound)
-        if self.best:
-            self.bound = min(self.bound, self.best.cost)
-        self.monitor.report(self.best.cost if self.best else None, self.bound)
-        return changed or before != (self.best, True) or self.open_gap <= self.gap
+        if answer.bound > self.best_cost + 1e-5 * abs(self.best_cost) + 1e-7:
+            # A solution lies below the bound, so nothing proved so far can be trusted.
+            self.bound = -math.inf
+            self.care, careful = max(self.care, 1), self.care > 0
+            self.start_afresh()
+            return not careful
+        changed |= answer.status == "stopped" and self.bound == -math.inf < answer.bound
+        self.bound = min(max(self.bound, answer.bound), self.best_cost)
+        if self.open_gap > 0.7 * gap_before:
+            self.relaxation.piecewise_products = True
+        self.monitor.report(self.best_cost, self.bound)
+        return changed or self.best is not before or self.open_gap <= self.gap
 
-    def solve_relaxation(self, domain: Linear, gap: float) -> Answer:
-        best = self.best.cost if self.best else math.inf
+    def tighten(self) -> None:
+        worthwhile = self.best and not self.program.is_convex and self.care == 0
+        if worthwhile and self.uses_speedup("tightening"):
+            cutoff = self.best_cost + 1e-6 * abs(self.best_cost)
+            self.domain = tightened(
+                self.program, self.relaxation, self.domain, cutoff, self.monitor
+            )
 
-        def on_progress(objective: float, bound: float) -> bool:
-            bound = max(bound, self.bound)
-            self.monitor.report(min(best, objective) if self.program.is_linear else best, bound)
-            return self.monitor.should_stop
+    def on_progress(self, objective: float, bound: float) -> bool:
+        best = min(self.best_cost, objective) if self.program.is_linear else self.best_cost
+        self.monitor.report(best, min(max(bound, self.bound), best))
+        return self.monitor.should_stop
 
-        request = Request(
-            gap,
-            self.monitor.remaining - min(1.0, self.monitor.time_limit / 20),
-            on_progress,
-            cutoff=best,
-            care=self.care,
-        )
-        return solve_milp(self.monitor.solver, self.relaxation.build(domain), request)
+    @property
+    def uses_tree(self) -> bool:
+        others = self.program.linear.integer.sum() - len(self.program.design)
+        suits = others <= _OTHER_INTEGERS and not self.program.is_linear
+        usable = self.monitor.solver == "highs" and self.care == 0
+        return bool(suits and usable and self.uses_speedup("design-tree"))
+
+    def search(self, relaxed: Linear, request: Request) -> Answer:
+        if not self.uses_tree:
+            return solve_milp(self.monitor.solver, relaxed, request)
+
+        def price(point: Floats) -> float:
+            self.price(point)
+            return self.best_cost
+
+        curves = self.program.curves
+        return Tree(relaxed, curves[curves.convex], request, price).search()
+
+    def pricer(self, point: Floats) -> Pricer:
+        left = 0.0 if self.monitor.interrupted else max(self.monitor.remaining, 0.0)
+        return Pricer(self.program, point, time.monotonic() + left + GRACE)
 
     def price(self, point: Floats) -> bool:
-        pricer = Pricer(self.program, point, self.deadline)
-        priced, changed = pricer.price(), False
+        """Price a design and learn from it. True if the relaxation changed."""
+        pricer, relaxation = self.pricer(point), self.relaxation
+        priced, changed = pricer.price(self.gap / 100), False
         if priced is None:
             for visited in pricer.lp.visited[-8:]:
-                changed |= self.relaxation.touch(visited)
+                changed |= relaxation.touch(visited)
             return changed
-        changed = self.relaxation.touch(priced.point, around=(0.01, 0.03, 0.08, 0.16))
-        if self.best is None or priced.cost < self.best.cost - 1e-10 * abs(self.best.cost):
-            self.best = priced
-            changed |= self.relaxation.split(priced.point)
-        return changed
+        if self.best and priced.cost >= self.best.cost - 1e-10 * abs(self.best.cost):
+            return relaxation.touch(priced.point, around=_AROUND[1::2])
+        self.best = priced
+        self.monitor.report(priced.cost, self.bound)
+        relaxation.touch(priced.point, around=_AROUND)
+        relaxation.incumbent = priced.point
+        return True

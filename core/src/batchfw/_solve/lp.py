@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from typing import Any
 
 import numpy as np
 
@@ -48,10 +49,26 @@ class Lp:
         """A new objective leaves the basis feasible, which suits the primal simplex method."""
         highs.set_options(self._highs, simplex_strategy=4)
 
+    def expect_new_limits(self) -> None:
+        """Many short solves from stored bases: exact edge weights cost more than they save."""
+        highs.set_options(self._highs, presolve="off", simplex_dual_edge_weight_strategy=1)
+
+    def basis(self) -> tuple[Any, int]:
+        return self._highs.getBasis(), self.height
+
+    def restore(self, stored: tuple[Any, int]) -> None:
+        basis, height = stored
+        if height < self.height:  # rows added since then start out slack
+            statuses = basis.row_status
+            basis.row_status = statuses + [highs.BASIC] * (self.height - len(statuses))
+        self._highs.setBasis(basis)
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self._solution.col_dual)
+
     def duals(self) -> tuple[Floats, Floats]:
         """Of the rows and of the columns, at the last optimum."""
-        solution = self._highs.getSolution()
-        return np.array(solution.row_dual), np.array(solution.col_dual)
+        return np.array(self._solution.row_dual), self.reduced_costs()
 
     def solve(self) -> Floats | None:
         self.infeasible = False
@@ -66,7 +83,8 @@ class Lp:
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == highs.Status.kOptimal:
-                return np.array(self._highs.getSolution().col_value)
+                self._solution = self._highs.getSolution()
+                return np.array(self._solution.col_value)
             if status == highs.Status.kInfeasible:
                 self.infeasible = True
                 return None

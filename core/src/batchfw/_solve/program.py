@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
     from batchfw._model.problem import Problem
 
+_DESIGN_CHOICES = ("catalogue", "in_phase", "out_of_phase", "configuration", "built")
+
 
 @dataclass(frozen=True)
 class Program:
@@ -34,6 +36,8 @@ class Program:
     reasons: dict[int, str] = field(default_factory=dict)
     """By row: the user's demand that the row states."""
     suggestions: Rows | None = None
+    design: tuple[int, ...] = ()
+    """The integer columns that choose sizes, copies, configurations and tanks."""
 
     @property
     def is_linear(self) -> bool:
@@ -103,6 +107,12 @@ def read_program(problem: Problem) -> Program:
         problem.definitions,
         reasons,
         _suggestions(problem, column, width),
+        tuple(
+            int(column[variable])
+            for name, block in problem.variable_blocks.items()
+            if name in _DESIGN_CHOICES
+            for variable in block.members.values()
+        ),
     )
 
 

@@ -30,9 +30,10 @@ class Relaxation:
 
     def __init__(self, program: Program, prices: PriceCuts | None = None) -> None:
         self._program, self.prices = program, prices
-        self.least_when_on: dict[tuple[int, int], float] = {}
-        """By (switch, argument): a bound that the argument obeys while the switch is 1."""
-        self.piecewise_products = prices is None
+        self.piecewise_products = prices is None or len(program.bilinears) <= 24
+        """Price cuts mostly do the work of giving every product its own pieces, at less cost."""
+        self.incumbent: Floats | None = None
+        """The relaxation is made exact here."""
         self._convex = program.curves[program.curves.convex]
         self._bent = program.curves[~program.curves.convex]
         self._touches: list[list[float]] = [[] for _ in range(len(self._convex))]
@@ -65,17 +66,22 @@ class Relaxation:
             *self._bent.argument[self._bent.shortfall(point) > precision],
         ]
         touched = self.touch(point, self._convex.shortfall(point) > precision)
-        return self.split(point, sorted(set(map(int, columns)))) or touched
+        priced = bool(columns) and self.learn_prices(point, precision)
+        return self.split(point, sorted(set(map(int, columns)))) or touched or priced
+
+    def learn_prices(self, point: Floats, apart: float = 1e-6) -> bool:
+        return self.prices is not None and self.prices.add(point, apart)
 
     def build(self, linear: Linear, *, pieces: bool = True) -> Linear:
         """The relaxation within the bounds of `linear`."""
+        if self.incumbent is not None:
+            self.split(self.incumbent)
+            self.learn_prices(self.incumbent)
         more = Extension(linear.with_rows(self._tangents(linear)))
         split = {c: self._pieces(more, linear, c, pieces) for c in self._breaks}
         self._add_secants(more, split)
         self._add_envelopes(more, linear, split)
         self._add_price_cuts(more, split)
-        for (switch, argument), least in self.least_when_on.items():
-            more.row([(argument, 1.0), (switch, -least)])
         return more.finish()
 
     def _add_price_cuts(self, more: Extension, split: dict[int, list[_Piece]]) -> None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from batchfw._solve.linear import Floats, Ints, Linear, Rows
 from batchfw._solve.lp import Lp
+from batchfw._solve.monitor import Monitor
 from batchfw._solve.program import Program
 from batchfw._solve.propagation import propagate
+from batchfw._solve.relaxation import Relaxation
 
 _MARGIN = 1e-6
 
@@ -36,6 +38,26 @@ def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
     )
 
 
+def tightened(
+    program: Program, relaxation: Relaxation, domain: Linear, cutoff: float, monitor: Monitor
+) -> Linear:
+    """Each narrower range tightens the relaxation, which narrows the ranges again."""
+    curves = program.curves
+    columns = np.union1d(program.bilinears.rate, curves.argument[~curves.convex])
+    deadline = time.monotonic() + monitor.remaining / 3
+    for _ in range(10):
+        squeeze = Squeeze(domain, relaxation.build(domain, pieces=False), cutoff, deadline, monitor)
+        if squeeze.optimum is None:
+            break
+        relaxation.learn_prices(squeeze.optimum, apart=0.02)
+        squeeze.narrow(columns)
+        before = (domain.upper - domain.lower)[columns].sum()
+        domain = propagated(program, squeeze.domain)
+        if (domain.upper - domain.lower)[columns].sum() >= 0.8 * before:
+            break
+    return domain
+
+
 class Squeeze:
     """Minimises and maximises columns over the relaxation's LP, with its cost held to `cutoff`."""
 
@@ -45,14 +67,14 @@ class Squeeze:
         relaxed: Linear,
         cutoff: float,
         deadline: float,
-        should_stop: Callable[[], bool],
+        monitor: Monitor,
     ) -> None:
-        self._domain, self._should_stop = domain, should_stop
+        self._domain, self._monitor = domain, monitor
         self._linear = relaxed.with_rows(relaxed.cost_at_most(cutoff))
         self._transposed = self._linear.rows.matrix.T.tocsr()
         self._lower, self._upper = relaxed.lower.copy(), relaxed.upper.copy()
         self._lp = Lp(self._linear, deadline, 1e-7)
-        self._lp.solve()
+        self.optimum = self._lp.solve()
         self._lp.expect_new_aims()
         self._reached = {sign: np.zeros(relaxed.width, dtype=bool) for sign in (1, -1)}
 
@@ -64,24 +86,10 @@ class Squeeze:
     def narrow(self, columns: Ints) -> None:
         for sign in (1, -1):
             for column in columns.tolist():
-                if self._should_stop():
+                if self._monitor.should_stop:
                     return
                 if not self._reached[sign][column] and self._lower[column] < self._upper[column]:
                     self._limit(column, sign, self._extreme(column, sign))
-
-    def while_on(self, switch: int, column: int) -> float | None:
-        """The least value of a column while a switch is 1. The switch is fixed at 0 if it must be."""
-        if self._should_stop() or self._upper[switch] < 1 - _MARGIN or self._lower[switch] > 0.5:
-            return None
-        at, before = np.array([switch]), self._lower[switch]
-        self._lower[switch] = self._upper[switch]
-        self._lp.limit(at, self._lower[at], self._upper[at])
-        least = self._extreme(column, 1)
-        self._lower[switch] = before
-        if self._lp.infeasible:
-            self._upper[switch] = max(before, 0.0)
-        self._lp.limit(at, self._lower[at], self._upper[at])
-        return least - _MARGIN if np.isfinite(least) else None
 
     def _limit(self, column: int, sign: int, least: float) -> None:
         least -= _MARGIN * max(abs(least), 1e-2)
