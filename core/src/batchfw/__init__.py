@@ -7,6 +7,7 @@ from batchfw._errors import BatchfwError, InputError, PluginError, VerificationE
 from batchfw._model.protocol import PlantProblem
 from batchfw._plant.loading import load, load_example
 from batchfw._plant.plant import Plant
+from batchfw._report.files import write_files as write_report
 from batchfw._result.result import Result, read_result
 from batchfw._result.verification import verify
 from batchfw._solve.monitor import Progress
@@ -29,4 +30,5 @@ __all__ = [
     "read_result",
     "solve",
     "verify",
+    "write_report",
 ]

@@ -19,7 +19,6 @@ from batchfw._solve.monitor import Monitor, Progress
 
 if TYPE_CHECKING:
     from batchfw._solve.linear import Floats
-    from batchfw._solve.program import Program
 
 SOLVERS = ("highs", "scip")
 MODEL_EDITS = "edits to the model's objective"
@@ -105,6 +104,7 @@ def _grade(result: Result) -> None:
 def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str, float]:
     """Fill the result, and return the costs that only the model can vouch for."""
     from batchfw._solve.formulas import optimise_with_formulas
+    from batchfw._solve.infeasibility import explain
     from batchfw._solve.loop import optimise
     from batchfw._solve.program import read_program
 
@@ -120,7 +120,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
     result.bound = sign * outcome.bound if math.isfinite(outcome.bound) else None
     if outcome.best is None:
         if outcome.bound == math.inf:
-            result.status, result.explanation = "infeasible", _explain(problem, program, monitor)
+            result.status, result.explanation = "infeasible", explain(problem, program, monitor)
         return {}
     solution = Solution(outcome.best.point[program.column].tolist())
     _write_back(problem, outcome.best.point)
@@ -150,12 +150,3 @@ def _write_back(problem: Problem, point: Floats) -> None:
     status = Status.from_termination_condition("optimal")  # any other makes linopy log a warning
     model.assign_result(Solved(status, Values(primal, objective=worth)))
     model.termination_condition = "unknown"  # the result's status is the one to read
-
-
-def _explain(problem: Problem, program: Program, monitor: Monitor) -> list[str]:
-    from batchfw._solve.conflict import find_conflict
-
-    plant = problem.plant
-    reasons = list(plant.kind.explain(problem))
-    reasons += plant._hooks.gather("batchfw_explain", plant=plant, problem=problem)
-    return reasons or list(find_conflict(program, monitor))

@@ -13,7 +13,7 @@ from batchfw._model.solution import Solution
 
 if TYPE_CHECKING:
     from batchfw._line.model import BufferModel, Case, StageModel
-    from batchfw._model.problem import Problem
+    from batchfw._model.protocol import PlantProblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Step:
     terms: list[Term]
 
     def at_least(
-        self, problem: Problem, name: str, log_scale: Expr, at_most: float | None = None
+        self, problem: PlantProblem, name: str, log_scale: Expr, at_most: float | None = None
     ) -> Expr:
         """At least the step's time per unit mass, times exp(log_scale)."""
         together: dict[Hashable, list[Term]] = {}
@@ -54,7 +54,7 @@ class Step:
         return max((math.exp(solution.value(log_time)) for log_time in live), default=0.0)
 
 
-def _largest(problem: Problem, exprs: list[Expr]) -> Expr:
+def _largest(problem: PlantProblem, exprs: list[Expr]) -> Expr:
     if len(exprs) == 1:
         return exprs[0]
     lows, highs = zip(*map(problem.bounds, exprs), strict=True)
@@ -64,7 +64,7 @@ def _largest(problem: Problem, exprs: list[Expr]) -> Expr:
     return largest
 
 
-def rate_terms(problem: Problem, model: StageModel, case: Case) -> list[Term]:
+def rate_terms(problem: PlantProblem, model: StageModel, case: Case) -> list[Term]:
     """duty / size for each rate item of a stage, shared among the copies in phase."""
     return [
         Term(problem.log_of(duty) - equipment.log_size - model.parallel.log_in_phase, model.active)
@@ -73,7 +73,7 @@ def rate_terms(problem: Problem, model: StageModel, case: Case) -> list[Term]:
     ]
 
 
-def steps_of(problem: Problem, route: Route, model: StageModel, case: Case) -> list[Step]:
+def steps_of(problem: PlantProblem, route: Route, model: StageModel, case: Case) -> list[Step]:
     """Filling through the subtrain before a batch stage, its own work, and emptying."""
 
     def ends_subtrain(node: StageModel | BufferModel) -> bool:
@@ -100,7 +100,7 @@ def steps_of(problem: Problem, route: Route, model: StageModel, case: Case) -> l
     return [step for step in steps if step.terms]
 
 
-def stage_pace(problem: Problem, model: StageModel, case: Case) -> tuple[float, float]:
+def stage_pace(problem: PlantProblem, model: StageModel, case: Case) -> tuple[float, float]:
     """The least and most time per unit mass that the stage could take, were it chosen."""
     least = most = 0.0
     for step in model.steps[case]:
@@ -114,7 +114,7 @@ def stage_pace(problem: Problem, model: StageModel, case: Case) -> tuple[float, 
     return least, most
 
 
-def fastest_pace(problem: Problem, route: Route, case: Case) -> tuple[float, str]:
+def fastest_pace(problem: PlantProblem, route: Route, case: Case) -> tuple[float, str]:
     """The least time per unit mass that any design allows, and the operation that sets it."""
     paces = [(0.0, "")]
     for place in route.places:
@@ -125,7 +125,7 @@ def fastest_pace(problem: Problem, route: Route, case: Case) -> tuple[float, str
     return max(paces)
 
 
-def pace_limits(problem: Problem, route: Route, case: Case) -> tuple[float, float]:
+def pace_limits(problem: PlantProblem, route: Route, case: Case) -> tuple[float, float]:
     """Bounds on the log of a product's time per unit mass."""
     slowest = max((stage_pace(problem, model, case)[1] for model in route.stages), default=0.0)
     slowest = slowest or 1e-9

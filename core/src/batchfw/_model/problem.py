@@ -64,15 +64,19 @@ class Problem(NonlinearPart):
         call("batchfw_limit_totals")
         self._sealed = True
 
-    def _fit_periods(self) -> None:
+    def _time_used(self) -> dict[str, Expr]:
         used: dict[str, list[Expr]] = {}
         for (_, period), hours in (*self.hours.items(), *self.reserved.items()):
             used.setdefault(period, []).append(hours)
+        return {period: total(parts) for period, parts in used.items()}
+
+    def _fit_periods(self) -> None:
+        used = self._time_used()
         for p in self.periods:
             if p.name in used:
                 which = "the horizon" if p.name == WHOLE_HORIZON else f"period {p.name}"
                 because = f"{which} is {p.hours:,.6g} {self.plant.units.time}"
-                self.require("time_fits", total(used[p.name]) <= p.hours, because=because)
+                self.require("time_fits", used[p.name] <= p.hours, because=because)
 
     @property
     def maximises(self) -> bool:

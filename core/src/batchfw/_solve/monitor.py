@@ -72,3 +72,16 @@ class Monitor:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)
+
+
+class Part(Monitor):
+    """For a silent solve within another, which it never outlasts."""
+
+    def __init__(self, whole: Monitor, gap: float, seconds: float) -> None:
+        super().__init__(whole.solver, gap, max(min(seconds, whole.remaining), 1e-3))
+        self._whole = whole
+
+    @property
+    def should_stop(self) -> bool:
+        self.interrupted = self._whole.interrupted
+        return super().should_stop

@@ -142,7 +142,8 @@ class Pricer:
         if not self._program.preference.any():
             return priced
         linear = linear.fixed(np.union1d(products.amount, self._bent.argument), point)
-        eased = point + np.sign(linear.cost) * (1e-9 * np.abs(point) + 1e-11)
+        slack = 0.0 if self._program.is_linear else 1e-9 * np.abs(point) + 1e-11
+        eased = point + np.sign(linear.cost) * slack
         linear = replace(
             linear,
             cost=self._program.preference,

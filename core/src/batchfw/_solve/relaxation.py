@@ -28,7 +28,10 @@ class _Piece:
 class Relaxation:
     """It remembers where it was found wanting, and is tighter there each time it is built."""
 
-    def __init__(self, program: Program, prices: PriceCuts | None = None) -> None:
+    def __init__(
+        self, program: Program, prices: PriceCuts | None = None, spacing: float = 0.3
+    ) -> None:
+        self._spacing = spacing
         self._program, self.prices = program, prices
         self.piecewise_products = prices is None or len(program.bilinears) <= 24
         """Price cuts mostly do the work of giving every product its own pieces, at less cost."""
@@ -104,7 +107,9 @@ class Relaxation:
         for curve, argument in enumerate(self._convex.argument):
             low, high = linear.lower[argument], linear.upper[argument]
             low = min(max(low, -9.0), high)
-            grid = np.linspace(low, high, int(min((high - low) / 0.3, 14)) + 3 if high > low else 1)
+            grid = np.linspace(
+                low, high, int(min(high - low, 4.2) / self._spacing) + 3 if high > low else 1
+            )
             at = [*grid, *(a for a in self._touches[curve] if linear.lower[argument] < a < high)]
             which += [curve] * len(at)
             places += at

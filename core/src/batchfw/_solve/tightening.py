@@ -1,4 +1,4 @@
-"""Bounds that only solutions worse than the incumbent break. Narrow bounds make relaxations tight."""
+"""Bounds that only solutions worse than the incumbent break. They make the relaxation tight."""
 
 from __future__ import annotations
 

@@ -1,0 +1,68 @@
+"""The linear model as an LP or MPS file, for other solvers."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+import unicodedata
+from dataclasses import replace
+from pathlib import Path
+
+import highspy
+
+from batchfw._model.problem import Problem
+from batchfw._solve import highs
+from batchfw._solve.program import Program, read_program
+from batchfw._solve.relaxation import Relaxation
+from batchfw._solve.tightening import propagated
+
+FORMATS = ("lp", "mps")
+
+
+def export_model(problem: Problem, file_format: str) -> tuple[str, list[str]]:
+    """The file's text, and the ways in which it is only a relaxation."""
+    program = read_program(problem)
+    domain = program.linear if program.is_linear else propagated(program, program.linear)
+    linear = Relaxation(program, spacing=0.05).build(domain)
+    model = highs.load(linear, integers=True)
+    sign = -1.0 if problem.maximises else 1.0
+    model.changeColsCost(linear.width, range(linear.width), sign * linear.cost)
+    if problem.maximises:
+        model.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    for column, name in _names(problem, replace(program, linear=linear)).items():
+        model.passColName(column, name)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{file_format}"
+        model.writeModel(str(path))
+        text = path.read_text()
+    caveats = _caveats(program, "above" if problem.maximises else "below")
+    mark = "\\" if file_format == "lp" else "*"
+    header = [f"{mark} {line}\n" for line in caveats or ["This is the exact model."]]
+    return "".join(header) + text, caveats
+
+
+def _names(problem: Problem, program: Program) -> dict[int, str]:
+    """Readable where the formats allow it, and kept distinct by the column's number."""
+    names = {column: f"x{column}" for column in range(program.linear.width)}
+    for block_name, block in problem.variable_blocks.items():
+        for key, variable in block.members.items():
+            words = unicodedata.normalize("NFKD", "_".join(map(str, (block_name, *key))))
+            column = int(program.column[variable])
+            names[column] += "_" + re.sub(r"\W+", "_", words, flags=re.ASCII)[:80]
+    return names
+
+
+def _caveats(program: Program, side: str) -> list[str]:
+    convex = int(program.curves.convex.sum())
+    counts = {
+        "convex curves (power-law costs, times per kg) are replaced by tangents": convex,
+        "non-convex curves are replaced by chords": len(program.curves) - convex,
+        "products of an amount and a rate are replaced by their envelopes": len(program.bilinears),
+        "formulas are left out, so their factors are free within their bounds": len(
+            program.definitions
+        ),
+    }
+    caveats = [f"{count} {what}." for what, count in counts.items() if count]
+    if caveats:
+        caveats.insert(0, f"This is a relaxation: its optimum may lie {side} any real plant's.")
+    return caveats
