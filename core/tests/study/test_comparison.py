@@ -1,0 +1,63 @@
+from pathlib import Path
+
+import pytest
+
+from batchfw._cli.sweep import _exit_status
+from batchfw._report.svg import house_style, render
+from batchfw._study.chart import chart
+from batchfw._study.comparison import Comparison
+from batchfw._study.scenarios import list_scenarios
+from batchfw._study.study import Scenario, Study
+from batchfw.sdk import InstalledItem, Result
+
+
+def study_of(variations, answer):
+    paths, scenarios = list_scenarios(variations, None)
+    settings = dict.fromkeys(("plugins", "gap", "time_limit", "folder"))
+    study = Study(Path("plant.yaml"), paths, fixed={}, solver="highs", **settings)
+    study.scenarios = [Scenario(n, v, result=answer(**v)) for n, v in enumerate(scenarios, start=1)]
+    return study
+
+
+def design(size, tank=0, status="optimal"):
+    if not size:
+        return Result(status="infeasible")
+    items = [InstalledItem(name="reactor", size=size, unit="L"), InstalledItem(name="tank")]
+    return Result(status=status, objective=size + tank, equipment=items[: 1 + bool(tank)])
+
+
+def test_designs_keep_their_names_and_solver_noise_is_no_change():
+    comparison = Comparison(study_of(["tank=0,1", "size=100,100.01,0,200"], design))
+    rows = comparison.table().rows
+    assert [row.get("design") for row in rows] == ["A1", "A1", None, "A2", "B1", "B1", None, "B2"]
+    assert [row["remarks"] for row in rows[1:5]] == [
+        *(None, None, "reactor: 100.01 → 200 L"),
+        "adds tank; reactor: 200 → 100 L",
+    ]
+    (table,) = comparison.design_tables()
+    assert table.rows[1] == {"item": "tank", "A1": "–", "A2": "–", "B1": "1", "B2": "1"}
+
+
+@pytest.mark.parametrize(
+    ("variations", "words"),
+    [
+        (["size=0,5", "status=feasible"], ["A: 5*", "infeasible"]),
+        (["size=0,5", "tank=0,1"], ["size (down) and tank (across)", ">B<", "infeasible"]),
+        (["size=" + ",".join(map(str, range(40))), "tank=0,1"], [">B<", "no answer"]),
+        (["size=0"], ["infeasible"]),
+    ],
+)
+def test_the_chart_suits_the_shape_of_the_study(variations, words):
+    with house_style():
+        svg = render(chart(Comparison(study_of(variations, design)))).svg.decode()
+    assert all(word in svg for word in words)
+
+
+def test_exit_status_is_zero_only_with_a_solution():
+    assert _exit_status(study_of(["size=0,5"], design)) == 0
+    study = study_of(["size=0,0"], design)
+    assert _exit_status(study) == 3
+    study.scenarios[0].result = Result(status="no_solution")
+    assert _exit_status(study) == 4
+    study.scenarios[0] = Scenario(1, {}, error="a fault")
+    assert _exit_status(study) == 1

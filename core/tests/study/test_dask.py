@@ -1,0 +1,62 @@
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from batchfw._cli import main
+
+NODE = Path(__file__).with_name("dask_node.py")
+
+
+def start_node(bench, *scheduler):
+    process = bench.start(NODE, bench.root / "dask", *scheduler)
+    address = process.stdout.readline().strip()
+    assert address.startswith("tcp://127.0.0.1:"), process.communicate()[1]
+    return process, address
+
+
+def test_a_cluster_that_loses_a_worker_matches_a_local_run(bench):
+    _, address = start_node(bench)
+    workers = {str(w.pid): w for w, _ in (start_node(bench, address) for _ in range(2))}
+    grid = ("--vary", "horizon=100,25,10", "--vary", "probe.act=solve,wait")
+    run = bench.start_sweep(*grid, "--scheduler", address)
+
+    def held():
+        return {parent for act, _, parent in bench.solves() if act == "wait"}
+
+    bench.wait_for(lambda: held() == set(workers))
+    # From here on the workers cannot see the plant or its table, as on another machine.
+    hidden = shutil.move(bench.root / "work", bench.root / "hidden")
+    lost = workers[min(workers)]
+    lost.kill()
+    lost.wait()
+    (bench.desk / "go").touch()
+    on_cluster, _ = bench.finish(run)
+    assert len(bench.solves()) == 7  # only the lost one is begun twice
+
+    shutil.move(hidden, bench.root / "work")
+    local, _ = bench.finish(bench.start_sweep(*grid, "--jobs", 1))
+    assert [r | {"seconds": 0} for r in on_cluster] == [r | {"seconds": 0} for r in local]
+    assert [r["status"] for r in local] == ["optimal"] * 4 + ["infeasible"] * 2
+
+
+def sweep_on(address):
+    command = ["sweep", "--example", "two-product", "--vary", "horizon=6000", "--scheduler"]
+    run = CliRunner().invoke(main, [*command, address])
+    assert run.exit_code == 2 and not run.stdout
+    return run.stderr
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr("batchfw._study.cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        assert f"no Dask scheduler answers at '{address}'" in sweep_on(address)
+
+
+def test_without_dask_the_remedy_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert 'pip install "dask[distributed]"' in sweep_on("never used")
