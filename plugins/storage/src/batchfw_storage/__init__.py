@@ -1,1 +1,4 @@
-"""Intermediate tanks, chosen and sized with the plant."""
+"""Intermediate tanks, chosen and sized with the plant.
+
+Only the `storage` section, the result tables and `batchfw tank` are public. No module here is.
+"""

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterable
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import click
 
 from batchfw.sdk import (
     Audit,
     BufferSite,
+    Example,
+    Picture,
     Plant,
     PlantProblem,
     Result,
     Section,
+    Solution,
     Store,
     Superstructure,
     hookimpl,
-    total,
 )
+from batchfw_storage.checks import check_section
+from batchfw_storage.command import tank_command
+from batchfw_storage.model import add_rules, add_tanks
+from batchfw_storage.pictures import draw_tanks
+from batchfw_storage.read import read_tanks
 from batchfw_storage.spec import Storage
+from batchfw_storage.verify import verify_tanks
 
 SAMPLE = """
 storage:
@@ -26,6 +38,12 @@ storage:
       cost: {coefficient: 150, exponent: 0.5}
       size_factor: 5
 """
+EXAMPLES = {
+    "tanks-exact": "Batch sizes traded against the least volume of the tank between them",
+    "tanks-flexible": "Tanks that survive early, late, small and large batches",
+}
+
+_limits_of_proof: WeakKeyDictionary[PlantProblem, list[str]] = WeakKeyDictionary()
 
 
 @hookimpl
@@ -34,60 +52,65 @@ def batchfw_section() -> Section:
 
 
 @hookimpl
+def batchfw_check(plant: Plant) -> None:
+    check_section(plant)
+
+
+@hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
-    if "stores" in plant.kind.features:
-        for v in plant.section(Storage).vessels:
-            structure.offer_store(Store(v.name, v.stores, v.size, v.cost, v.initial, v.required))
-    for tank in plant.section(Storage).tanks:
+    storage = plant.section(Storage)
+    structure.require_vessel_margin(storage.vessel_margin)
+    for tank in storage.tanks:
         structure.offer_buffer(
             BufferSite(
-                tank.label, tank.after, tank.size_factor, tank.max_batch_ratio, tank.required
+                name=tank.label,
+                after=tank.after,
+                size_factor=tank.size_factor,
+                max_batch_ratio=tank.max_batch_ratio,
+                required=tank.required,
+                fill_rate=tank.fill_rate,
+                draw_rate=tank.draw_rate,
+                opening_stock=tank.opening_stock,
             )
         )
+    for v in storage.vessels:
+        structure.offer_store(Store(v.name, v.stores, v.size, v.cost, v.initial, v.required))
 
 
 @hookimpl
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
-    for tank in plant.section(Storage).tanks:
-        assert problem.line is not None
-        problem.add_equipment(
-            tank.label,
-            tank.size,
-            tank.cost,
-            installed=problem.line.buffers[tank.label].built,
-            role="tank",
-            unit=plant.units.volume,
-            account="tanks",
-        )
+    if problem.line is not None:
+        add_tanks(problem, plant.section(Storage))
 
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
-    for tank in plant.section(Storage).tanks:
-        assert problem.line is not None
-        buffer, log_size = problem.line.buffers[tank.label], problem.equipment[tank.label].log_size
-        for case in problem.line.cases:
-            if (factor := tank.size_factor.number(*case)) == 0:
-                continue
-            sides = [s[case] for s in (buffer.log_batch_in, buffer.log_batch_out) if case in s]
-            shares = [math.log(factor) + log_batch - log_size for log_batch in sides]
-            if tank.rule == "twice":
-                for share in shares:
-                    problem.require("tank_holds_twice", share <= -math.log(2), when=[buffer.built])
-            else:
-                parts = [
-                    problem.exp("tank_share", s, when=[buffer.built], at_most=1) for s in shares
-                ]
-                problem.require("tank_holds_both", total(parts) <= buffer.built)
+    if problem.line is not None:
+        _limits_of_proof[problem] = add_rules(problem, plant.section(Storage))
+
+
+@hookimpl
+def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    result.notes += _limits_of_proof.get(problem, [])
+    read_tanks(plant, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
-    for tank in plant.section(Storage).tanks:
-        item = audit.equipment(tank.label, tank.size, tank.cost, account="tanks")
-        for row in result.rows("tank_batches"):
-            if item and row["tank"] == tank.label:
-                batches = [row["batch_in"] or 0, row["batch_out"] or 0]
-                mass = 2 * max(batches) if tank.rule == "twice" else sum(batches)
-                needed = mass * tank.size_factor.number(row["product"], row["period"])
-                audit.at_most(needed, item.size or 0, f"volume of {row['product']} in {tank.label}")
+    verify_tanks(plant, result, audit)
+
+
+@hookimpl
+def batchfw_report(result: Result) -> Iterable[Picture]:
+    return list(draw_tanks(result))
+
+
+@hookimpl
+def batchfw_commands() -> Iterable[click.Command]:
+    return [tank_command]
+
+
+@hookimpl
+def batchfw_examples() -> Iterable[Example]:
+    folder = Path(__file__).parent / "examples"
+    return [Example(name, folder / f"{name}.yaml", summary) for name, summary in EXAMPLES.items()]

@@ -1,0 +1,69 @@
+"""Mistakes in the section that its own types cannot catch."""
+
+from __future__ import annotations
+
+from batchfw.sdk import Plant
+from batchfw_storage.spec import Storage, Tank
+
+_LINE_KEYS = ("tanks", "disturbances", "vessel_margin", "cycle_times")
+
+
+def check_section(plant: Plant) -> None:
+    storage = plant.section(Storage)
+    if not storage.model_fields_set:
+        plant.complain(("storage",), "is empty; list `tanks` or `vessels`, or turn the plugin off")
+    _check_kind(plant, storage)
+    if "line" not in plant.kind.features:
+        return
+    for number, tank in enumerate(storage.tanks):
+        place = ("storage", "tanks", number)
+        earlier = storage.tanks[:number]
+        if any(other.after == tank.after for other in earlier):
+            message = f"a tank already stands after {tank.after}; keep one, with all its sizes"
+            plant.complain((*place, "after"), message)
+        elif tank.label in [other.label for other in earlier] + [s.name for s in plant.spec.stages]:
+            plant.complain(place, f"the name '{tank.label}' is used twice; give another `name`")
+        if tank.rule == "flexible" and not (tank.disturbances or storage.disturbances):
+            plant.complain(
+                (*place, "rule"),
+                "flexible needs `disturbances`, such as {inflow: {late: 4, over: 0.1}}; "
+                "with none, use the rule exact",
+            )
+        if tank.disturbances and tank.rule != "flexible":
+            plant.notice(f"the disturbances of {tank.label} are ignored: its rule is not flexible")
+        for product in _passing_without_volume(plant, tank):
+            plant.complain(
+                (*place, "size_factor"),
+                f"is 0 for {product}, which passes through the tank; give its volume per unit mass",
+            )
+    if storage.disturbances and not any(tank.rule == "flexible" for tank in storage.tanks):
+        plant.notice("storage.disturbances is ignored: no tank has the rule flexible")
+
+
+def _check_kind(plant: Plant, storage: Storage) -> None:
+    kind = plant.kind
+    if "line" not in kind.features:
+        remedy = "remove it, or turn the storage plugin off"
+        if "stores" in kind.features:
+            remedy = "list `vessels` instead, such as {name: V1, stores: <material>, size: 100}"
+        for key in (key for key in _LINE_KEYS if getattr(storage, key)):
+            message = f"belongs to a line of `stages`, and this is a {kind.name}; {remedy}"
+            plant.complain(("storage", key), message)
+    if storage.vessels and "stores" not in kind.features:
+        remedy = "remove them, or turn the storage plugin off"
+        if "line" in kind.features:
+            remedy = "list `tanks` instead, each with `after: <stage>`, size, cost and size_factor"
+        message = f"hold the materials of a recipe network, and this is a {kind.name}; {remedy}"
+        plant.complain(("storage", "vessels"), message)
+
+
+def _passing_without_volume(plant: Plant, tank: Tank) -> list[str]:
+    """Such a product would change its batch size in the tank for nothing."""
+    stages = plant.spec.stages
+    cut = [stage.name for stage in stages].index(tank.after) + 1
+    return [
+        product
+        for product in plant.spec.products
+        if 0 in tank.size_factor.by_period(product).values()
+        and all(any(s.serves(product) for s in side) for side in (stages[:cut], stages[cut:]))
+    ]
