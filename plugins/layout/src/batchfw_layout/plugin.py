@@ -1,1 +1,91 @@
 """The hooks of the layout plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+from batchfw.sdk import (
+    Attachment,
+    Audit,
+    Picture,
+    Plant,
+    PlantKind,
+    PlantProblem,
+    Result,
+    Section,
+    Solution,
+    hookimpl,
+)
+from batchfw_layout.candidates import survey
+from batchfw_layout.checks import data_fit_plant
+from batchfw_layout.equipment_list import EquipmentList
+from batchfw_layout.model import Places, add_layout
+from batchfw_layout.read import read_layout
+from batchfw_layout.spec import Layout
+from batchfw_layout.verify import verify_layout
+from batchfw_layout.wording import Wording
+
+SAMPLE = """
+layout:
+  site: {width: 20, depth: 12}
+  clearance: 1
+  default_footprint: {width: 2, depth: 2, at_size: 2500}
+  pipe_cost: {per_length: 500}
+"""
+
+_places: WeakKeyDictionary[PlantProblem, Places] = WeakKeyDictionary()
+
+
+@hookimpl
+def batchfw_section() -> Section:
+    return Section("layout", Layout, "Where each unit stands, and what its pipes cost", SAMPLE)
+
+
+@hookimpl
+def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
+    return EquipmentList(plant) if plant.section(Layout).equipment else None
+
+
+@hookimpl
+def batchfw_check(plant: Plant) -> None:
+    if "equipment" not in plant.kind.features:
+        plant.complain(
+            ("layout",),
+            f"a {plant.kind.name} has no equipment and connections to place; turn layout off, "
+            "and list the units under `layout.equipment` in a file of their own",
+        )
+
+
+@hookimpl
+def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    if data_fit_plant(plant, problem):
+        _places[problem] = add_layout(plant, problem)
+
+
+@hookimpl
+def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    read_layout(plant, _places[problem], solution, result)
+
+
+@hookimpl
+def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    verify_layout(plant, result, audit)
+
+
+@hookimpl
+def batchfw_explain(plant: Plant, problem: PlantProblem) -> Iterable[str]:
+    return Wording(plant).proofs(survey(plant.section(Layout), problem)[0])
+
+
+@hookimpl
+def batchfw_report(result: Result) -> Iterable[Picture | Attachment]:
+    if not result.rows("layout"):
+        return ()
+    # matplotlib and ezdxf are slow to import.
+    from batchfw_layout.dxf import floor_plan_dxf
+    from batchfw_layout.floor_plan import floor_plan
+    from batchfw_layout.scene import Scene
+
+    scene = Scene(result)
+    return floor_plan(scene), floor_plan_dxf(scene)
