@@ -6,6 +6,7 @@ from pathlib import Path
 
 from batchfw.sdk import (
     Audit,
+    Configuration,
     Example,
     Plant,
     PlantProblem,
@@ -15,6 +16,10 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
+from batchfw_series_duplication.recipe.checks import check_recipe
+from batchfw_series_duplication.recipe.model import RecipeModel, free_variables, recipe_variable
+from batchfw_series_duplication.recipe.results import read_recipe, verify_recipe
+from batchfw_series_duplication.recipe.tuning import Tuner
 from batchfw_series_duplication.series.checks import check_operations
 from batchfw_series_duplication.series.configurations import configurations_of
 from batchfw_series_duplication.series.results import read_configurations, verify_configurations
@@ -29,6 +34,7 @@ series_duplication:
 """
 EXAMPLES = {
     "proteins": "Four proteins: a seed train of fermentors, and homogenizers in series",
+    "extraction": "Two oleoresins: extractors in series, and a recipe tuned with the design",
 }
 
 
@@ -54,23 +60,46 @@ def batchfw_check(plant: Plant) -> None:
             "`stages`, or list each alternative as equipment of its own and turn this plugin off",
         )
         return
-    for place, message in check_operations(plant, section.operations):
+    faults = list(check_operations(plant, section.operations))
+    faults = faults or [(("recipe", *at), why) for at, why in check_recipe(plant, section)]
+    for place, message in faults:
         plant.complain((SECTION, *place), message)
 
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
-    stages = {stage.name: stage for stage in plant.spec.stages}
-    for operation in plant.section(SeriesDuplication).operations:
-        offered = configurations_of(operation, stages[operation.stage], lambda stage, _: stage)
-        structure.offer_configurations(operation.stage, offered)
+    section = plant.section(SeriesDuplication)
+    operations, tune = {o.stage: o for o in section.operations}, Tuner(plant, section)
+    targets = section.targets(plant)
+    tuned = {targets[name][0].name for name in section.recipe.factors}
+    for stage in plant.spec.stages:
+        if stage.name in operations:
+            offered = configurations_of(operations[stage.name], stage, tune)
+            structure.offer_configurations(stage.name, offered)
+        elif stage.name in tuned:
+            single = Configuration("single", (tune(stage, {}),))
+            structure.offer_configurations(stage.name, [single])
+
+
+@hookimpl
+def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    RecipeModel(plant, problem, plant.section(SeriesDuplication)).add()
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_configurations(plant.section(SeriesDuplication).operations, result)
+    section = plant.section(SeriesDuplication)
+    read_configurations(section.operations, result)
+    tuned = {
+        (product, name): solution.value(recipe_variable(problem, product, name))
+        for product in problem.products
+        for name in free_variables(plant, section, section.sheet(plant, product))
+    }
+    read_recipe(plant, section, tuned, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
-    verify_configurations(plant, plant.section(SeriesDuplication).operations, result, audit)
+    section = plant.section(SeriesDuplication)
+    verify_configurations(plant, section.operations, result, audit)
+    verify_recipe(plant, section, result, audit)

@@ -1,0 +1,115 @@
+"""Linear rows that hold for everything a block of formulas can give.
+
+For any weights, the weighted sum of a block's outputs is at least its global minimum over the
+inputs, which interval arithmetic proves. With the prices from a locally best design as weights,
+that row says that no recipe does better for this design, if that is so. Where the formulas bend
+the wrong way the rows fall short, and the inputs are split into regions, of which a binary picks
+one.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from batchfw._model.formula.extremes import Lowest, lowest, middle
+from batchfw._solve.formulas.blocks import Block
+from batchfw._solve.linear import Extension, Floats, Ints
+
+_FARTHER = 20
+"""Regions that are not being examined may be bounded this many times more loosely."""
+
+
+class Hull:
+    """Region r spans `low[:, r]` to `high[:, r]`. With `held`, only counted inputs are free."""
+
+    def __init__(
+        self, block: Block, should_stop: Callable[[], bool], held: Floats | None = None
+    ) -> None:
+        self.block, self._should_stop = block, should_stop
+        low, high = block.low, block.high
+        if held is not None:
+            low, high = (np.where(block.counted, end, held) for end in (low, high))
+        counts = zip(low[block.counted], high[block.counted], strict=True)
+        cases = np.array([*itertools.product(*(np.arange(a, b + 1) for a, b in counts))]).T
+        self.low, self.high = (np.tile(end[:, None], cases.shape[1]) for end in (low, high))
+        self.low[block.counted] = self.high[block.counted] = cases
+        unit = np.eye(len(block.outputs))[:, : len(block.results)]
+        self._weights = np.hstack([unit, -unit])
+        self._tolerances = np.full(self._weights.shape[1], np.nan)
+        self._bounds = self._bound_all(self.low, self.high)
+
+    def _lowest(self, weights: Floats, low: Floats, high: Floats, tolerances: Floats) -> Lowest:
+        def tolerance(best: Floats) -> Floats:  # the plain range of a result need only be rough
+            return np.where(np.isnan(tolerances), 0.02 * np.abs(best) + 0.01, tolerances)
+
+        return lowest(self.block.tape, weights, low, high, tolerance, should_stop=self._should_stop)
+
+    def _bound_all(self, low: Floats, high: Floats) -> Floats:
+        rows, regions = self._weights.shape[1], low.shape[1]
+        found = self._lowest(
+            np.repeat(self._weights, regions, axis=1),
+            np.tile(low, rows),
+            np.tile(high, rows),
+            np.repeat(self._tolerances * _FARTHER, regions),
+        )
+        return found.bound.reshape(rows, regions)
+
+    def cut(
+        self, prices: Floats, region: int, at: Floats, tolerance: float
+    ) -> tuple[float, Floats]:
+        """Add the row for these prices of the outputs.
+
+        Returns how much less than `at` the cheapest inputs of the region cost, and those inputs.
+        """
+        if (size := np.abs(prices).max()) <= 1e-3 * tolerance:
+            return 0.0, at
+        weights = np.where(np.abs(prices) > 1e-7 * size, prices / size, 0.0)[:, None]
+        tolerances = np.full(self.low.shape[1], _FARTHER * tolerance / size)
+        tolerances[region] /= _FARTHER
+        found = self._lowest(np.tile(weights, len(tolerances)), self.low, self.high, tolerances)
+        self._weights = np.hstack([self._weights, weights])
+        self._tolerances = np.append(self._tolerances, tolerance / size)
+        self._bounds = np.vstack([self._bounds, found.bound])
+        here = float(weights[:, 0] @ self.block.tape.at(at[:, None])[:, 0])
+        return size * (here - found.value[region]), found.point[:, region]
+
+    def split(self, region: int, one: Floats, other: Floats) -> None:
+        """Part two points of a region, closer to `one`, around which the rows must be tight."""
+        low, high = self.low[:, region], self.high[:, region]
+        side = int(np.argmax(np.abs(one - other) / np.maximum(high - low, 1e-300)))
+        for _ in range(2):
+            other = middle(np.minimum(one, other), np.maximum(one, other))
+        cut = other[side]
+        lows, highs = np.tile(low[:, None], 2), np.tile(high[:, None], 2)
+        highs[side, 0] = lows[side, 1] = cut
+        if self.block.integer[side]:
+            highs[side, 0] = min(math.floor(cut), high[side] - 1)
+            lows[side, 1] = highs[side, 0] + 1
+        bounds = np.maximum(self._bound_all(lows, highs), self._bounds[:, [region]])
+        self.low, self.high, self._bounds = (
+            np.hstack([np.delete(old, region, axis=1), new])
+            for old, new in ((self.low, lows), (self.high, highs), (self._bounds, bounds))
+        )
+
+    def write(self, more: Extension, one: int) -> Ints:
+        """Add the rows, and return the columns that say which region is picked."""
+        count = self.low.shape[1]
+        picks = [more.column(0, 1, integer=True) for _ in range(count)] if count > 1 else [one]
+        more.row([(pick, 1.0) for pick in picks], 1, 1)
+
+        def at_least(terms: list[tuple[int, float]], bounds: Floats) -> None:
+            if np.abs(bounds).max() < 1e12:
+                least = float(bounds.min())
+                more.row([*terms, *zip(picks, least - bounds, strict=True)], least)
+
+        for column, low, high in zip(self.block.inputs.tolist(), self.low, self.high, strict=True):
+            at_least([(column, 1.0)], low)
+            at_least([(column, -1.0)], -high)
+        outputs = self.block.outputs.tolist()
+        for weights, bounds in zip(self._weights.T, self._bounds, strict=True):
+            at_least(list(zip(outputs, weights, strict=True)), bounds)
+        return np.array(picks)
