@@ -1,7 +1,119 @@
-"""`scheduling.schemes`."""
+"""`scheduling.schemes`: stages that switch between operation schemes, with tanks between them."""
 
-from batchfw.sdk import Spec
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, WrapValidator, model_validator
+
+from batchfw.sdk import Count, Name, NonNegative, Positive, Spec, UniqueNames
+
+Rates = dict[Name, NonNegative]
+
+
+class Tank(Spec):
+    min: NonNegative = 0.0
+    max: NonNegative | None = None
+    initial: NonNegative
+    final: NonNegative = Field(0.0, description="The least stock to end with")
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        for key in ("min", "initial", "final"):
+            if self.max is not None and getattr(self, key) > self.max:
+                raise ValueError(f"{key} {getattr(self, key):g} is above max {self.max:g}")
+        if self.initial < self.min:
+            raise ValueError(f"initial {self.initial:g} is below min {self.min:g}")
+        return self
+
+
+class DemandPeriod(Spec):
+    name: Name
+    length: Positive
+    demand: Rates = Field({}, description="Drawn from the tanks, per unit time")
+    supply: Rates = Field({}, description="Delivered to the tanks, per unit time")
+
+
+class Length(Spec):
+    min: NonNegative = 0.0
+    max: Positive | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.max is not None and self.min > self.max:
+            raise ValueError(f"min {self.min:g} is above max {self.max:g}")
+        return self
+
+
+RunLength = Annotated[
+    Length,
+    BeforeValidator(
+        lambda value: value if isinstance(value, dict) else {"min": value, "max": value},
+        json_schema_input_type=Length | float,
+    ),
+]
+
+
+class Scheme(Spec):
+    name: Name
+    produces: Rates = Field({}, description="Per unit time, at full rate")
+    consumes: Rates = Field({}, description="Per unit time, at full rate")
+    operating_cost: NonNegative = Field(0.0, description="Per unit time, whatever the rate")
+    variable_cost: NonNegative = Field(0.0, description="Per unit time at full rate; falls with it")
+    turndown: Annotated[NonNegative, Field(le=1)] = Field(1.0, description="Least share of rate")
+    run_length: RunLength = Length()
+
+
+class PinnedRun(Spec):
+    scheme: Name
+    length: RunLength = Length()
+
+
+Pin = Annotated[
+    PinnedRun,
+    BeforeValidator(
+        lambda value: value if isinstance(value, dict) else {"scheme": value},
+        json_schema_input_type=PinnedRun | str | float,
+    ),
+]
+ANY_SCHEME = "*"
+
+
+def _table(value: Any, handler: Any) -> Any:
+    return handler(value if isinstance(value, dict) else {ANY_SCHEME: {ANY_SCHEME: value}})
+
+
+PairTable = Annotated[
+    dict[Name, dict[Name, NonNegative]],
+    WrapValidator(_table, json_schema_input_type=dict[str, dict[str, float]] | float),
+]
+
+
+def between(table: dict[str, dict[str, float]], old: str, new: str) -> float:
+    """A change-over's entry in a table of from and to."""
+    return table[ANY_SCHEME][ANY_SCHEME] if ANY_SCHEME in table else table[old][new]
+
+
+class SchemeStage(Spec):
+    name: Name
+    schemes: Annotated[list[Scheme], UniqueNames, Field(min_length=1, max_length=50)]
+    changeover_cost: PairTable = Field(0, validate_default=True)  # type: ignore[assignment]
+    changeover_time: PairTable = Field(0, validate_default=True)  # type: ignore[assignment]
+    order: Annotated[list[Pin], Field(max_length=500)] = Field([], description="All the runs")
+    begins_with: Annotated[list[Pin], Field(max_length=500)] = Field([], description="First runs")
+    max_runs: Count | None = None
+
+    @property
+    def pinned(self) -> list[PinnedRun]:
+        return self.order or self.begins_with
 
 
 class Schemes(Spec):
-    pass
+    periods: Annotated[list[DemandPeriod], UniqueNames, Field(min_length=1, max_length=400)]
+    tanks: Annotated[dict[Name, Tank], Field(min_length=1, max_length=500)]
+    unlimited: list[Name] = Field([], description="Feeds and by-products that need no tank")
+    stages: Annotated[list[SchemeStage], UniqueNames, Field(min_length=1, max_length=50)]
+
+    @property
+    def horizon(self) -> float:
+        return sum(period.length for period in self.periods)

@@ -1,0 +1,87 @@
+"""The annealing finds schedules and the tree proves them; they take turns."""
+
+from __future__ import annotations
+
+import math
+
+from batchfw.sdk import Monitor
+from batchfw_scheduling.schemes.annealing import Annealing
+from batchfw_scheduling.schemes.lp import LpSolver, Undecided
+from batchfw_scheduling.schemes.process import Process
+from batchfw_scheduling.schemes.sketches import NO_TIME, joined, runs_of, time_sketch
+from batchfw_scheduling.schemes.timing import Draft, Timing, TimingModel
+from batchfw_scheduling.schemes.tree import Tree
+
+
+class Search:
+    """After `run`, an infinite `bound` proves that there is no schedule."""
+
+    def __init__(self, process: Process, monitor: Monitor) -> None:
+        self.best: Timing | None = None
+        self.bound = 0.0
+        self.solver = LpSolver(monitor)
+        self._process, self._monitor = process, monitor
+
+    def run(self, anneal: bool) -> None:
+        blank = Draft.blank(self._process)
+        try:
+            blend = TimingModel(self._process, blank, blend_freely=True).solve(self.solver)
+            root = TimingModel(self._process, blank).solve(self.solver)
+        except Undecided:
+            return
+        if blend is None or root is None:
+            self.bound = math.inf
+            return
+        tree = Tree(self._process, self.solver, blend)
+        proving = tree.explore()
+        guessing = Annealing(self._process, self.solver, root).explore()
+        credit = 0.0
+        while not self._monitor.should_stop and tree.bound < tree.cutoff:
+            guess, work = anneal and credit >= 0, self.solver.work
+            try:
+                found = next(guessing if guess else proving)
+            except StopIteration:
+                if not guess:
+                    break
+                anneal, found = False, None
+            if found and self._offer(found):
+                tree.cutoff = found.cost * (1 - max(0.999 * self._monitor.gap, 1e-9))
+            work = max(self.solver.work - work, 0.1)
+            share = self._share_of_guesses(tree.bound)
+            credit += -work / share if guess else work / (1 - share)
+            self._monitor.report(self.best.cost if self.best else None, self._capped(tree.bound))
+        self.bound = self._capped(tree.bound)
+        self._drop_empty_runs()
+
+    def _capped(self, bound: float) -> float:
+        return min(bound, self.best.cost) if self.best else bound
+
+    def _share_of_guesses(self, bound: float) -> float:
+        """The nearer a proof, the more of the effort goes to it."""
+        if self.best is None or self.best.cost <= 0:
+            return 0.7
+        return min(max(2 * (1 - bound / self.best.cost), 0.1), 0.85)
+
+    def _offer(self, timing: Timing) -> bool:
+        if timing.spilt > NO_TIME or (self.best and timing.cost >= self.best.cost):
+            return False
+        self.best = timing
+        return True
+
+    def _drop_empty_runs(self) -> None:
+        """Runs of no length stay only where they make a change-over cheaper or quicker."""
+        stages = self._process.stages
+        for number, stage in enumerate(stages):
+            place = len(stage.pinned)
+            while self.best and not self._monitor.should_stop:
+                sketch = [runs_of(self.best, n) for n in range(len(stages))]
+                runs = sketch[number]
+                empty = [n for n in range(place, len(runs)) if runs[n][1] <= NO_TIME]
+                if not empty:
+                    break
+                sketch[number] = joined(runs[: empty[0]] + runs[empty[0] + 1 :])
+                tidy = time_sketch(self._process, self.solver, sketch)
+                if tidy and tidy.spilt <= NO_TIME and tidy.cost <= self.best.cost * (1 + 1e-10):
+                    self.best = tidy
+                else:
+                    place = empty[0] + 1
