@@ -63,7 +63,7 @@ def _too_little_product(
             limit = "`max_production`" if most == product.max_production[t] else "the largest plant"
             yield (
                 f"period {period.name} needs {due:,.9g} {mass} of {product.name}, but {limit} "
-                f"allows {most:,.6g} {mass}, and at most {stock:,.6g} {mass} can be in stock by then"
+                f"allows {most:,.6g} {mass}, and at most {stock:,.6g} {mass} can be in stock"
             )
             return
         stock = min(stock + most - product.min_demand[t], product.max_stock[t])

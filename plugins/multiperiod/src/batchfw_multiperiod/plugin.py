@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 from batchfw.sdk import (
     Audit,
     Example,
+    Picture,
     Plant,
     PlantProblem,
     Result,
@@ -18,6 +19,7 @@ from batchfw.sdk import (
 )
 from batchfw_multiperiod.explain import explain_plan
 from batchfw_multiperiod.model import PlanModel
+from batchfw_multiperiod.pictures import draw_plan
 from batchfw_multiperiod.plan import SECTION, plan_of
 from batchfw_multiperiod.read import read_plan
 from batchfw_multiperiod.spec import Multiperiod
@@ -81,3 +83,8 @@ def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
 @hookimpl
 def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
     return explain_plan(plan_of(plant), problem)
+
+
+@hookimpl
+def batchfw_report(result: Result) -> list[Picture]:
+    return draw_plan(result)
