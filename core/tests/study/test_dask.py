@@ -42,6 +42,15 @@ def test_a_cluster_that_loses_a_worker_matches_a_local_run(bench):
     assert [r["status"] for r in local] == ["optimal"] * 4 + ["infeasible"] * 2
 
 
+def test_losing_the_scheduler_ends_the_study_with_a_message(bench):
+    scheduler, address = start_node(bench)
+    run = bench.start_sweep("--vary", "horizon=100", "--scheduler", address)
+    assert "has no workers yet" in run.stderr.readline()
+    scheduler.kill()
+    _, log = run.communicate(timeout=300)
+    assert run.returncode == 2 and "was lost" in log and "Traceback" not in log, log
+
+
 def sweep_on(address):
     command = ["sweep", "--example", "two-product", "--vary", "horizon=6000", "--scheduler"]
     run = CliRunner().invoke(main, [*command, address])

@@ -27,7 +27,7 @@ def cost_breakdown(result: Result) -> Iterator[Picture]:
     spent = [(name, amount, colour(1)) for name, amount in _largest(result.costs)]
     capital = _largest({item.name: item.cost for item in result.equipment})
     panels = {
-        "Revenues (green) and costs (orange)" if earned else "Costs by account": earned + spent,
+        "Revenues, in green, and costs" if earned else "Costs by account": earned + spent,
         "Capital by item": [(name, amount, colour(0)) for name, amount in capital],
     }
     panels = {title: bars for title, bars in panels.items() if len(bars) > 1}

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
 from batchfw._report.drawing import PAGE_WIDTH, colour, new_figure
-from batchfw._report.formatting import arrangement, label, size_of
+from batchfw._report.formatting import arrangement, in_series, label, size_of
 from batchfw._report.pieces import Picture
 from batchfw._report.routing import Grid, Link, place
 from batchfw._result.result import InstalledItem, Result
@@ -32,16 +32,21 @@ class Block:
     items: list[InstalledItem] = field(default_factory=list)
     series: str = ""
 
+    @property
+    def chained(self) -> int:
+        """Equal units in series that make up one copy of the whole block."""
+        return min(map(in_series, self.items))
+
     def words(self, width: float) -> tuple[list[str], list[str]]:
         """The lines above and below the symbols."""
         letters = max(8, int(width * 14.5))
         below = []
         for item in self.items:
             part = item.name.removeprefix(self.name).lstrip(".") if len(self.items) > 1 else ""
-            each = item.copies // max(1, item.in_phase * item.out_of_phase)
-            count = f"{each} × " if each > 1 else ""
+            count = f"{in_series(item)} × " if in_series(item) > self.chained else ""
             below.append(f"{part} {count}{size_of(item)}".strip())
-        below += [way for way in arrangement(self.items[0]) if "phase" in way] + [self.series]
+        ways = arrangement(self.items[0])
+        below += [way for way in ways if "phase" in way or self.chained > 1] + [self.series]
         lines = [line for text in below for line in label(text, letters).splitlines()]
         return label(self.name, int(letters * 0.82), 3).splitlines(), lines
 
@@ -61,6 +66,8 @@ def flowsheet(result: Result) -> Iterator[Picture]:
         caption += " Units that touch are in phase: they share a batch."
     if any(item.out_of_phase > 1 for item in result.equipment):
         caption += " Units apart are out of phase: they take turns."
+    if any(block.chained > 1 for block in blocks.values()):
+        caption += " Units joined by a line are in series."
     cuts = [0.0]
     for top, bottom in pairwise(grid.tops[:-2] + grid.tops[-1:]):
         if bottom - cuts[-1] > TALLEST and top > cuts[-1]:
@@ -115,7 +122,9 @@ def _draw_block(
     axes: Axes, block: Block, left: float, top: float, width: float, height: float
 ) -> None:
     frame = "round,pad=0,rounding_size=0.06"
-    axes.add_patch(FancyBboxPatch((left, top), width, height, frame, fc="#F6F7F9", ec="#AAB0B8"))
+    axes.add_patch(
+        FancyBboxPatch((left, top), width, height, frame, fc="#F6F7F9", ec="#AAB0B8", zorder=0)
+    )
     above, below = block.words(width)
     middle, y = left + width / 2, top + 0.08
     for number, line in enumerate(above + below):
@@ -129,29 +138,33 @@ def _draw_block(
             fontweight="bold" if heading else "normal",
         )
     item, y = block.items[0], y + LINE * len(above) + SYMBOLS / 2
-    together, turns = item.in_phase, item.out_of_phase
-    if together * turns > MOST_SYMBOLS:
-        axes.text(middle + 0.05, y, f"× {together * turns}", va="center", fontsize=10)
-        together, turns, middle = 1, 1, middle - 0.2
+    together, turns, chained = item.in_phase, item.out_of_phase, block.chained
+    if together * turns * chained > MOST_SYMBOLS or 1 < chained < together * turns * chained:
+        axes.text(middle + 0.05, y, f"× {together * turns * chained}", va="center", fontsize=10)
+        together, turns, chained, middle = 1, 1, 1, middle - 0.2
+    turns *= chained  # a series is spaced alike, but piped together
     span = together * turns + 0.45 * (turns - 1)
     size = min(0.32, (width - 0.16) / span)
+    if chained > 1:
+        reach = size * (span - 1) / 2
+        axes.plot([middle - reach, middle + reach], [y, y], color=_INK, linewidth=1.1, zorder=0.9)
     for turn in range(turns):
         for unit in range(together):
             x = middle + size * (turn * (together + 0.45) + unit + 0.5 - span / 2)
-            _draw_symbol(axes, item.role, x, y, size)
+            _draw_symbol(axes, item, x, y, size)
 
 
-def _draw_symbol(axes: Axes, role: str, x: float, y: float, size: float) -> None:
+def _draw_symbol(axes: Axes, item: InstalledItem, x: float, y: float, size: float) -> None:
     def at(*points: tuple[float, float]) -> list[tuple[float, float]]:
         return [(x + size * right, y + size * down) for right, down in points]
 
     def stroke(*points: tuple[float, float]) -> None:
         axes.plot(*zip(*at(*points), strict=True), color=_INK, linewidth=0.8)
 
-    if role == "rate item":
+    if item.role == "rate item":
         axes.add_patch(Circle((x, y), size / 2, fc=colour(2), ec=_INK, linewidth=0.8))
         stroke((-0.3, -0.4), (0.5, 0), (-0.3, 0.4))
-    elif any(word in role for word in ("tank", "stor")):
+    elif item.role == "tank" or (item.role == "vessel" and item.stage is None):
         roofed = at((-0.5, 0.6), (-0.5, -0.4), (0, -0.65), (0.5, -0.4), (0.5, 0.6))
         axes.add_patch(Polygon(roofed, fc=colour(3), ec=_INK, linewidth=0.8))
     else:
@@ -159,5 +172,5 @@ def _draw_symbol(axes: Axes, role: str, x: float, y: float, size: float) -> None
         dished = [(0.5 * math.cos(angle), 0.4 + 0.25 * math.sin(angle)) for angle in angles]
         body = at((-0.5, -0.5), (0.5, -0.5), *dished)
         axes.add_patch(Polygon(body, fc=colour(0), ec=_INK, linewidth=0.8))
-        if role == "vessel":
+        if item.role == "vessel":
             stroke((0, -0.7), (0, 0.3), (-0.25, 0.3), (0.25, 0.3))

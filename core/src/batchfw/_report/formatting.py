@@ -29,10 +29,9 @@ def label(text: str, width: int, lines: int = 2) -> str:
     return "\n".join(wrapped)
 
 
-def money(amount: float) -> str:
-    if abs(amount) < 1e-7:
-        return "0.00"
-    return f"{amount:,.2f}" if abs(amount) >= 100 else f"{amount:,.4f}"
+def money(amount: float, largest: float = 0.0) -> str:
+    """Amounts in a column take their decimals from the `largest` of them."""
+    return f"{amount:z,.4f}" if 1e-7 <= max(abs(amount), largest) < 100 else f"{amount:z,.2f}"
 
 
 def cell(value: object, unit: str = "") -> str:
@@ -57,11 +56,15 @@ def heading(column: str, unit: str = "") -> str:
     return f"{words} ({unit})" if unit and unit != "share" else words
 
 
+def in_series(item: InstalledItem) -> int:
+    return max(1, item.copies // max(1, item.in_phase * item.out_of_phase))
+
+
 def arrangement(item: InstalledItem) -> list[str]:
     ways = {
         "in phase": item.in_phase,
         "out of phase": item.out_of_phase,
-        "in series": item.copies // max(1, item.in_phase * item.out_of_phase),
+        "in series": in_series(item),
     }
     return [f"{count} {way}" for way, count in ways.items() if count > 1]
 

@@ -13,7 +13,8 @@ from batchfw._report.svg import Drawn
 from batchfw._report.tables import Shown
 
 MOST_ROWS = 500
-PRINTED_ROWS = 40
+PRINTED_WHOLE, PRINTED_SAMPLE = 60, 10
+"""In print, a detailed table longer than the first shows only so many rows as the second."""
 
 
 def render_page(
@@ -40,5 +41,7 @@ def render_page(
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     template = environment.from_string(source)
-    page = template.render(arguments, version=__version__, printed_rows=PRINTED_ROWS)
+    page = template.render(
+        arguments, version=__version__, whole=PRINTED_WHOLE, sample=PRINTED_SAMPLE
+    )
     return printable(page).encode()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from batchfw._plant.spec import PlantSpec
+from batchfw._plant.structure import WHOLE_HORIZON
 from batchfw._plugins.registry import Registry
 from batchfw._report import tables
 from batchfw._report.formatting import cell, goal, money
@@ -33,6 +34,8 @@ def report_page(result: Result, gallery: Gallery, files: Sequence[str]) -> bytes
         return [tables.show(table, MOST_ROWS, currency) for table in some if table.rows]
 
     verdict, lead = _STATUS[result.status]
+    if result.status == "optimal" and result.notes:
+        lead += " The notes below may limit that proof."
     facts = {"Status": result.status.replace("_", " ")}
     if result.objective is not None:
         verdict += f": {goal(result)} {money(result.objective)} {currency}"
@@ -40,10 +43,15 @@ def report_page(result: Result, gallery: Gallery, files: Sequence[str]) -> bytes
         facts["Verified by arithmetic"] = "yes" if result.verified else "NO"
     if result.bound is not None:
         side = "Upper" if result.sense == "max" else "Lower"
-        facts[f"{side} bound on the {goal(result)}"] = f"{money(result.bound)} {currency}"
+        facts[f"{side} bound on the {goal(result)}"] = (
+            f"{money(result.bound, abs(result.objective or 0))} {currency}"
+        )
     facts["Solve time"] = f"{result.seconds:,.1f} s"
     leading = [t for t in result.tables.values() if t.summary and len(t.rows) <= 40]
     rest = [t for t in result.tables.values() if not any(t is other for other in leading)]
+    inputs = tables.input_table(result)
+    for row in inputs.rows:  # as text, so that no figure is rounded
+        row["value"] = as_typed(row["value"])
     return render_page(
         title=result.name or "Unnamed plant",
         verdict=verdict,
@@ -61,10 +69,10 @@ def report_page(result: Result, gallery: Gallery, files: Sequence[str]) -> bytes
             *shown(tables.equipment_table(result), tables.cost_table(result)),
             *gallery.core.get("cost breakdown", ()),
             *gallery.core.get("use of stages", ()),
-            *shown(*leading),
             *gallery.from_plugins,
+            *shown(*leading),
         ],
-        details=shown(*rest, tables.input_table(result)),
+        details=shown(*rest, inputs),
         workbook="result.xlsx",
         files=files,
     )
@@ -111,8 +119,9 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
         for name, product in (products.items() if isinstance(products, dict) else ())
         if isinstance(product, dict) and product.get("demand") is not None
     ]
-    # With periods, the plan has its own hours and demands in place of these.
-    single = len({row.get("period") for row in result.rows("production")}) <= 1
+    # A plan over periods has its own hours and demands, and only a solution shows if there is one.
+    periods = {row.get("period") for row in result.rows("production")}
+    single = periods <= {WHOLE_HORIZON} and (result.objective is not None or not result.plugins)
     horizon, charge = inputs.get("horizon"), inputs.get("capital_charge", 1)
     limits = f"gap {result.gap_limit * 100:g}%, time limit {result.time_limit:g} s"
     found = {
@@ -127,7 +136,7 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
         "Demand": "; ".join(demands) if single and len(demands) <= 12 else "",
         "Capital charge": f"{cell(charge)} × the capital" if result.equipment else "",
         "Method": result.method,
-        "Solver": f"{result.solver}; {limits}",
+        "Settings": f"solver {result.solver}, {limits}",
     }
     return [(name, value) for name, value in found.items() if value]
 

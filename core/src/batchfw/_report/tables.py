@@ -22,19 +22,21 @@ class Shown:
 
 def show(table: Table, most: int, currency: str | None = None) -> Shown:
     """Leave out the columns that say nothing: empty ones, and a lone period."""
-    columns, names = [], []
+    columns, names, largest = [], [], {}
     for name, unit in table.columns.items():
         values = [row[name] for row in table.rows if row.get(name) not in (None, "")]
         if values and (name != "period" or any(value != values[0] for value in values)):
             names.append(name)
             numeric = all(is_number(value) for value in values)
             columns.append((printable(heading(name, unit)), numeric))
+            if numeric and unit and unit == currency:
+                largest[name] = max(map(abs, values))
 
-    def text(value: Any, unit: str) -> str:
-        is_money = unit and unit == currency and is_number(value)
-        return printable(money(value) if is_money else cell(value, unit))
+    def text(value: Any, name: str) -> str:
+        is_money = name in largest and is_number(value)
+        return money(value, largest[name]) if is_money else cell(value, table.columns[name])
 
-    rows = [[text(row.get(n), table.columns[n]) for n in names] for row in table.rows[:most]]
+    rows = [[printable(text(row.get(n), n)) for n in names] for row in table.rows[:most]]
     return Shown(printable(table.title), columns, rows, len(table.rows))
 
 

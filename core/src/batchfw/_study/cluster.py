@@ -50,7 +50,7 @@ def solve_on_cluster(
         try:
             submit(at_once)
             for future in running:
-                yield keys.pop(future), _reply(future, address)
+                yield keys.pop(future), _reply(future)
                 submit(1)
         finally:
             if client.status == "running":
@@ -59,11 +59,11 @@ def solve_on_cluster(
                     client.run(_stop, study, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
 
-def _reply(future: Any, address: str) -> Reply:
+def _reply(future: Any) -> Reply:
     try:
         return dict(future.result())
     except (CancelledError, OSError):
-        raise InputError(f"the Dask scheduler at {address} was lost; start it again") from None
+        raise  # the scheduler's failure, not this job's
     except Exception as error:
         return {"error": f"the cluster could not run it: {type(error).__name__}: {error}"}
 
@@ -75,9 +75,8 @@ def _connected(address: str) -> Iterator[Client]:
     except ImportError:
         remedy = 'install it with: pip install "dask[distributed]"'
         raise InputError(f"--scheduler needs Dask, which is missing; {remedy}") from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it logs tracebacks for failures that are reported here
+    level = logging.root.manager.disable
+    logging.disable()  # Dask logs tracebacks for failures that are reported here
     try:
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -88,8 +87,12 @@ def _connected(address: str) -> Iterator[Client]:
             ) from None
         try:
             yield client
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise InputError(f"the Dask scheduler at {address} was lost; start it again") from None
         finally:
             with suppress(Exception):
                 client.close()
     finally:
-        log.setLevel(level)
+        logging.disable(level)

@@ -106,9 +106,9 @@ def _plugin_code(plugins: tuple[str, ...]) -> str:
         module = getattr(plugin.module, "__module__", getattr(plugin.module, "__name__", ""))
         package = sys.modules.get(module.partition(".")[0])
         sources = [f for p in getattr(package, "__path__", ()) for f in Path(p).rglob("*.py")]
-        for source in sorted(sources) or [getattr(package, "__file__", None) or ""]:
-            if os.path.isfile(source):
-                digest.update(Path(source).read_bytes())
+        for source in sorted(sources) or [Path(getattr(package, "__file__", None) or "")]:
+            if source.is_file():
+                digest.update(source.read_bytes())
     return digest.hexdigest()
 
 

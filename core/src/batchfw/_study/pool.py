@@ -39,9 +39,9 @@ class Pool:
                     reply = self._ask(request)
                     if isinstance(reply, dict):
                         return reply
+                    how = f"signal {-reply}" if reply < 0 else f"exit status {reply}"
         except OSError as error:
             return {"error": str(error)}
-        how = f"signal {-reply}" if reply < 0 else f"exit status {reply}"
         return {"error": f"its process died {ATTEMPTS} times ({how}); it may lack memory"}
 
     def close(self) -> None:
