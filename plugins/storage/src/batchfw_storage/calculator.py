@@ -32,6 +32,10 @@ def _shown(number: Fraction) -> str:
     return f"{text} ({number})" if Fraction(text) != number and number.denominator < 1000 else text
 
 
+def _line(name: str, number: Fraction) -> str:
+    return f"{name.replace('_', ' ').capitalize():<16}{_shown(number)}"
+
+
 def size_tank(
     *,
     batches: Sides,
@@ -67,11 +71,7 @@ def size_tank(
         "lowest_level": lowest,
         "highest_level": highest,
     }
-    lines = [
-        f"{name.replace('_', ' ').capitalize():<16}{_shown(figure)}"
-        for name, figure in figures.items()
-        if figure is not None
-    ]
+    lines = [_line(name, figure) for name, figure in figures.items() if figure is not None]
     data: dict[str, Any] = {name: None if x is None else float(x) for name, x in figures.items()}
     data |= {"holds": not faults, "tolerance": None, "notes": notes}
     if faults:
@@ -113,10 +113,10 @@ def size_bank(
         "volume": both,
         "bound": min(found.bound, both),
     }
-    lines = [f"{'Mean flow':<16}{_shown(bank.rate)}", f"{'Full cycle':<16}{_shown(bank.cycle)}"]
-    lines += [f"{f'Unit {n} starts':<16}{_shown(p)}" for n, p in enumerate(found.phases, 1)]
+    lines = [_line("mean flow", bank.rate), _line("full cycle", bank.cycle)]
+    lines += [_line(f"unit {n} starts", p) for n, p in enumerate(found.phases, 1)]
     lines += [
-        f"{name.replace('_', ' ').capitalize():<16}{_shown(size)}, holding {_shown(level)} at time 0"
+        f"{_line(name, size)}, holding {_shown(level)} at time 0"
         for name, (size, level) in tanks.items()
     ]
     if proved:

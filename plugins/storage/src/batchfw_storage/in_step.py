@@ -17,9 +17,9 @@ Picks = list[tuple[Option, Expr]]
 LEAST_SWING = 1e-6
 
 
-def hold_in_step(passage: Passage, steps: StepChoices) -> list[str]:
-    """Size the tank for one product, and return what limits the proof."""
-    tank, notes = passage.tank, []
+def hold_in_step(passage: Passage, steps: StepChoices) -> tuple[Expr, list[str]]:
+    """Size the tank for one product. Returns whether it needs any room, and limits of the proof."""
+    tank, needs_room, notes = passage.tank, passage.built, []
     if passage.log_in is None or passage.log_out is None:
         _hold_beside_continuous(passage)
         loose = {THROTTLED} if any(passage.throttled) else set()
@@ -29,6 +29,7 @@ def hold_in_step(passage: Passage, steps: StepChoices) -> list[str]:
         offer = Offer(passage)
         picks = _pick_steps(passage, offer, steps) if steps else _pick_ratio(passage, offer)
         _hold_picked(passage, picks)
+        needs_room -= total(on for o, on in picks if o.measures_in == o.measures_out and not o.room)
         loose = offer.loose
         if not steps and tank.max_batch_ratio != 1:
             notes.append(
@@ -36,7 +37,7 @@ def hold_in_step(passage: Passage, steps: StepChoices) -> list[str]:
                 f"its batches are in a ratio of whole numbers up to {tank.max_ratio_term}, and "
                 "room for both batches at any other; raise max_ratio_term to try more"
             )
-    return notes + [
+    return needs_room, notes + [
         f"a safe bound limits the proof: the volume of {tank.label} allows for {reason} "
         "with some to spare, so a design with a smaller tank may exist"
         for reason in sorted(loose)
@@ -123,7 +124,8 @@ def _pick_steps(passage: Passage, offer: Offer, steps: StepChoices) -> Picks:
             for side, count in enumerate(pair):
                 using[side, count].append(on)
     for (side, count), switches in using.items():
-        problem.require("tank_steps_match", total(switches) <= sides[side].picked[count])
+        spare = sides[side].picked[count] - total(switches)
+        problem.require("tank_steps_match", spare == 0 if passage.tank.required else spare >= 0)
     problem.require("tank_steps_picked", total(on for _, on in picks) == passage.built)
     return picks
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from batchfw.sdk import PlantProblem, SizeRange
-from batchfw_storage.cycle_times import add_steps
+from batchfw.sdk import PlantProblem, SizeRange, total
+from batchfw_storage.cycle_times import StepChoices, add_steps
 from batchfw_storage.in_step import hold_in_step
 from batchfw_storage.passage import Passage
 from batchfw_storage.spec import Storage, Tank
@@ -38,25 +38,34 @@ def add_rules(problem: PlantProblem, storage: Storage) -> list[str]:
     """Make each built tank large enough for every product. Returns what limits the proof."""
     assert problem.line is not None
     steps = add_steps(problem, storage.cycle_times) if storage.cycle_times else {}
-    notes = []
-    for tank in storage.tanks:
-        for case in problem.line.cases:
-            if tank.size_factor.at(*case) == 0:
-                continue
-            passage = Passage(problem, tank, case)
-            _keep_up(passage)
-            if tank.rule == "twice":
-                passage.hold([(2, passage.log_in)], passage.built)
-                passage.hold([(2, passage.log_out)], passage.built)
-            elif tank.rule == "sum":
-                passage.hold([(1, passage.log_in), (1, passage.log_out)], passage.built)
-            else:
-                notes += hold_in_step(passage, steps)
-        if tank.opening_stock:
-            item = problem.equipment[tank.label]
-            holds_it = item.log_size >= math.log(tank.opening_stock)
-            problem.require("tank_holds_opening_stock", holds_it, when=[item.installed])
+    notes = [note for tank in storage.tanks for note in _add_rule(problem, tank, steps)]
     return list(dict.fromkeys(notes))
+
+
+def _add_rule(problem: PlantProblem, tank: Tank, steps: StepChoices) -> list[str]:
+    assert problem.line is not None
+    item, uses, notes = problem.equipment[tank.label], [], []
+    for case in problem.line.cases:
+        if tank.size_factor.at(*case) == 0:
+            continue
+        passage = Passage(problem, tank, case)
+        _keep_up(passage)
+        if tank.rule == "twice":
+            passage.hold([(2, passage.log_in)], passage.built)
+            passage.hold([(2, passage.log_out)], passage.built)
+        elif tank.rule == "sum":
+            passage.hold([(1, passage.log_in), (1, passage.log_out)], passage.built)
+        else:
+            needs_room, limits = hold_in_step(passage, steps)
+            uses.append(needs_room)
+            notes += limits
+    if tank.opening_stock:
+        holds_it = item.log_size >= math.log(tank.opening_stock)
+        problem.require("tank_holds_opening_stock", holds_it, when=[item.installed])
+    elif uses and not (tank.required or tank.size.least):
+        # A tank of no volume is no tank, but would be cheap enough to hide within the gap.
+        problem.require("tank_has_a_volume", item.installed <= total(uses))
+    return notes
 
 
 def _keep_up(passage: Passage) -> None:

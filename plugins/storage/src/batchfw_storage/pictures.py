@@ -34,7 +34,7 @@ def draw_tanks(result: Result) -> Iterator[Picture]:
             _level_figure(result, shown, size),
             f"The planned level, with the first outflow at its earliest lag.{rest}",
         )
-        if "net_late" in rows[[row["tank"] for row in rows].index(tank)]:
+        if any("late" in row for row in shown.values()):
             yield Picture(
                 f"Disturbances that {tank} survives",
                 _tolerance_figure(result, shown, size),
@@ -88,13 +88,10 @@ def _level_points(row: Row) -> list[levels.Point]:
     """One full cycle, or the first batches where it is long or there is none."""
     duty = _duty(row)
     lag = Fraction(row["lag"])
-    # The stored lag is rounded, and a hair too short would show as a spike below zero.
-    if abs(volume.least_lag(duty) - lag) * duty.rate < Fraction(1e-6) * duty.inflow.batch:
-        lag = volume.least_lag(duty)
-    elif duty.measure:
-        beat = duty.measure / duty.rate
-        if abs(lag / beat - round(lag / beat)) < 1e-4:
-            lag = round(lag / beat) * beat
+    # Transfers that meet would miss by the lag's rounding, and show as a spike.
+    beat = duty.measure / duty.rate
+    if beat and abs(lag / beat - round(lag / beat)) < 1e-4:
+        lag = round(lag / beat) * beat
     trains = levels.trains_of(duty, lag)
     shorter, longer = sorted(train.cycle for train in trains)
     length = common_multiple(shorter, longer) if duty.in_step else 4 * longer

@@ -4,7 +4,7 @@ format: 1
 name: Flexible tanks before a continuous unit
 source: >-
   Hasebe, doctoral thesis, Kyoto University (1984), chapter 4. The places of the tanks are inferred
-  from the printed optimum; the limits on sizes and units are ours, and do not bind.
+  from the printed optimum; the limits on sizes, units and cycle times are ours, and do not bind.
 plugins: [storage]
 units: {mass: m3, volume: m3}
 horizon: 1000                # h
@@ -49,7 +49,7 @@ stages:
 
 storage:
   vessel_margin: 0.05        # every vessel is 5 % larger than its batch
-  cycle_times: {step: 2, max: 120}
+  cycle_times: {step: 2, max: 72}   # h
   disturbances:              # summed over a campaign: hours, and shares of one batch
     inflow: {early: 2, late: 4, under: 0.2, over: 0.2}
     outflow: {early: 2, late: 4, under: 0.2, over: 0.2}

@@ -1,0 +1,94 @@
+import pytest
+
+from plugins.storage.tests.plants import plant, pump, random_plant, solve, stage, tank
+
+
+def volume_of(*tanks, **how):
+    return solve(plant(*tanks, **how)).item("tank").size
+
+
+def fixed_batches():
+    """Batches of exactly 12 and 4, at exactly the demanded rate."""
+    return [stage("first", 12, size=12), stage("second", 4, size=4)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"rule": "twice"}, 24),
+        ({"rule": "sum"}, 16),
+        ({"rule": "exact"}, 8),
+        ({"rule": "exact", "max_ratio_term": 2}, 16),
+        ({"rule": "exact", "fill_rate": 20, "draw_rate": 20}, 8),
+        ({"rule": "exact", "fill_rate": 20, "draw_rate": 2}, 10.8),
+        ({"rule": "exact", "fill_rate": 1.5, "draw_rate": 1.5}, 4),
+        ({"rule": "exact", "opening_stock": 4}, 8),
+        ({"rule": "exact", "opening_stock": 5}, 9),
+        ({"rule": "sum", "opening_stock": 30}, 30),
+        ({"rule": "flexible", "disturbances": {"inflow": {"late": 4}}}, 12),
+        ({"rule": "flexible", "disturbances": {"inflow": {"late": 4.5}}}, 16),
+        ({"rule": "flexible", "disturbances": {"outflow": {"under": 0.5}}}, 10),
+    ],
+)
+def test_the_volume_under_each_rule(keys, expected):
+    assert volume_of(tank(**keys), stages=fixed_batches()) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_tank_lowers_the_cost_only_if_it_is_cheap_enough():
+    without = solve(plant(tank()), plugins=[]).objective
+    assert solve(plant(tank())).objective < without - 10
+    dear = solve(plant(tank(cost=1000)))
+    assert dear.objective == pytest.approx(without) and len(dear.equipment) == 2
+
+
+def test_a_tank_saves_the_time_of_emptying_through_a_filter():
+    stages = [stage("first", 10), pump("filter", size=2)]
+    assert solve(plant(stages=stages)).item("first").size == pytest.approx(20)
+    assert solve(plant(tank(), stages=stages)).item("first").size == pytest.approx(10)
+
+
+def test_the_batch_ratio_is_limited():
+    result = solve(plant(tank(rule="exact", max_batch_ratio=2)))
+    assert [row["batch"] for row in result.rows("batches")] == pytest.approx([12, 6])
+
+
+def test_equal_units_between_two_continuous_sections():
+    units = stage("first", 12, out_of_phase={"min": 3, "max": 3})
+    feed = tank(name="feed", after="inlet", rule="exact", required=True, draw_rate=5)
+    product = tank(rule="exact", required=True, fill_rate=8)
+    result = solve(plant(feed, product, stages=[pump("inlet"), units, pump("outlet")]))
+    sizes = [result.item(name).size for name in ("first", "feed", "tank")]
+    assert sizes == pytest.approx([4, 4 * (1 - 1 / 5), 4 * (1 - 1 / 8)], rel=1e-5)
+    assert not result.notes
+
+
+def test_equal_batches_need_a_tank_when_a_filter_slows_one_side():
+    stages = [stage("first", 12), pump("filter", size=2), stage("second", 6)]
+    result = solve(plant(tank(rule="exact", required=True, max_batch_ratio=1), stages=stages))
+    assert result.item("tank").size == pytest.approx(12)
+    assert result.rows("tank_flows")[0]["draw_rate"] == pytest.approx(2)
+    assert ["semicontinuous" in note for note in result.notes] == [True]
+
+
+def test_vessel_margin_and_cycle_steps_bind_without_any_tank():
+    result = solve(plant(vessel_margin=0.1, cycle_times={"step": 5, "max": 40}))
+    assert result.item("first").size == pytest.approx(15 * 1.1)
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        (plant(tank(required=True, fill_rate=0.5)), "pump of tank moves 0.5 L/h"),
+        (plant(tank(required=True, size=10)), "twice the larger batch in at most 10 L"),
+        (plant(cycle_times={"step": 5, "max": 10}), "multiples of 5 h, up to 10 h"),
+    ],
+)
+def test_an_impossible_demand_is_named(data, reason):
+    result = solve(data)
+    assert result.status == "infeasible" and reason in " ".join(result.explanation)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_solvers_agree_and_the_simulation_passes_on_any_mix_of_keys(seed):
+    first, second = (solve(random_plant(seed), solver) for solver in ("highs", "scip"))
+    assert first.verified and first.objective == pytest.approx(second.objective, rel=1e-5)
