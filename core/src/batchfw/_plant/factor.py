@@ -10,7 +10,7 @@ from pydantic import GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from batchfw._errors import suggest
-from batchfw._plant.fields import Finding, _number, known_names, validate_with
+from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, _number, known_names, validate_with
 
 if TYPE_CHECKING:
     from batchfw._result.result import Result
@@ -86,6 +86,8 @@ def _read_factor(value: Any, info: ValidationInfo) -> Factor:
             return 0.0
         return read
 
+    if isinstance(value, list):
+        raise ValueError("must be one number, or go by name, such as {A: 2, B: 4}")
     if not isinstance(value, dict):
         factor = Factor(number(value))
     else:
@@ -106,14 +108,15 @@ def _product_mistakes(given: Mapping[str, Any], info: ValidationInfo) -> list[Fi
     products = known_names(info, "product")
     if products is None:
         return []
+    known = {*products, DEFAULT}
     found: list[Finding] = [
         ((name,), f"there is no product '{name}': {suggest(name, products)}")
-        for name in given
-        if name not in products and name != DEFAULT
+        for name in [name for name in given if name not in known][:MOST_SUGGESTIONS]
     ]
     skipped = (info.context or {}).get("skipped", ())
     missing = [name for name in products if name not in given and name not in skipped]
     if missing and DEFAULT not in given:
         remedy = "give a value (0 if it does not apply), or a `default`"
-        found.append(((), f"has no value for product {', '.join(missing)}; {remedy}"))
+        some = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
+        found.append(((), f"has no value for product {some}; {remedy}"))
     return found

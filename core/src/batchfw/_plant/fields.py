@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
+import reprlib
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
@@ -22,8 +22,11 @@ from pydantic import (
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from batchfw._errors import suggest
+from batchfw._reading.scalars import as_name, read_number
 
 LARGEST_NUMBER = 1e15
+MOST_SUGGESTIONS = 20
+"""For one mapping: finding the nearest name is slow."""
 Finding = tuple[tuple[str | int, ...], str]
 
 
@@ -57,9 +60,8 @@ class Spec(BaseModel):
         if not isinstance(data, dict):
             return handler(data)
         keys = [field.alias or name for name, field in cls.model_fields.items()]
-        found: list[Finding] = [
-            ((key,), f"unknown key: {suggest(str(key), keys)}") for key in data if key not in keys
-        ]
+        unknown = [key for key in data if key not in keys][:MOST_SUGGESTIONS]
+        found: list[Finding] = [((k,), f"unknown key: {suggest(str(k), keys)}") for k in unknown]
         return validate_with(handler, {k: v for k, v in data.items() if k in keys}, found)
 
 
@@ -68,14 +70,26 @@ def _number(value: Any) -> float:
         if int(ratio[2]) == 0:
             raise ValueError(f"{value} divides by zero")
         return int(ratio[1]) / int(ratio[2])
+    if isinstance(value, str) and (quoted := read_number(value.strip())) is not None:
+        value = quoted
     if isinstance(value, bool) or not isinstance(value, int | float):
-        shown = "empty" if value is None else f"{value!r:.60}"
-        raise ValueError(f"must be a plain number, such as 1200.5 or 1e5, not {shown}")
+        shown = "empty" if value is None else reprlib.repr(value)
+        raise ValueError(
+            f"must be a plain number, such as 1200.5 or 1e5, not {shown}{_hint(value)}"
+        )
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError(f"must be a finite number, not {value}")
     if abs(value) > LARGEST_NUMBER:
         raise ValueError(f"must be at most {LARGEST_NUMBER:g}; use larger units")
     return float(value)
+
+
+def _hint(value: Any) -> str:
+    if not isinstance(value, str) or not re.search("[0-9]", value):
+        return ""
+    if re.fullmatch(r"[-+]?[0-9.,'\s]+", value):
+        return "; use a decimal point, and no thousands separators"
+    return "; leave out units and symbols"
 
 
 def _whole(value: Any) -> int:
@@ -84,11 +98,13 @@ def _whole(value: Any) -> int:
     return int(_number(value))
 
 
-def _name(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+def _name(value: Any, info: ValidationInfo) -> str:
+    if not isinstance(value, str | int | float):
         raise ValueError("must be a name; put it in quotes")
-    if not (name := unicodedata.normalize("NFC", str(value)).strip()):
+    if not (name := as_name(value)):
         raise ValueError("must not be empty")
+    if isinstance(value, bool):  # it refers to a name that the file may spell True or TRUE
+        return str((info.context or {}).get("spellings", {}).get(name, name))
     return name
 
 
@@ -112,7 +128,7 @@ def _unique_names(items: Any, handler: Callable[[Any], Any]) -> Any:
     seen, found = set(), list[Finding]()
     for index, item in enumerate(items if isinstance(items, list) else ()):
         if isinstance(item, dict) and item.get("name") is not None:
-            if (name := str(item["name"]).strip()) in seen:
+            if (name := as_name(item["name"])) in seen:
                 found.append(((index, "name"), f"the name '{name}' is used twice; rename one"))
             seen.add(name)
     return validate_with(handler, items, found)
@@ -122,7 +138,7 @@ Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
-Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float)]
+Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float | bool)]
 ProductName = Annotated[Name, _reference("product")]
 StageName = Annotated[Name, _reference("stage")]
 UniqueNames = WrapValidator(_unique_names)

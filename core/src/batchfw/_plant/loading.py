@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import copy
 import os
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from batchfw._errors import InputError, Mistake, nearest, suggest
 from batchfw._line.kind import Line
-from batchfw._plant.fields import Spec
+from batchfw._plant.extent import check_counts, check_extent
+from batchfw._plant.fields import MOST_SUGGESTIONS, Spec
 from batchfw._plant.kind import PlantKind
 from batchfw._plant.plant import Plant
 from batchfw._plant.spec import PlantSpec
 from batchfw._plant.structure import WHOLE_HORIZON, Period, Superstructure
 from batchfw._plugins.registry import Hooks, Plugin, Registry
-from batchfw._reading.document import Document, parse
+from batchfw._reading.document import Document, from_python, read_document
 from batchfw._reading.overrides import apply_override
-from batchfw._reading.text import read_text
+from batchfw._reading.scalars import as_name
 from batchfw._reading.validation import validate
 
 CORE_KEYS = tuple(PlantSpec.model_fields)
@@ -43,14 +42,17 @@ def load(
     for path, value in (overrides or {}).items():
         apply_override(document, path, value)
     data = document.data
+    check_counts(document)
     registry = Registry(extra_plugins)
     active = _active_plugins(document, registry, plugins)
 
-    context = {**_names(data), "folder": folder}
+    context = {**_names(data), "folder": folder, "spellings": _spellings(data)}
     spec = validate(PlantSpec, {k: data[k] for k in CORE_KEYS if k in data}, (), document, context)
     sections = _read_sections(document, active, context)
     ignored = _ignored_sections(document, registry, active)
-    document.raise_mistakes()
+    unread = len(sections) < sum(plugin.section is not None for plugin in active)
+    if spec is None or unread or any(m.key.startswith("plugins.") for m in document.mistakes):
+        document.raise_mistakes()
     assert spec is not None
 
     plant = Plant(
@@ -64,10 +66,17 @@ def load(
         _hooks=Hooks({plugin.name: plugin.module for plugin in active}),
         _ignored_names={word for key in ignored for word in _words(data[key])},
     )
-    plant.kind = _choose_kind(plant)
-    plant._hooks.call("batchfw_check", plant=plant)
+    # Every section could be read, so what the later checks find joins the mistakes so far.
+    earlier, document.mistakes = document.mistakes, []
+    try:
+        plant.kind = _choose_kind(plant)
+        plant._hooks.call("batchfw_check", plant=plant)
+        document.raise_mistakes()
+        _widen(plant)
+    except InputError as error:
+        earlier += error.mistakes
+    document.mistakes = earlier
     document.raise_mistakes()
-    _widen(plant)
     return plant
 
 
@@ -85,9 +94,11 @@ def load_example(
 
 def _open(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Document, Path]:
     if isinstance(source, Mapping):
-        return Document(copy.deepcopy(dict(source)), "plant"), Path.cwd()
+        document = Document(None, "plant")
+        document.data = from_python(source, document)
+        return document, Path.cwd()
     path = Path(source)
-    document = parse(read_text(path), str(path))
+    document = read_document(path)
     if not isinstance(document.data, dict):
         message = "is not a plant file, which is made of `key: value` lines; try `batchfw init`"
         raise InputError(Mistake(message, str(path), 1))
@@ -112,17 +123,22 @@ def _active_plugins(
 
 def _names(data: dict[str, Any]) -> dict[str, list[str] | None]:
     """Read leniently, so that a bad reference is reported beside any other mistake."""
-
-    def clean(name: object) -> str:
-        return unicodedata.normalize("NFC", str(name)).strip()
-
-    products, stages = data.get("products"), data.get("stages")
+    products: Any = data.get("products")
+    stages = data.get("stages")
     return {
-        "product": [clean(name) for name in products] if isinstance(products, dict) else None,
-        "stage": [clean(s.get("name")) for s in stages if isinstance(s, dict)]
+        "product": [as_name(name) for name in products] if _holds_names(products) else None,
+        "stage": [as_name(s.get("name")) for s in stages if isinstance(s, dict)]
         if isinstance(stages, list)
         else None,
     }
+
+
+def _holds_names(value: object) -> bool:
+    return isinstance(value, dict | list) and not any(isinstance(v, dict | list) for v in value)
+
+
+def _spellings(data: dict[str, Any]) -> dict[str, str]:
+    return {w.lower(): w for w in _words(data) if w in ("True", "TRUE", "False", "FALSE")}
 
 
 def _read_sections(
@@ -152,9 +168,9 @@ def _ignored_sections(
     known = [*CORE_KEYS, *installed]
     absent = [key for key in known if key not in document.data]
     ignored = {}
-    for key, value in document.data.items():
-        if key in used:
-            continue
+    others = [key for key in document.data if key not in used and not _is_free_key(key)]
+    for key in others[: len(installed) + MOST_SUGGESTIONS]:
+        value = document.data[key]
         if key in installed:
             ignored[key] = "its plugin is off"
         elif isinstance(value, dict) and not nearest(str(key), absent, cutoff=0.8):
@@ -162,6 +178,11 @@ def _ignored_sections(
         else:
             document.complain((key,), f"unknown key: {suggest(str(key), known)}")
     return ignored
+
+
+def _is_free_key(key: str) -> bool:
+    """An editor's schema link, or a place for the user's own anchors and notes."""
+    return key == "$schema" or key.startswith("x-")
 
 
 def _words(data: Any) -> Iterator[str]:
@@ -172,7 +193,7 @@ def _words(data: Any) -> Iterator[str]:
         for item in data:
             yield from _words(item)
     elif data is not None:
-        yield str(data)
+        yield as_name(data)
 
 
 def _choose_kind(plant: Plant) -> PlantKind:
@@ -199,6 +220,7 @@ def _widen(plant: Plant) -> None:
     kind.widen(plant.structure)
     plant._hooks.call("batchfw_widen", plant=plant, structure=plant.structure)
     plant._document.raise_mistakes()
+    check_extent(plant)
     kind.check()
     if "search" in kind.features:
         owners = plant._hooks.implementers("batchfw_plant_kind")

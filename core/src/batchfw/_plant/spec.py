@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from batchfw._line.spec import Product, Stage
+from batchfw._plant.factor import DEFAULT
 from batchfw._plant.fields import Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw._reading.scalars import as_name
 
 DEFAULT_GAP = 1e-4
 DEFAULT_TIME_LIMIT = 600.0
+MAX_PRODUCTS = 500
+MAX_STAGES = 200
 
 
 class Units(Spec):
@@ -29,14 +33,41 @@ class SolveSettings(Spec):
     without: list[Name] = Field([], description="Speed-ups to switch off, or [all]")
 
 
+def _format(value: Any) -> Any:
+    if isinstance(value, int) and value > 1:
+        raise ValueError(f"{value} is newer than this batchfw reads; upgrade batchfw")
+    return 1 if value == "1" else value
+
+
+def _plugins(value: Any) -> Any:
+    return [] if value is None else value
+
+
+def _products(value: Any) -> Any:
+    """Where a plan sets the demand, a product is only a name: `[A, B]`, or `A:` alone."""
+    if isinstance(value, list) and all(isinstance(name, str | int | float) for name in value):
+        names = [as_name(name) for name in value]
+        if twice := next((name for n, name in enumerate(names) if name in names[:n]), None):
+            raise ValueError(f"the name '{twice}' is used twice; rename one")
+        value = dict.fromkeys(names)
+    if not isinstance(value, dict):
+        return value
+    if DEFAULT in value:
+        raise ValueError(f"no product may be called '{DEFAULT}'; rename it")
+    return {name: {} if product is None else product for name, product in value.items()}
+
+
 class PlantSpec(Spec):
-    format: Literal[1] = 1
+    format: Annotated[Literal[1], BeforeValidator(_format)] = 1
     name: Name = "Unnamed plant"
     source: Name | None = Field(None, description="Where the data come from")
-    plugins: list[Name] = []
+    plugins: Annotated[list[Name], BeforeValidator(_plugins)] = Field([], description="Turned on")
     units: Units = Units()
     solve: SolveSettings = SolveSettings()
     horizon: Positive | None = Field(None, description="Time available for production")
     capital_charge: NonNegative = Field(1.0, description="Multiplies every capital cost")
-    products: Annotated[dict[Name, Product], Field(max_length=500)] = {}
-    stages: Annotated[list[Stage], UniqueNames, Field(max_length=200)] = []
+    products: Annotated[
+        dict[Name, Product],
+        BeforeValidator(_products, json_schema_input_type=dict[str, Product | None] | list[Name]),
+    ] = {}
+    stages: Annotated[list[Stage], UniqueNames, Field(max_length=MAX_STAGES)] = []

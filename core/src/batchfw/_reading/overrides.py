@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from typing import Any
 
 from batchfw._errors import InputError, Mistake, suggest
-from batchfw._reading.document import Document, name_of, parse
+from batchfw._reading.document import Document, from_python, name_of, parse
+from batchfw._reading.scalars import as_name
 
 
 def parse_value(text: str, option: str) -> Any:
@@ -30,7 +30,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 def apply_override(document: Document, path: str, value: Any) -> None:
     """Set one value. List items go by name, or by position from 0; `null` removes a key."""
-    node, words = document.data, path.split(".")
+    node, words = document.data, as_name(path).split(".")
     steps: list[str | int] = []
     created = False
 
@@ -55,7 +55,7 @@ def apply_override(document: Document, path: str, value: Any) -> None:
             if value is None and isinstance(node, dict):
                 del node[step]
             else:
-                container[step] = copy.deepcopy(value)
+                container[step] = from_python(value, document, tuple(steps))
             return None
         if absent:
             container[step], created = {}, True

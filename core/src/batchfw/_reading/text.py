@@ -3,25 +3,93 @@
 from __future__ import annotations
 
 import codecs
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from batchfw._errors import InputError, Mistake
+from batchfw._reading.limits import MAX_FILE_BYTES
+from batchfw._reading.scalars import as_name
 
-MAX_FILE_BYTES = 2_000_000
+_MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "cp936", "cp949", "cp950", "cp850", "mac-roman"),
+)
 
 
-def read_text(path: Path) -> str:
+class UnknownCodePage(InputError):
+    """The file is not Unicode, and does not say which code page it is in."""
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        message = f"cannot be read ({error.strerror}); check the name and folder"
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        message = f"cannot be read ({why}); check the name and folder"
         raise InputError(Mistake(message, str(path))) from None
     if len(raw) > MAX_FILE_BYTES:
-        raise InputError(Mistake(f"is larger than {MAX_FILE_BYTES:,} bytes, the limit", str(path)))
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        message = f"is larger than {MAX_FILE_BYTES:,} bytes, the limit; check that it is the file"
+        raise InputError(Mistake(f"{message} you meant", str(path)))
+    return raw
+
+
+def decode(raw: bytes, file: str, encoding: str | None, how_to_state: str) -> str:
+    """A byte-order mark decides, then `encoding`, and otherwise the file must be UTF-8."""
+    stated = _marked(raw) or encoding
     try:
-        return raw.decode("utf-16" if utf16 else "utf-8-sig")
+        text = raw.decode(stated or "utf-8")
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(Mistake("is not UTF-8; save it as UTF-8", str(path), line)) from None
+        line = len(raw[: error.start + 1].splitlines())
+        if stated:
+            message = f"is not in the encoding {stated}; save it as UTF-8"
+            raise InputError(Mistake(message, file, line)) from None
+        if b"\0" not in raw:
+            message = (
+                "is not UTF-8, and its letters depend on the code page; "
+                f"save it as UTF-8, or {how_to_state}"
+            )
+            raise UnknownCodePage(Mistake(message, file, line)) from None
+        text = "\0"
+    except (LookupError, ValueError):
+        message = f"there is no encoding '{stated}'; use a name such as windows-1252 or shift-jis"
+        raise InputError(Mistake(message, file)) from None
+    if "\0" in text.rstrip("\0") or text == "\0":
+        raise InputError(Mistake("is not a text file; save it as plain text in UTF-8", file))
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """Without byte-order marks or an old end-of-file mark, and with one kind of line end."""
+    return re.sub(r"\r\r?\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _marked(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(raw[:400]) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"  # the zero halves of ASCII letters
+    return None
+
+
+def code_page_spelling(raw: bytes, names: Iterable[str]) -> str | None:
+    """A code page in which the file holds all these names. Any will do for ASCII ones."""
+    wanted = [name.casefold() for name in names if not name.isascii()]
+    for page in (*_CODE_PAGES, "latin-1"):
+        try:
+            text = as_name(raw.decode(page)).casefold()
+        except UnicodeDecodeError:
+            continue
+        if all(name in text for name in wanted):
+            return page
+    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -9,22 +10,24 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from batchfw._reading.document import Document, KeyPath
+from batchfw._reading.limits import MAX_MISTAKES
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _WORDS = {
     "missing": "is missing; add it",
-    "greater_than": "must be more than {gt:g}, not {input!r}",
-    "greater_than_equal": "must be at least {ge:g}, not {input!r}",
-    "less_than": "must be less than {lt:g}, not {input!r}",
-    "less_than_equal": "must be at most {le:g}, not {input!r}",
-    "literal_error": "must be {expected}, not {input!r}",
+    "greater_than": "must be more than {gt:g}, not {input}",
+    "greater_than_equal": "must be at least {ge:g}, not {input}",
+    "less_than": "must be less than {lt:g}, not {input}",
+    "less_than_equal": "must be at most {le:g}, not {input}",
+    "literal_error": "must be {expected}, not {input}",
     "model_type": "must be a group of `key: value` lines",
     "dict_type": "must be a group of `key: value` lines",
     "list_type": "must be a list, such as [a, b]",
     "tuple_type": "must be a list, such as [a, b]",
     "too_short": "needs at least {min_length} item(s)",
     "too_long": "may have at most {max_length:,} items",
+    "string_type": "must be text; put it in quotes",
     "bool_type": "must be true or false",
     "bool_parsing": "must be true or false",
     "value_error": "{error}",
@@ -39,6 +42,8 @@ def validate(
         return spec.model_validate(data, context=context)
     except ValidationError as error:
         for detail in error.errors(include_url=False):
+            if len(document.mistakes) > MAX_MISTAKES:
+                break
             document.complain((*at, *_place(data, detail)), _words(detail))
         return None
 
@@ -58,5 +63,7 @@ def _place(data: Any, detail: ErrorDetails) -> KeyPath:
 
 def _words(detail: ErrorDetails) -> str:
     if template := _WORDS.get(detail["type"]):
-        return template.format(input=detail["input"], **detail.get("ctx", {}))
+        given = detail["input"]
+        shown = f"{given:.15g}" if isinstance(given, float) else reprlib.repr(given)
+        return template.format(input=shown, **detail.get("ctx", {}))
     return detail["msg"][:1].lower() + detail["msg"][1:]

@@ -57,7 +57,7 @@ def _panels(
             draw(axes, groups[name])
             axes.set_title(_short(name, 80), loc="left", fontsize=10, parse_math=False)
             _dress(axes, mass)
-        _name_periods(panels[-1], periods)
+        _name_periods(figure, panels[-1], periods)
         _legend(figure, *panels[0].get_legend_handles_labels())
         caption = "Each period's stock runs from its opening to its closing level."
         if len(groups) > MOST_PANELS:
@@ -129,7 +129,7 @@ def _hours(result: Result, periods: list[str]) -> Picture:
     whole = [t - 0.5 for t in range(len(periods) + 1)]
     handles.append(axes.stairs(available, whole, baseline=None, color=_INK, linestyle="--"))
     _dress(axes, result.units.get("time", ""))
-    _name_periods(axes, periods)
+    _name_periods(figure, axes, periods)
     _legend(figure, handles, [*(name for name, _ in bands), "available"])
     return Picture("Use of each period's time", figure)
 
@@ -143,12 +143,14 @@ def _dress(axes: Axes, unit: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _name_periods(axes: Axes, periods: list[str]) -> None:
+def _name_periods(figure: Figure, axes: Axes, periods: list[str]) -> None:
     """Names that do not fit side by side are turned upright, and then thinned."""
     names = [_short(name, 24) for name in periods]
     width = max(map(len, names)) + 2
     upright = width > 6 and width * len(names) > CHARACTERS_ACROSS
     step = math.ceil((2.2 if upright else width) * len(names) / CHARACTERS_ACROSS)
+    if upright:
+        figure.set_figheight(figure.get_figheight() + 0.07 * width)
     axes.set_xticks(
         range(0, len(names), step), names[::step], rotation=90 * upright, parse_math=False
     )

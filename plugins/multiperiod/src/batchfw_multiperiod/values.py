@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -28,15 +28,21 @@ class Calendar:
     folder: Path
     names: list[str] | None = None
     """None if the periods are themselves mistaken."""
-    sheets: dict[tuple[str | None, ...], Sheet | InputError] = field(default_factory=dict)
+    sheets: dict[Hashable, Sheet | InputError] = field(default_factory=dict)
 
-    def open(self, table: TableFile) -> Sheet:
-        key = (table.file, table.sheet, table.decimal, table.encoding)
+    def open(self, table: TableFile, names: Sequence[str] | None = None) -> Sheet:
+        """`names` are all the text that will be looked for, if that is known."""
+        accented = None if names is None else tuple(name for name in names if not name.isascii())
+        key = (table.file, table.sheet, table.decimal, table.encoding, accented)
         if key not in self.sheets:
             path = self.folder / table.file.replace("\\", "/")
             try:
                 self.sheets[key] = read_table(
-                    path, sheet=table.sheet, decimal=table.decimal, encoding=table.encoding
+                    path,
+                    sheet=table.sheet,
+                    decimal=table.decimal,
+                    encoding=table.encoding,
+                    names=accented,
                 )
             except InputError as error:
                 self.sheets[key] = error
@@ -117,7 +123,7 @@ class Reader:
                 self._complain((*place, *e["loc"]), str(e.get("ctx", {}).get("error", e["msg"])))
             return ()
         try:
-            sheet = self.calendar.open(table)
+            sheet = self.calendar.open(table, [table.column or name, *self.periods])
             if not self.periods:
                 return ()
             cells = find_cells(sheet, name, self.key, table.column, self.periods)
@@ -137,7 +143,7 @@ class Reader:
                 self._complain(place, f"{where}period '{period}' appears twice; remove one")
             elif period is not None:
                 values[period] = self._number(cell.value, place, f"{where}{name} in {period} ")
-            elif not is_total(cell.period):
+            elif cell.value is not None and not is_total(cell.period):  # not a footnote
                 remedy = suggest(cell.period, self.periods)
                 self._complain(place, f"{where}there is no period '{cell.period}': {remedy}")
         return self._in_order(values, place, table.file + " has no value for period {}; add it")
