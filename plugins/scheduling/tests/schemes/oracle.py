@@ -51,7 +51,7 @@ def _operating_cost(section, lines, to_beat):
     for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
         model.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     slots = [model.addVariable() for _ in range(1 + sum(len(jobs) - 1 for jobs in lines))]
-    changes = [{name: 0 * slots[0] for name in section["tanks"]} for _ in slots]
+    changes = [dict.fromkeys(section["tanks"], 0) for _ in slots]
     cost = 0 * slots[0]
     for jobs in lines:
         active = [[model.addBinary() for _ in jobs] for _ in slots]
@@ -74,7 +74,7 @@ def _operating_cost(section, lines, to_beat):
                     net = job.get("produces", {}).get(name, 0) - job.get("consumes", {}).get(
                         name, 0
                     )
-                    changes[k][name] += net * loaded
+                    changes[k][name] = changes[k][name] + net * loaded
         for j, (_, limits) in enumerate(jobs):
             for least, most in limits:
                 model.addConstr(least <= sum(row[j] for row in times) <= most)

@@ -23,7 +23,7 @@ def test_all_mistakes_come_at_once_with_their_keys():
         "stages.unit.schemes.A.consumes.fed": "is in neither `tanks` nor `unlimited`: "
         "did you mean 'feed'?",
         "stages.unit.changeover_cost.A.b": "there is no such scheme: did you mean 'B'?",
-        "stages.unit.changeover_cost": "lacks B to A; give every pair, or one number for all",
+        "stages.unit.changeover_cost": "lacks B to A; give every pair, or a `default`",
         "stages.unit.order.1": "'A' follows itself; join the two runs",
         "stages.unit.order.2": "there is no scheme 'C': choose from A, B",
     }

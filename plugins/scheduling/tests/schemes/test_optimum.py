@@ -76,17 +76,18 @@ def small_plant(seed, features):
     return section
 
 
-FEATURES = [
-    *("plain", "free", "times", "turndown", "lengths", "pins", "stocks"),
-    *("two", "two free times", "two turndown pins", "three turndown"),
-    "two free times turndown lengths pins stocks",
-]
+# Tight random plants are often infeasible, so each list has a seed that is not.
+SEEDS = dict.fromkeys(
+    ("plain", "free", "times", "turndown", "lengths", "pins", "stocks"), (0, 1, 2)
+)
+SEEDS |= {"two": (3, 4), "two free times": (3, 4), "two turndown pins": (0, 1, 3)}
+SEEDS |= {"three turndown": (1, 2), "two free times turndown lengths pins stocks": (0, 8, 9, 48)}
 
 
-@pytest.mark.parametrize("features", FEATURES)
+@pytest.mark.parametrize("features", SEEDS)
 def test_small_plants_agree_with_an_independent_milp(features):
     feasible = 0
-    for seed in range(2):
+    for seed in SEEDS[features]:
         section = small_plant(seed, features)
         expected = oracle.optimum(section)
         feasible += expected is not None
@@ -124,7 +125,7 @@ def test_free_change_overs_still_end_in_a_proof_and_a_tidy_schedule():
 
 
 def test_a_detour_through_an_unused_scheme_is_pointed_out_and_can_be_forbidden():
-    costs = {"A": {"B": 50, "rinse": 1}, "B": {"A": 50, "rinse": 1}, "rinse": {"A": 1, "B": 1}}
+    costs = {"rinse": 1, "default": {"rinse": 1, "default": 50}}
     section = two_products(changeover_cost=costs)
     section["periods"][0]["length"] = 8
     rinse = {"name": "rinse", "operating_cost": 10}

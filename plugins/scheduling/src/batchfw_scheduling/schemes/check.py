@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from batchfw.sdk import suggest
-from batchfw_scheduling.schemes.spec import ANY_SCHEME, Schemes, SchemeStage
+from batchfw_scheduling.schemes.spec import OTHERS, Schemes, SchemeStage
 
 Finding = tuple[tuple[str | int, ...], str]
 
@@ -30,8 +30,8 @@ def find_mistakes(spec: Schemes) -> Iterator[Finding]:
 def _materials(spec: Schemes, stage: SchemeStage) -> Iterator[Finding]:
     known = [*spec.tanks, *spec.unlimited]
     for number, scheme in enumerate(stage.schemes):
-        if scheme.name == ANY_SCHEME:
-            yield ("schemes", number, "name"), f"'{ANY_SCHEME}' is no name; choose another"
+        if scheme.name == OTHERS:
+            yield ("schemes", number, "name"), f"'{OTHERS}' has a meaning of its own; rename it"
         for key in ("produces", "consumes"):
             for material in getattr(scheme, key):
                 if material not in known:
@@ -45,18 +45,17 @@ def _tables(stage: SchemeStage) -> Iterator[Finding]:
     names = [scheme.name for scheme in stage.schemes]
     for key in ("changeover_cost", "changeover_time"):
         table = getattr(stage, key)
-        if {old: list(row) for old, row in table.items()} == {ANY_SCHEME: [ANY_SCHEME]}:
-            continue
         for old, row in table.items():
             for place in ((old,), *((old, new) for new in row)):
-                if place[-1] not in names:
+                if place[-1] not in (*names, OTHERS):
                     yield (key, *place), f"there is no such scheme: {suggest(place[-1], names)}"
-            if row.get(old):
+            if old != OTHERS and row.get(old):
                 yield (key, old, old), "must be 0: a scheme never changes over to itself"
-        gaps = [f"{a} to {b}" for a, b in permutations(names, 2) if b not in table.get(a, {})]
+        given = {name: table.get(name, table.get(OTHERS, {})).keys() for name in names}
+        gaps = [f"{a} to {b}" for a, b in permutations(names, 2) if not given[a] & {b, OTHERS}]
         if gaps:
             shown = ", ".join(gaps[:6]) + (", ..." if len(gaps) > 6 else "")
-            yield (key,), f"lacks {shown}; give every pair, or one number for all"
+            yield (key,), f"lacks {shown}; give every pair, or a `default`"
 
 
 def _pins(stage: SchemeStage) -> Iterator[Finding]:

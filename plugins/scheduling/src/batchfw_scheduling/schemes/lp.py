@@ -53,7 +53,7 @@ class LpSolver:
 
     def __init__(self, monitor: Monitor) -> None:
         self.work = 0.0
-        self._monitor = monitor
+        self.monitor = monitor
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
@@ -76,7 +76,7 @@ class LpSolver:
         )
         if loaded == highspy.HighsStatus.kError:
             raise Undecided
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(self._monitor.remaining, 0.5))
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(self.monitor.remaining, 0.5))
         highs.run()
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kInfeasible:

@@ -45,7 +45,7 @@ class Search:
                     break
                 anneal, found = False, None
             if found and self._offer(found):
-                tree.cutoff = found.cost * (1 - max(0.999 * self._monitor.gap, 1e-9))
+                tree.cutoff = found.cost * (1 - max(0.9 * self._monitor.gap, 1e-9))
             work = max(self.solver.work - work, 0.1)
             share = self._share_of_guesses(tree.bound)
             credit += -work / share if guess else work / (1 - share)
@@ -70,18 +70,29 @@ class Search:
 
     def _drop_empty_runs(self) -> None:
         """Runs of no length stay only where they make a change-over cheaper or quicker."""
-        stages = self._process.stages
-        for number, stage in enumerate(stages):
-            place = len(stage.pinned)
-            while self.best and not self._monitor.should_stop:
-                sketch = [runs_of(self.best, n) for n in range(len(stages))]
-                runs = sketch[number]
-                empty = [n for n in range(place, len(runs)) if runs[n][1] <= NO_TIME]
-                if not empty:
-                    break
-                sketch[number] = joined(runs[: empty[0]] + runs[empty[0] + 1 :])
-                tidy = time_sketch(self._process, self.solver, sketch)
-                if tidy and tidy.spilt <= NO_TIME and tidy.cost <= self.best.cost * (1 + 1e-10):
-                    self.best = tidy
-                else:
-                    place = empty[0] + 1
+        kept = 0
+        if (empty := self._empty_runs()) and not self._drop(empty):
+            while kept < len(empty := self._empty_runs()) and not self._monitor.should_stop:
+                kept += not self._drop([empty[kept]])
+
+    def _empty_runs(self) -> list[tuple[int, int]]:
+        return [
+            (number, place)
+            for number, stage in enumerate(self._process.stages)
+            for place, (_, length) in enumerate(runs_of(self.best, number) if self.best else ())
+            if length <= NO_TIME and place >= len(stage.pinned)
+        ]
+
+    def _drop(self, runs: list[tuple[int, int]]) -> bool:
+        assert self.best is not None
+        sketch = [
+            joined(
+                [run for n, run in enumerate(runs_of(self.best, stage)) if (stage, n) not in runs]
+            )
+            for stage in range(len(self._process.stages))
+        ]
+        tidy = time_sketch(self._process, self.solver, sketch)
+        if tidy is None or tidy.spilt > NO_TIME or tidy.cost > self.best.cost * (1 + 1e-10):
+            return False
+        self.best = tidy
+        return True

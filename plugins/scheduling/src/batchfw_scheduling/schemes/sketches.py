@@ -77,7 +77,7 @@ def time_sketch(process: Process, solver: LpSolver, sketch: Sequence[Runs]) -> T
         if best and not _is_progress(best, timing):
             return min(best, timing, key=lambda t: (max(t.spilt, NO_TIME), t.cost))
         best, events = timing, _unpinched(timing)
-        if events == draft.events:
+        if events == draft.events or solver.monitor.should_stop:
             break
     return best
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, WrapValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from batchfw.sdk import Count, Name, NonNegative, Positive, Spec, UniqueNames
 
@@ -76,29 +76,31 @@ Pin = Annotated[
         json_schema_input_type=PinnedRun | str | float,
     ),
 ]
-ANY_SCHEME = "*"
+OTHERS = "default"
 
 
-def _table(value: Any, handler: Any) -> Any:
-    return handler(value if isinstance(value, dict) else {ANY_SCHEME: {ANY_SCHEME: value}})
+def _for_all(value: Any) -> Any:
+    return value if isinstance(value, dict) else {OTHERS: value}
 
 
+_Row = Annotated[Rates, BeforeValidator(_for_all, json_schema_input_type=dict[str, float] | float)]
 PairTable = Annotated[
-    dict[Name, dict[Name, NonNegative]],
-    WrapValidator(_table, json_schema_input_type=dict[str, dict[str, float]] | float),
+    dict[Name, _Row],
+    BeforeValidator(_for_all, json_schema_input_type=dict[str, dict[str, float] | float] | float),
 ]
+"""One number, {from: number} or {from: {to: number}}."""
 
 
 def between(table: dict[str, dict[str, float]], old: str, new: str) -> float:
-    """A change-over's entry in a table of from and to."""
-    return table[ANY_SCHEME][ANY_SCHEME] if ANY_SCHEME in table else table[old][new]
+    row = table[old if old in table else OTHERS]
+    return row[new if new in row else OTHERS]
 
 
 class SchemeStage(Spec):
     name: Name
     schemes: Annotated[list[Scheme], UniqueNames, Field(min_length=1, max_length=50)]
-    changeover_cost: PairTable = Field(0, validate_default=True)  # type: ignore[assignment]
-    changeover_time: PairTable = Field(0, validate_default=True)  # type: ignore[assignment]
+    changeover_cost: PairTable = {OTHERS: {OTHERS: 0.0}}
+    changeover_time: PairTable = {OTHERS: {OTHERS: 0.0}}
     order: Annotated[list[Pin], Field(max_length=500)] = Field([], description="All the runs")
     begins_with: Annotated[list[Pin], Field(max_length=500)] = Field([], description="First runs")
     max_runs: Count | None = None

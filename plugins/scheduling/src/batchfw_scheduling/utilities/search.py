@@ -33,7 +33,7 @@ def search(loads: Loads, monitor: Monitor, *, shuffle: bool = True, report: bool
             cost = float(loads.cost(total_load(loads, found).levels.max(axis=0)))
             if cost < least:
                 best, least = dict(found), cost
-                tree.cutoff = cost * (1 - max(0.999 * monitor.gap, 1e-9))
+                tree.cutoff = cost * (1 - max(0.9 * monitor.gap, 1e-9))
         if report and turn % 20 == 0:
             monitor.report(least, min(tree.bound, least))
         turn += 1
