@@ -17,6 +17,8 @@ def _print(rows: list[tuple[str, str]]) -> None:
 def plugins() -> None:
     """List the installed plugins."""
     registry = Registry()
+    for hook in ("batchfw_commands", "batchfw_examples"):
+        registry.offers(hook)  # which marks a plugin that fails there
     rows = []
     for plugin in registry.plugins:
         if fault := plugin.fault or registry.clash(plugin):

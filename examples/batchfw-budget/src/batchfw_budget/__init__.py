@@ -1,0 +1,1 @@
+"""A capital budget and a carbon charge for batchfw."""
