@@ -8,6 +8,7 @@ from batchfw.sdk import (
     Audit,
     Configuration,
     Example,
+    Picture,
     Plant,
     PlantProblem,
     Result,
@@ -17,7 +18,9 @@ from batchfw.sdk import (
     hookimpl,
 )
 from batchfw_series_duplication.recipe.checks import check_recipe
+from batchfw_series_duplication.recipe.explain import unreachable_limits
 from batchfw_series_duplication.recipe.model import RecipeModel, free_variables, recipe_variable
+from batchfw_series_duplication.recipe.pictures import recipe_pictures
 from batchfw_series_duplication.recipe.results import read_recipe, verify_recipe
 from batchfw_series_duplication.recipe.tuning import Tuner
 from batchfw_series_duplication.series.checks import check_operations
@@ -103,3 +106,13 @@ def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
     section = plant.section(SeriesDuplication)
     verify_configurations(plant, section.operations, result, audit)
     verify_recipe(plant, section, result, audit)
+
+
+@hookimpl
+def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
+    return list(unreachable_limits(plant, plant.section(SeriesDuplication)))
+
+
+@hookimpl
+def batchfw_report(result: Result) -> list[Picture]:
+    return recipe_pictures(result)

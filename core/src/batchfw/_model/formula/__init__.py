@@ -37,11 +37,19 @@ class Formula:
         if OPERANDS.get(self.operator) != len(self.operands):
             raise ValueError(f"no operator '{self.operator}' takes {len(self.operands)} operands")
 
-    def span(self, inputs: Sequence[Expr], boxes: Sequence[Sequence[tuple[float, float]]]) -> Span:
-        """Proved limits of the value. Each box gives a range for each of `inputs`."""
+    def span(
+        self,
+        inputs: Sequence[Expr],
+        boxes: Sequence[Sequence[tuple[float, float]]],
+        precision: float = 0.05,
+    ) -> Span:
+        """Proved limits of the value. Each box gives a range for each of `inputs`.
+
+        The limits aim to be within the share `precision` of values that the formula does take.
+        """
         from batchfw._model.formula.extremes import span  # numpy is slow to import
 
-        return span(self, inputs, boxes)
+        return span(self, inputs, boxes, precision)
 
 
 @dataclass(frozen=True, eq=False)

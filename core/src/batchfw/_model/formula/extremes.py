@@ -145,7 +145,10 @@ class _Search:
 
 
 def span(
-    formula: Formula, inputs: Sequence[Expr], boxes: Sequence[Sequence[tuple[float, float]]]
+    formula: Formula,
+    inputs: Sequence[Expr],
+    boxes: Sequence[Sequence[tuple[float, float]]],
+    precision: float,
 ) -> Span:
     tape = Tape([formula], inputs)
     if len(tape.inputs) != len(inputs):
@@ -153,7 +156,7 @@ def span(
     ends = np.array([*boxes, *boxes], dtype=float).reshape(2 * len(boxes), len(inputs), 2)
     signs = np.repeat([1.0, -1.0], len(boxes))[None, :]
     found = lowest(
-        tape, signs, ends[..., 0].T, ends[..., 1].T, lambda best: 0.05 * np.abs(best) + 1e-300
+        tape, signs, ends[..., 0].T, ends[..., 1].T, lambda best: precision * np.abs(best) + 1e-300
     )
     bounds, values = found.bound.reshape(2, -1), found.value.reshape(2, -1)
     extremes = values.argmin(axis=1) + np.array([0, len(boxes)])

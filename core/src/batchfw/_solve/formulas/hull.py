@@ -18,6 +18,7 @@ import numpy as np
 from batchfw._model.formula.extremes import Lowest, lowest, middle
 from batchfw._solve.formulas.blocks import Block
 from batchfw._solve.linear import Extension, Floats, Ints
+from batchfw._solve.program import Program
 
 _FARTHER = 20
 """Regions that are not being examined may be bounded this many times more loosely."""
@@ -40,23 +41,28 @@ class Hull:
         unit = np.eye(len(block.outputs))[:, : len(block.results)]
         self._weights = np.hstack([unit, -unit])
         self._tolerances = np.full(self._weights.shape[1], np.nan)
-        self._bounds = self._bound_all(self.low, self.high)
+        self._bounds = self._roughly(self._weights, self._tolerances, self.low, self.high)
 
-    def _lowest(self, weights: Floats, low: Floats, high: Floats, tolerances: Floats) -> Lowest:
+    def _lowest(
+        self, weights: Floats, low: Floats, high: Floats, tolerances: Floats, rounds: int = 80
+    ) -> Lowest:
         def tolerance(best: Floats) -> Floats:  # the plain range of a result need only be rough
             return np.where(np.isnan(tolerances), 0.02 * np.abs(best) + 0.01, tolerances)
 
-        return lowest(self.block.tape, weights, low, high, tolerance, should_stop=self._should_stop)
+        tape, stop = self.block.tape, self._should_stop
+        return lowest(tape, weights, low, high, tolerance, rounds=rounds, should_stop=stop)
 
-    def _bound_all(self, low: Floats, high: Floats) -> Floats:
-        rows, regions = self._weights.shape[1], low.shape[1]
+    def _roughly(self, weights: Floats, tolerances: Floats, low: Floats, high: Floats) -> Floats:
+        """A bound for each column of weights in each box."""
+        rows, boxes = weights.shape[1], low.shape[1]
         found = self._lowest(
-            np.repeat(self._weights, regions, axis=1),
+            np.repeat(weights, boxes, axis=1),
             np.tile(low, rows),
             np.tile(high, rows),
-            np.repeat(self._tolerances * _FARTHER, regions),
+            np.repeat(tolerances * _FARTHER, boxes),
+            rounds=30,
         )
-        return found.bound.reshape(rows, regions)
+        return found.bound.reshape(rows, boxes)
 
     def cut(
         self, prices: Floats, region: int, at: Floats, tolerance: float
@@ -68,14 +74,18 @@ class Hull:
         if (size := np.abs(prices).max()) <= 1e-3 * tolerance:
             return 0.0, at
         weights = np.where(np.abs(prices) > 1e-7 * size, prices / size, 0.0)[:, None]
-        tolerances = np.full(self.low.shape[1], _FARTHER * tolerance / size)
-        tolerances[region] /= _FARTHER
-        found = self._lowest(np.tile(weights, len(tolerances)), self.low, self.high, tolerances)
+        count, tolerance = self.low.shape[1], tolerance / size
+        own, others = np.array([region]), np.flatnonzero(np.arange(count) != region)
+        found = self._lowest(weights, self.low[:, own], self.high[:, own], np.array([tolerance]))
+        bounds = np.full(count, found.bound[0])
+        if len(others):
+            low, high = self.low[:, others], self.high[:, others]
+            bounds[others] = self._roughly(weights, np.array([tolerance]), low, high)[0]
         self._weights = np.hstack([self._weights, weights])
-        self._tolerances = np.append(self._tolerances, tolerance / size)
-        self._bounds = np.vstack([self._bounds, found.bound])
+        self._tolerances = np.append(self._tolerances, tolerance)
+        self._bounds = np.vstack([self._bounds, bounds])
         here = float(weights[:, 0] @ self.block.tape.at(at[:, None])[:, 0])
-        return size * (here - found.value[region]), found.point[:, region]
+        return size * (here - found.value[0]), found.point[:, 0]
 
     def split(self, region: int, one: Floats, other: Floats) -> None:
         """Part two points of a region, closer to `one`, around which the rows must be tight."""
@@ -89,20 +99,26 @@ class Hull:
         if self.block.integer[side]:
             highs[side, 0] = min(math.floor(cut), high[side] - 1)
             lows[side, 1] = highs[side, 0] + 1
-        bounds = np.maximum(self._bound_all(lows, highs), self._bounds[:, [region]])
+        bounds = self._roughly(self._weights, self._tolerances, lows, highs)
+        bounds = np.maximum(bounds, self._bounds[:, [region]])
         self.low, self.high, self._bounds = (
             np.hstack([np.delete(old, region, axis=1), new])
             for old, new in ((self.low, lows), (self.high, highs), (self._bounds, bounds))
         )
 
-    def write(self, more: Extension, one: int) -> Ints:
+    def write(self, more: Extension, program: Program) -> Ints:
         """Add the rows, and return the columns that say which region is picked."""
         count = self.low.shape[1]
-        picks = [more.column(0, 1, integer=True) for _ in range(count)] if count > 1 else [one]
+        picks = (
+            [more.column(0, 1, integer=True) for _ in range(count)] if count > 1 else [program.one]
+        )
         more.row([(pick, 1.0) for pick in picks], 1, 1)
 
         def at_least(terms: list[tuple[int, float]], bounds: Floats) -> None:
-            if np.abs(bounds).max() < 1e12:
+            lower, upper = program.linear.lower, program.linear.upper
+            anyway = sum(w * (lower if w > 0 else upper)[column] for column, w in terms if w)
+            bounds = np.maximum(bounds, anyway)
+            if bounds.max() > anyway and np.abs(bounds).max() < 1e12:
                 least = float(bounds.min())
                 more.row([*terms, *zip(picks, least - bounds, strict=True)], least)
 

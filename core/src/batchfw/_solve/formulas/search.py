@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from batchfw._solve.engine import Request
 from batchfw._solve.formulas.blocks import separate, widened
 from batchfw._solve.formulas.hull import Hull
 from batchfw._solve.formulas.polish import Polish, Polished, price, turnover
+from batchfw._solve.formulas.scout import Scout, seconds_to_search
 from batchfw._solve.linear import Extension, Floats, Ints
 from batchfw._solve.loop import GRACE, Outcome, optimise
 from batchfw._solve.monitor import Monitor
@@ -23,29 +25,6 @@ from batchfw._solve.program import Program
 PATIENCE = 10
 """The search is spent after this many rounds that close less than a tenth of the gap."""
 METHOD = "branch and bound, with local tuning and interval bounds of the formulas"
-
-
-class _Scout(Monitor):
-    """For a solve that only has to find a design that costs less than `target`, or rule one out."""
-
-    def __init__(self, whole: Monitor, target: float, on_bound: Callable[[float], None]) -> None:
-        self._whole, self._target, self._on_bound = whole, target, on_bound
-        self._enough = False
-        reserve = min(2.0, whole.time_limit / 10)  # to tune what it finds
-        super().__init__(whole.solver, whole.gap / 4, max(whole.remaining - reserve, 1e-3))
-
-    @property
-    def should_stop(self) -> bool:
-        self.interrupted = self._whole.interrupted
-        return self._enough or super().should_stop
-
-    def report(self, objective: float | None, bound: float | None) -> None:
-        bound = -math.inf if bound is None else bound
-        self._on_bound(bound)
-        self._enough |= bound >= self._target
-        if objective is not None and objective < self._target:
-            promise = min(self._target - objective, 0.05 * abs(objective))
-            self._enough |= objective - bound <= promise or self.elapsed > self.time_limit / 10
 
 
 class Search:
@@ -83,11 +62,7 @@ class Search:
         return self.open_gap <= self.gap or self.bound == math.inf or self.should_stop()
 
     def run(self) -> Outcome:
-        gaps: list[float] = []
-        while not self.finished and self.round():
-            gaps.append(self.open_gap)
-            if len(gaps) > PATIENCE and gaps[-1] >= 0.9 * gaps[-1 - PATIENCE]:
-                break
+        self.repeat(self.round)
         while not self.finished and self.redesign():
             pass
         if not self.finished and self.monitor.solver == "scip":
@@ -95,21 +70,31 @@ class Search:
         if self.best is None:
             return Outcome(None, self.bound, METHOD)
         best = price(self.program, self.blocks, self.best.point, self.deadline, tidy=True)
-        best = best if best and best.cost <= self.best.cost + 1e-7 * abs(best.cost) else self.best
-        notes: tuple[str, ...] = ()
-        if self.open_gap > self.gap:
-            remedy = "--solver scip" if self.monitor.solver != "scip" else "more time"
-            notes = (
-                "the formulas are not convex, so a better answer may exist up to the bound; "
-                f"narrower ranges for their variables, or {remedy}, may close the gap",
-            )
+        best = best if best and best.cost <= self.best.cost + 1e-9 * abs(best.cost) else self.best
+        remedy = "more time" if self.should_stop() else "--solver scip"
+        note = (
+            "the formulas are not convex, so a better answer may exist up to the bound; narrower "
+            f"ranges for their variables, or {remedy}, may close the gap"
+        )
+        notes = (note,) if self.open_gap > self.gap else ()
         answer = Priced(best.point[: self.width], best.cost)
         return Outcome(answer, min(self.bound, best.cost), METHOD, notes)
 
+    def repeat(self, round_: Callable[[], float | None]) -> None:
+        """A round returns the gap that it leaves, or None if another would only repeat it."""
+        gaps: list[float] = []
+        while not self.finished and (gap := round_()) is not None:
+            gaps.append(gap)
+            if len(gaps) > PATIENCE and gaps[-1] >= 0.9 * gaps[-1 - PATIENCE]:
+                return
+
     def relaxed(self, hulls: Sequence[Hull]) -> tuple[Program, list[Ints]]:
         more = Extension(self.program.linear)
-        picks = [hull.write(more, self.program.one) for hull in hulls]
-        return widened(self.program, more.finish()), picks
+        picks = [hull.write(more, self.program) for hull in hulls]
+        counts = [block.inputs[block.counted] for block in self.blocks]
+        design = {*self.program.design, *np.concatenate([*picks, *counts]).tolist()}
+        design.discard(self.program.one)
+        return replace(widened(self.program, more.finish()), design=tuple(sorted(design))), picks
 
     def report(self, bound: float = -math.inf) -> None:
         cost = self.best.cost if self.best else math.inf
@@ -124,22 +109,47 @@ class Search:
             self.bound = min(self.bound, self.best.cost)
         self.report()
 
-    def round(self) -> bool:
-        """False if another round would only repeat this one."""
+    def round(self) -> float | None:
         program, picks = self.relaxed(self.hulls)
-        found = optimise(program, _Scout(self.monitor, self.target, self.report), self.uses_speedup)
+        found = optimise(program, Scout(self.monitor, self.target, self.report), self.uses_speedup)
         self.accept_bound(found.bound)
-        if found.best is None or self.open_gap <= self.gap:
-            return False
-        point = found.best.point
-        regions = [int(point[columns].argmax()) for columns in picks]
-        tuned = self.tune(point, self.inputs, regions)
-        if tuned is None or not self.uses_speedup("formula_cuts"):
-            return False
-        self.tighten(tuned, regions)
+        before = self.best
+        if found.best is None or self.open_gap <= self.gap or not self.learn(found.best, picks):
+            return None
         if self.best is None:
             self.redesign()
-        return found.best.cost < self.target or self.open_gap > self.gap
+        if self.best is not before and len(self.program.bilinears):
+            self.repeat(self.round_with_amounts_held)
+        return self.open_gap
+
+    def round_with_amounts_held(self) -> float | None:
+        """Products of two variables make a round slow and its design rough. This has none."""
+        assert self.best is not None
+        program, picks = self.relaxed(self.hulls)
+        products, width = program.bilinears, program.linear.width
+        point = np.pad(self.best.point, (0, width - len(self.best.point)))
+        planes = products.plane(point[products.amount], point[products.rate], program.one, width)
+        linear = program.linear.fixed(products.amount, point).with_rows(planes)
+        none = products[np.zeros(0, dtype=int)]
+        found = self.explore(replace(program, linear=linear, bilinears=none))
+        if found is None or found.cost >= self.target or not self.learn(found, picks):
+            return None
+        return relative_gap(self.best.cost, found.cost)
+
+    def explore(self, part: Program) -> Priced | None:
+        """Look for a design in a part of the program, whose bound says nothing of the whole."""
+        scout = Scout(self.monitor, self.target, lambda _: self.report(), share=0.25)
+        return optimise(part, scout, self.uses_speedup).best
+
+    def learn(self, design: Priced, picks: Sequence[Ints]) -> bool:
+        """Tune a design of the relaxation, and tighten that. False if it stays as it was."""
+        regions = [int(design.point[columns].argmax()) for columns in picks]
+        tuned = self.tune(design.point, self.inputs, regions)
+        if tuned is None or not self.uses_speedup("formula-cuts"):
+            return False
+        doubt = relative_gap(self.best.cost, design.cost) if self.best else 1.0
+        self.tighten(tuned, regions, min(doubt, 1.0))
+        return True
 
     def tune(
         self, point: Floats, starts: Sequence[Floats], regions: Sequence[int] | None = None
@@ -161,10 +171,13 @@ class Search:
             self.accept_bound(self.bound)
         return tuned
 
-    def tighten(self, tuned: Polished, regions: Sequence[int]) -> None:
-        """Cut at the tuned design's prices. If other inputs look cheaper, try them, then split."""
+    def tighten(self, tuned: Polished, regions: Sequence[int], doubt: float) -> None:
+        """Cut at the tuned design's prices. If other inputs look cheaper, try them, then split.
+
+        `doubt` is the share by which the relaxation undercut the best answer.
+        """
         size = abs(self.best.cost) if self.best else turnover(self.program.linear, tuned.point)
-        wanted = max(self.gap, min(self.open_gap, 1.0) / 50)
+        wanted = max(self.gap, doubt / 50)
         tolerance = max(wanted * size / (8 * len(self.blocks)), 1e-9)
 
         def cut(at: Polished) -> list[tuple[float, Floats]]:
@@ -173,8 +186,8 @@ class Search:
                 for hull, prices, region in zip(self.hulls, at.prices, regions, strict=True)
             ]
 
-        # A shortfall that is small beside the open gap is not what holds the bound back.
-        matters = max(2 * tolerance, min(self.open_gap, 1.0) * size / (5 * len(self.blocks)))
+        # A shortfall that is small beside that is not what holds the bound back.
+        matters = max(2 * tolerance, doubt * size / (5 * len(self.blocks)))
         cheapest = cut(tuned)
         if all(saving <= matters for saving, _ in cheapest) or self.should_stop():
             return
@@ -193,8 +206,7 @@ class Search:
         before = self.best
         inputs = [before.point[b.inputs] for b in self.blocks] if before else self.inputs
         held = [Hull(b, self.should_stop, at) for b, at in zip(self.blocks, inputs, strict=True)]
-        scout = _Scout(self.monitor, self.target, lambda _: self.report())
-        found = optimise(self.relaxed(held)[0], scout, self.uses_speedup).best
+        found = self.explore(self.relaxed(held)[0])
         if start := found or before:
             self.tune(start.point, inputs)
         return self.best is not None and (
@@ -211,7 +223,7 @@ class Search:
             self.report(bound)
             return self.should_stop()
 
-        seconds = self.monitor.remaining - min(2.0, self.monitor.time_limit / 10)
+        seconds = seconds_to_search(self.monitor)
         request = Request(self.gap / 2, seconds, on_progress, cutoff=self.target)
         answer = solve_whole(self.relaxed(self.hulls)[0], self.blocks, request)
         for point in answer.points[:2]:

@@ -65,12 +65,12 @@ def checked_value(sheet: Sheet, cell: Cell, at: dict[Leaf, float]) -> float:
         raise FormulaError(error.cell, message) from None
 
 
-def range_of(sheet: Sheet, cell: Cell) -> Range:
-    found = _range(sheet, cell)
+def range_of(sheet: Sheet, cell: Cell, precision: float = 0.05) -> Range:
+    found = _range(sheet, cell, precision)
     if max(-found.low, found.high) <= LARGEST:
         return found
     for step in sheet.steps(cell):  # the first without a limit is the cause
-        if not math.isfinite((own := _range(sheet, step)).high - own.low) or step == cell:
+        if not math.isfinite((own := _range(sheet, step, 1.0)).high - own.low) or step == cell:
             break
     worst = max(own.seen, key=lambda seen: abs(seen[0]))[1]
     raise FormulaError(
@@ -80,7 +80,7 @@ def range_of(sheet: Sheet, cell: Cell) -> Range:
     )
 
 
-def _range(sheet: Sheet, cell: Cell) -> Range:
+def _range(sheet: Sheet, cell: Cell, precision: float) -> Range:
     inputs, cases = sheet.inputs(cell), series_cases(sheet, cell)
     free = {name: sheet.ranges[name] for name in inputs if isinstance(name, str)}
     centre: dict[Leaf, float] = {name: (low + high) / 2 for name, (low, high) in free.items()}
@@ -93,6 +93,6 @@ def _range(sheet: Sheet, cell: Cell) -> Range:
         for case in cases
     ]
     formula = Formula("+", (as_formula(sheet, cell, stand_ins), 0.0))
-    span = formula.span(list(stand_ins.values()), boxes)
+    span = formula.span(list(stand_ins.values()), boxes, precision)
     probes = [dict(zip(inputs, probe, strict=True)) for probe in span.probes]
     return Range(span.low, span.high, seen + [(checked_value(sheet, cell, p), p) for p in probes])

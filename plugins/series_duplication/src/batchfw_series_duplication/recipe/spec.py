@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -40,7 +39,9 @@ def _product(name: str, info: ValidationInfo) -> str:
 
 
 def _by_product(written: Any) -> BeforeValidator:
-    spread: Callable[[Any], Any] = lambda v: v if isinstance(v, dict) else {DEFAULT: v}  # noqa: E731
+    def spread(value: Any) -> Any:
+        return value if isinstance(value, dict) else {DEFAULT: value}
+
     return BeforeValidator(spread, json_schema_input_type=written | dict[str, written])
 
 

@@ -1,0 +1,37 @@
+"""When to cut short a solve within the search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from batchfw._solve.monitor import Monitor
+
+
+def seconds_to_search(monitor: Monitor) -> float:
+    """A little is kept back for tuning what is found."""
+    return max(monitor.remaining - min(2.0, monitor.time_limit / 10), 1e-3)
+
+
+class Scout(Monitor):
+    """For a solve that only has to find a design that costs less than `target`, or rule one out."""
+
+    def __init__(
+        self, whole: Monitor, target: float, on_bound: Callable[[float], None], share: float = 1.0
+    ) -> None:
+        super().__init__(whole.solver, whole.gap / 4, share * seconds_to_search(whole))
+        self._whole, self._target, self._on_bound = whole, target, on_bound
+        self._patience = max(min(3.0, whole.time_limit / 10), whole.elapsed / 4)
+
+    @property
+    def should_stop(self) -> bool:
+        self.interrupted |= self._whole.interrupted
+        return super().should_stop
+
+    def report(self, objective: float | None, bound: float | None) -> None:
+        bound = -math.inf if bound is None else bound
+        self._on_bound(bound)
+        self.interrupted |= bound >= self._target
+        if objective is not None and objective < self._target:
+            promise = min(self._target - objective, 0.05 * abs(objective))
+            self.interrupted |= objective - bound <= promise or self.elapsed > self._patience
