@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 SMALLEST_FILL = 0.001
 """No batch is below this share of what the smallest vessel on offer holds."""
+SLOWEST_PACE = 1e6
+"""With no demand to meet, a product takes at most this many times the fastest plant's time."""
 
 
 def span(value: Value) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from batchfw._line.limits import batch_limits, has_batch_stage
+from batchfw._line.limits import SLOWEST_PACE, batch_limits, has_batch_stage
 from batchfw._line.route import Route
 from batchfw._line.spec import Stage
 from batchfw._line.timing import Step, pace_limits, rate_terms, steps_of
@@ -173,6 +173,8 @@ class LineModel:
         demand = problem.plant.spec.products[case[0]].demand
         if demand and not problem.plant.structure.planned:
             slowest = max(fastest, min(slowest, math.log(problem.periods[0].hours / demand)))
+        else:
+            slowest = min(slowest, fastest + math.log(SLOWEST_PACE))
         self.log_hours_per_kg[case] = problem.continuous(
             "log_hours_per_kg", fastest, slowest, product=case[0], period=case[1]
         )

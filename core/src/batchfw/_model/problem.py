@@ -41,6 +41,7 @@ class Problem(NonlinearPart):
         self.reserved: dict[tuple[str, str], Expr] = {}
         self.ledger = Ledger(self.periods, plant.spec.capital_charge)
         self.line: LineModel | None = None
+        self.design_choices = {"catalogue", "in_phase", "out_of_phase", "configuration", "built"}
         self._tuned: dict[Tuned, Expr] = {}
         self._runs: dict[tuple[str, str], Expr] = {}
         self._takes_equipment = True
@@ -99,8 +100,17 @@ class Problem(NonlinearPart):
         return self.translation.model
 
     def choose(
-        self, name: str, options: Sequence[T], /, *, when: Expr | None = None, **index: Hashable
+        self,
+        name: str,
+        options: Sequence[T],
+        /,
+        *,
+        when: Expr | None = None,
+        design: bool = False,
+        **index: Hashable,
     ) -> Choice[T]:
+        if design:
+            self.design_choices.add(name)
         return Choice(self, name, options, Expr(1) if when is None else when, **index)
 
     def log_of(self, value: Value) -> Expr:

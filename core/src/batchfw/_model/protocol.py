@@ -58,9 +58,19 @@ class PlantProblem(Protocol):
         """An element that was made earlier."""
 
     def choose(
-        self, name: str, options: Sequence[T], /, *, when: Expr | None = None, **index: Hashable
+        self,
+        name: str,
+        options: Sequence[T],
+        /,
+        *,
+        when: Expr | None = None,
+        design: bool = False,
+        **index: Hashable,
     ) -> Choice[T]:
-        """Pick one of `options`; none while `when` is 0."""
+        """Pick one of `options`; none while `when` is 0.
+
+        `design` marks a choice that is like a size or a count, and only guides the search.
+        """
 
     def bounds(self, expr: Expr | float) -> tuple[float, float]:
         """The least and most that the variables' own bounds allow."""
@@ -106,7 +116,7 @@ class PlantProblem(Protocol):
         """At least amount * rate, both at least 0. Pass the one that others share as `rate`."""
 
     def define(self, name: str, result: Expr, formula: Formula) -> None:
-        """Make `result` equal a general formula. Only SCIP can prove such a model optimal."""
+        """Make `result` equal a general formula of bounded variables."""
 
     def suggest(self, expr: Expr, value: float) -> None:
         """Part of a first guess. All suggestions are tried together; none binds the answer."""

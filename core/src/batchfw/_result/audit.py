@@ -25,6 +25,7 @@ class Audit:
         self._costs: defaultdict[str, float] = defaultdict(float)
         self._revenues: defaultdict[str, float] = defaultdict(float)
         self._reserved: defaultdict[tuple[str, str], float] = defaultdict(float)
+        self._investment = 0.0
         self._checked_items: set[str] = set()
 
     def require(self, holds: bool, failure: str) -> bool:
@@ -51,6 +52,7 @@ class Audit:
 
     def capital(self, account: str, amount: float) -> None:
         self.cost(account, amount * self._capital_charge)
+        self._investment += amount
 
     def reserved_time(self, use: str, period: str, hours: float) -> None:
         """Add to the least time that must have been reserved for this use."""

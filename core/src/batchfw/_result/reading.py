@@ -14,6 +14,7 @@ def read_solution(problem: Problem, solution: Solution, result: Result) -> None:
     plant, value = problem.plant, solution.value
     result.costs = {account: value(expr) for account, expr in problem.ledger.costs.items()}
     result.revenues = {account: value(expr) for account, expr in problem.ledger.revenues.items()}
+    result.investment = value(problem.ledger.investment)
     result.equipment = [
         _installed(item, solution)
         for item in problem.equipment.values()

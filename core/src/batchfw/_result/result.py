@@ -64,6 +64,8 @@ class Result(_Stored):
     plugins: list[str] = []
     costs: dict[str, float] = {}
     revenues: dict[str, float] = {}
+    investment: float | None = None
+    """All capital, before the capital charge."""
     equipment: list[InstalledItem] = []
     tables: dict[str, Table] = {}
     notes: list[str] = []

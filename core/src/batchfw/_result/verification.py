@@ -75,6 +75,7 @@ def _check_books(result: Result, audit: Audit) -> None:
             if account not in recomputed:
                 what += ", which no verifier recomputes"
             audit.equal(stated.get(account, 0.0), recomputed[account], what, scale=scale)
+    audit.equal(result.investment or 0.0, audit._investment, "the investment")
     net = sum(result.costs.values()) - sum(result.revenues.values())
     expected = net if result.sense == "min" else -net
     audit.equal(result.objective or 0.0, expected, "the objective")

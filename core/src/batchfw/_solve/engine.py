@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from batchfw._solve.linear import Floats, Linear
+from batchfw._solve.scaling import rescaled
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,12 @@ class Answer:
 
 def solve_milp(solver: str, linear: Linear, request: Request) -> Answer:
     if solver == "scip":
-        from batchfw._solve import scip
+        from batchfw._solve.scip import solve
+    else:
+        from batchfw._solve.highs import solve
 
-        return scip.solve(linear, request)
-    from batchfw._solve import highs
-
-    return highs.solve(linear, request)
+    scaled, units = rescaled(linear)
+    answer = solve(
+        scaled, request if request.start is None else replace(request, start=request.start / units)
+    )
+    return replace(answer, points=[point * units for point in answer.points])

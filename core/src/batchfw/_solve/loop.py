@@ -14,7 +14,7 @@ from batchfw._result.verification import SMALLEST_GAP, relative_gap
 from batchfw._solve.engine import Answer, Request, solve_milp
 from batchfw._solve.linear import Floats, Linear
 from batchfw._solve.lp import Lp
-from batchfw._solve.monitor import Monitor
+from batchfw._solve.monitor import Monitor, Part
 from batchfw._solve.price_cuts import PriceCuts
 from batchfw._solve.pricing import Priced, Pricer
 from batchfw._solve.program import Program
@@ -26,6 +26,7 @@ GRACE = 3.0
 """Seconds past a stop in which the last design may still be priced."""
 _OTHER_INTEGERS = 24
 """With more integers than this beside the design's, the MILP solver beats our own tree."""
+_CONTRADICTION = 1e-5
 _AROUND = (0.01, 0.03, 0.08, 0.16)
 
 
@@ -54,7 +55,7 @@ class _Loop:
         self.gap = max(monitor.gap, SMALLEST_GAP)
         self.best: Priced | None = None
         self.bound = -math.inf
-        self.care = 0
+        self.care = self.rounds = 0
         self.domain = program.linear
         self.relaxation = Relaxation(program)
 
@@ -65,6 +66,11 @@ class _Loop:
     @property
     def best_cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """Just above the incumbent: a search that then fails to find it shows itself wrong."""
+        return self.best_cost + 2 * _CONTRADICTION * abs(self.best_cost) + 1e-6
 
     @property
     def open_gap(self) -> float:
@@ -80,7 +86,9 @@ class _Loop:
         self.start_afresh()
         if self.uses_speedup("first-guess"):
             self.try_suggestions()
-            self.try_near_a_local_optimum()
+            self.try_the_bare_design()
+            if self.best is None:
+                self.try_near_a_local_optimum()
         while self.open_gap > self.gap and self.bound < math.inf and self.seconds_to_search > 0:
             if self.round() or self.seconds_to_search <= 0:
                 continue
@@ -107,25 +115,43 @@ class _Loop:
             guess = self.relaxation.build(self.domain.with_rows(self.program.suggestions))
             self.explore(guess, node_limit=200)
 
+    def try_the_bare_design(self) -> None:
+        """Choose the equipment as if layouts and orders could be fractional, then complete it."""
+        program, linear = self.program, self.program.linear
+        if program.is_linear or not program.design or self.other_integers <= _OTHER_INTEGERS:
+            return
+        design = np.isin(np.arange(linear.width), program.design)
+        part = Part(self.monitor, max(self.gap, 1e-3), self.seconds_to_search / 6)
+        bare = optimise(
+            replace(program, linear=replace(linear, integer=design)), part, self.uses_speedup
+        )
+        if bare.best is not None:
+            self.bound = bare.bound
+            self.monitor.report(self.best_cost, self.bound)
+            self.explore_near(self.domain.fixed(design, bare.best.point), bare.best.point, 1.1)
+
+    def explore_near(self, domain: Linear, point: Floats, factor: float) -> None:
+        rates = np.unique(self.program.bilinears.rate)
+        self.relaxation.learn_prices(point)
+        self.relaxation.touch(point, around=(0.05, 0.15))
+        lower, upper = domain.lower.copy(), domain.upper.copy()
+        lower[rates] = (point[rates] / factor).clip(lower[rates], upper[rates])
+        upper[rates] = (point[rates] * factor).clip(lower[rates], upper[rates])
+        near = propagated(self.program, replace(domain, lower=lower, upper=upper))
+        self.explore(self.relaxation.build(near), node_limit=200)
+
     def try_near_a_local_optimum(self) -> None:
         """Over wide ranges the relaxation of a product is too weak to point at good designs."""
         program, relaxation = self.program, self.relaxation
-        rates = np.unique(program.bilinears.rate)
-        if not len(rates):
+        if not len(program.bilinears):
             return
         start = Lp(relaxation.build(self.domain), self.deadline, 1e-7).solve()
         smooth = replace(self.domain, integer=np.zeros(self.domain.width, dtype=bool))
         if start is None:
             return
         local = Pricer(replace(program, linear=smooth), start, self.deadline).price(1e-4)
-        if local is None:
-            return
-        relaxation.learn_prices(local.point)
-        relaxation.touch(local.point, around=(0.05, 0.15))
-        lower, upper = self.domain.lower.copy(), self.domain.upper.copy()
-        lower[rates] = np.maximum(lower[rates], local.point[rates] / 1.3)
-        upper[rates] = np.minimum(upper[rates], local.point[rates] * 1.3)
-        self.explore(relaxation.build(replace(self.domain, lower=lower, upper=upper)), 100)
+        if local is not None:
+            self.explore_near(self.domain, local.point, 1.3)
 
     def explore(self, part: Linear, node_limit: int) -> None:
         """Look for designs in a part of the model. Its bound says nothing of the whole."""
@@ -139,15 +165,16 @@ class _Loop:
     def round(self) -> bool:
         """One relaxation and its pricing. False if the next would only repeat it."""
         program, before, gap_before = self.program, self.best, self.open_gap
+        self.rounds += 1
         self.tighten()
         rough = not (program.is_linear or self.uses_tree) and self.best is None
         request = Request(
             max(self.gap / 2, 0.005 if rough else 0.0),
             self.seconds_to_search,
             self.on_progress,
-            cutoff=self.best_cost,
+            cutoff=self.cutoff,
             care=self.care,
-            node_limit=500 if rough and self.bound == -math.inf else None,
+            node_limit=500 if rough and self.rounds == 1 else None,
             heuristics=self.best is None or program.is_linear or program.is_convex,
         )
         answer = self.search(self.relaxation.build(self.domain), request)
@@ -159,13 +186,13 @@ class _Loop:
                 break
             changed |= self.relaxation.refine(point, self.gap / 100)
             changed |= self.price(point)
-        if answer.bound > self.best_cost + 1e-5 * abs(self.best_cost) + 1e-7:
+        if answer.bound > self.best_cost + _CONTRADICTION * abs(self.best_cost) + 5e-7:
             # A solution lies below the bound, so nothing proved so far can be trusted.
             self.bound = -math.inf
             self.care, careful = max(self.care, 1), self.care > 0
             self.start_afresh()
             return not careful
-        changed |= answer.status == "stopped" and self.bound == -math.inf < answer.bound
+        changed |= rough and self.rounds == 1
         self.bound = min(max(self.bound, answer.bound), self.best_cost)
         if self.open_gap > 0.7 * gap_before:
             self.relaxation.piecewise_products = True
@@ -173,11 +200,16 @@ class _Loop:
         return changed or self.best is not before or self.open_gap <= self.gap
 
     def tighten(self) -> None:
-        worthwhile = self.best and not self.program.is_convex and self.care == 0
-        if worthwhile and self.uses_speedup("tightening"):
-            cutoff = self.best_cost + 1e-6 * abs(self.best_cost)
+        if self.best is None or self.program.is_linear or self.care > 0:
+            return
+        if self.uses_speedup("tightening"):
             self.domain = tightened(
-                self.program, self.relaxation, self.domain, cutoff, self.monitor
+                self.program,
+                self.relaxation,
+                self.domain,
+                self.cutoff,
+                self.monitor,
+                thorough=self.other_integers > _OTHER_INTEGERS,
             )
 
     def on_progress(self, objective: float, bound: float) -> bool:
@@ -186,9 +218,12 @@ class _Loop:
         return self.monitor.should_stop
 
     @property
+    def other_integers(self) -> int:
+        return int(self.program.linear.integer.sum()) - len(self.program.design)
+
+    @property
     def uses_tree(self) -> bool:
-        others = self.program.linear.integer.sum() - len(self.program.design)
-        suits = others <= _OTHER_INTEGERS and not self.program.is_linear
+        suits = self.other_integers <= _OTHER_INTEGERS and not self.program.is_linear
         usable = self.monitor.solver == "highs" and self.care == 0
         return bool(suits and usable and self.uses_speedup("design-tree"))
 

@@ -74,7 +74,7 @@ class PriceCuts:
         prices = np.where(self._shared, row_duals[self._planes].clip(0), 0.0)
         weights = column_duals + self._own_matrix.T @ row_duals[self._own_rows]
         np.subtract.at(weights, products.amount, prices * products.factor * rates)
-        weights[(self._owner < 0) | (abs(weights) < 1e-10 * abs(weights).max())] = 0.0
+        weights[(self._owner < 0) | (abs(weights) < 1e-12)] = 0.0
         if any(np.allclose(prices, cut.prices, rtol=apart, atol=0) for cut in self.cuts):
             return False
         self.cuts.append(PriceCut(weights, prices))

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 
     from batchfw._model.problem import Problem
 
-_DESIGN_CHOICES = ("catalogue", "in_phase", "out_of_phase", "configuration", "built")
-
 
 @dataclass(frozen=True)
 class Program:
@@ -110,7 +108,7 @@ def read_program(problem: Problem) -> Program:
         tuple(
             int(column[variable])
             for name, block in problem.variable_blocks.items()
-            if name in _DESIGN_CHOICES
+            if name in problem.design_choices
             for variable in block.members.values()
         ),
     )

@@ -14,7 +14,8 @@ from batchfw._solve.program import Program
 from batchfw._solve.propagation import propagate
 from batchfw._solve.relaxation import Relaxation
 
-_MARGIN = 1e-6
+_MARGIN = 1e-5
+_FEW_PRODUCTS = 40
 
 
 def shaping_columns(program: Program) -> Ints:
@@ -39,21 +40,33 @@ def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
 
 
 def tightened(
-    program: Program, relaxation: Relaxation, domain: Linear, cutoff: float, monitor: Monitor
+    program: Program,
+    relaxation: Relaxation,
+    domain: Linear,
+    cutoff: float,
+    monitor: Monitor,
+    *,
+    thorough: bool,
 ) -> Linear:
     """Each narrower range tightens the relaxation, which narrows the ranges again."""
-    curves = program.curves
-    columns = np.union1d(program.bilinears.rate, curves.argument[~curves.convex])
+    curves, products = program.curves, program.bilinears
+    columns = np.union1d(products.rate, curves.argument[~curves.convex])
+    if thorough:
+        more = shaping_columns(program) if len(products) <= _FEW_PRODUCTS else curves.argument
+        columns = np.union1d(columns, np.union1d(more, program.design)).astype(int)
     deadline = time.monotonic() + monitor.remaining / 3
     for _ in range(10):
+        widths = (domain.upper - domain.lower)[columns]
+        columns, widths = columns[widths > 0], widths[widths > 0]
+        if not len(columns):
+            break
         squeeze = Squeeze(domain, relaxation.build(domain, pieces=False), cutoff, deadline, monitor)
         if squeeze.optimum is None:
             break
         relaxation.learn_prices(squeeze.optimum, apart=0.02)
         squeeze.narrow(columns)
-        before = (domain.upper - domain.lower)[columns].sum()
         domain = propagated(program, squeeze.domain)
-        if (domain.upper - domain.lower)[columns].sum() >= 0.8 * before:
+        if np.mean((domain.upper - domain.lower)[columns] / widths) > 0.85:
             break
     return domain
 
