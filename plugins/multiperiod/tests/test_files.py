@@ -46,6 +46,7 @@ def test_values_in_the_file(tmp_path, written):
         "period,A,B\nwinter,400,30\nsummer,1500.5,40\n",
         "season,B,A,notes\nSummer,40,1500.5,busy\nWinter,30,400,\nTotal,70,1900.5,\n",
         "period,A price,A max_demand,Max demand B\nwinter,1,400,30\nsummer,1,1500.5,40\n",
+        "period,A,B\n,kg,kg\nwinter,400,30\nsummer,1500.5,40\n\nSource: sales office\n",
         "product,winter,summer\nA,400,1500.5\nB,30,40\n",
         "period,product,max_demand\nwinter,A,400\nwinter,B,30\nsummer,B,40\nsummer,A,1500.5\n",
         "Sales forecast\r\n\r\n Period ;a (kg);b (kg)\r\nwinter;400;30\r\nsummer;1.500,5;40\r\n",
@@ -57,10 +58,9 @@ def test_values_in_a_table(tmp_path, text):
 
 
 def test_the_names_in_the_plant_tell_a_table_s_code_page(tmp_path):
-    (tmp_path / "demand.csv").write_bytes(
-        "период;A;B\nзима;400;30\nлето;1500,5;40".encode("cp1251")
-    )
-    periods = [{"name": name, "hours": 100} for name in ("зима", "лето")]
+    text = "okres;A;B\nstyczeń;400;30\npaździernik;1500,5;40"
+    (tmp_path / "demand.csv").write_bytes(text.encode("cp1250"))
+    periods = [{"name": name, "hours": 100} for name in ("styczeń", "październik")]
     assert demand(load(tmp_path, periods=periods, max_demand="demand.csv")) == DEMAND
 
 

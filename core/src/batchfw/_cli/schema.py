@@ -11,6 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from pydantic_core import core_schema
 
 from batchfw._cli import options
+from batchfw._plant.fields import Spec
 from batchfw._plant.spec import PlantSpec
 from batchfw._plugins.registry import Registry
 
@@ -46,7 +47,7 @@ def plant_schema(registry: Registry) -> dict[str, Any]:
                 sections.append(plugin.section)
             except PydanticUserError:
                 options.say(f"notice: plugin '{plugin.name}' cannot describe its section")
-    specs = [PlantSpec, *(section.spec for section in sections)]
+    specs: list[type[Spec]] = [PlantSpec, *(section.spec for section in sections)]
     references, schema = models_json_schema(
         [(spec, "validation") for spec in specs], schema_generator=_AsWritten
     )

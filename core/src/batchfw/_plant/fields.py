@@ -99,10 +99,14 @@ def _whole(value: Any) -> int:
 
 
 def _name(value: Any, info: ValidationInfo) -> str:
+    if value is None:
+        raise ValueError("is empty; give a name, in quotes if it is `null` or starts with `#`")
     if not isinstance(value, str | int | float):
         raise ValueError("must be a name; put it in quotes")
     if not (name := as_name(value)):
         raise ValueError("must not be empty")
+    if control := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", name):
+        raise ValueError(f"holds the control character U+{ord(control[0]):04X}; remove it")
     if isinstance(value, bool):  # it refers to a name that the file may spell True or TRUE
         return str((info.context or {}).get("spellings", {}).get(name, name))
     return name

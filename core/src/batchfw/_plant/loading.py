@@ -100,7 +100,8 @@ def _open(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Document,
     path = Path(source)
     document = read_document(path)
     if not isinstance(document.data, dict):
-        message = "is not a plant file, which is made of `key: value` lines; try `batchfw init`"
+        what = "is empty, and so not" if document.data is None else "is not"
+        message = f"{what} a plant file, which is made of `key: value` lines; try `batchfw init`"
         raise InputError(Mistake(message, str(path), 1))
     return document, path.resolve().parent
 

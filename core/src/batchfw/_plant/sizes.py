@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from batchfw._plant.fields import Count, NonNegative, Positive, Spec
 
 MAX_COPIES = 100
+MAX_SIZES = 1000
 
 
 class SizeRange(Spec):
@@ -16,7 +17,9 @@ class SizeRange(Spec):
 
     min: NonNegative = 0.0
     max: Positive | None = None
-    catalogue: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=1000)] | None = None
+    catalogue: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=MAX_SIZES)] | None = (
+        None
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -45,6 +48,8 @@ class SizeRange(Spec):
 def _size(value: Any) -> Any:
     if isinstance(value, dict | SizeRange):
         return value
+    if isinstance(value, list) and len(value) > MAX_SIZES:
+        raise ValueError(f"lists {len(value):,} sizes, and the limit is {MAX_SIZES:,}; use a range")
     return {"catalogue": value if isinstance(value, list | tuple) else [value]}
 
 

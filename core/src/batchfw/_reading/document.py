@@ -81,6 +81,8 @@ def read_document(path: Path) -> Document:
         raise InputError(Mistake(message, file))
     stated = re.search(rb"(?m)^#.*?coding[:=] *([-\w]+)", b"\n".join(raw[:400].splitlines()[:2]))
     remedy = "state the encoding in a first line such as `# encoding: windows-1252`"
+    if path.suffix.lower() == ".json":
+        remedy = "write them as \\u escapes"
     try:
         return parse(decode(raw, file, stated[1].decode() if stated else None, remedy), file)
     except UnknownCodePage as unknown:

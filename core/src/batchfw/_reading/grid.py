@@ -78,8 +78,10 @@ def _score(text: str, delimiter: str, file: str) -> int:
     if not any(len(line.cells) > 1 for line in lines) or max(len(x.cells) for x in lines) > 2000:
         return int(delimiter in text.partition("\n")[0] and len(lines) > 1)
     header, *body = lines[find_header(lines) :]
-    if len(header.cells) == 1 or header.numbers == len(header.cells):
+    if len(header.cells) == 1:
         return 0
+    if header.numbers == len(header.cells):  # with commas, one column of decimals
+        return int(delimiter != ",")
     return 2 + sum(1 < len(line.cells) <= len(header.cells) for line in body)
 
 

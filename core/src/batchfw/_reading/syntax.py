@@ -74,7 +74,7 @@ class _Tree:
 
 def compose(text: str, file: str) -> Node | None:
     tree = _Tree(file)
-    fault = _json_fault(text) if text.lstrip().startswith(("{", "[")) else ""
+    fault = _json_fault(text) if text.lstrip().startswith(("{", "[", "/")) else ""
     if fault is None:  # libyaml refuses some JSON, such as an escaped emoji
         _read_json(text, tree)
     else:
@@ -173,6 +173,8 @@ def _events(text: str, tree: _Tree, json_fault: json.JSONDecodeError | str) -> I
 def _in_words(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[str, int]:
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     problem, remedy = str(error.problem), "check indentation and brackets"
+    if "nesting" in problem:  # libyaml looks far ahead, and may meet its own limit before ours
+        return TOO_DEEP, number + 1
     if re.match(" *\t", lines[number]):
         problem, remedy = "a tab indents this line", "indent with spaces"
     elif "mapping values" in problem:

@@ -68,8 +68,10 @@ def decode(raw: bytes, file: str, encoding: str | None, how_to_state: str) -> st
 
 
 def tidy(text: str) -> str:
-    """Without byte-order marks or an old end-of-file mark, and with one kind of line end."""
-    return re.sub(r"\r\r?\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+    """With one kind of line end, and without the marks that saving or pasting leaves."""
+    text = re.sub(r"\r\r?\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+    fenced = re.fullmatch(r"(\s*+)```\w*+(\n.*\n)```", text.rstrip(), re.DOTALL)
+    return fenced[1] + fenced[2] if fenced else text
 
 
 def _marked(raw: bytes) -> str | None:

@@ -53,19 +53,20 @@ def _read(raw: bytes, file: str, name: str | None, has_formulas: bool) -> list[L
 
     book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheet = _choose(book.worksheets, name, file)
-    lines, blanks = [], set()
-    for number, row in _rows(sheet, file):
-        blanks |= {(number, n) for n, c in enumerate(row) if c.value is None and c.data_type == "n"}
-        if line := line_of(number, [_value(cell.value) for cell in row]):
-            lines.append(line)
-    if has_formulas and blanks:
+    if has_formulas:
+        blanks = {
+            (number, n)
+            for number, row in _rows(sheet, file)
+            for n, cell in enumerate(row)
+            if cell.value is None and cell.data_type == "n"
+        }
         formulas = load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
         for number, row in _rows(formulas, file):
             for n, cell in enumerate(row):
                 if cell.data_type == "f" and (number, n) in blanks:
                     message = "holds a formula with no stored value; open the workbook and save it"
                     raise InputError(Mistake(message, file, number, f"cell {cell.coordinate}"))
-    return lines
+    return list(_lines(sheet, file))
 
 
 def _choose(sheets: list[Any], name: str | None, file: str) -> Any:
@@ -75,17 +76,21 @@ def _choose(sheets: list[Any], name: str | None, file: str) -> Any:
                 return sheet
         remedy = suggest(name, [sheet.title for sheet in sheets])
         raise InputError(Mistake(f"has no sheet '{name}': {remedy}", file))
-    filled = [
-        sheet
-        for sheet in sheets
-        if sheet.sheet_state == "visible"
-        and any(cell.value is not None for _, row in _rows(sheet, file) for cell in row)
-    ]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    filled = [sheet for sheet in visible if any(_lines(sheet, file))]
+    # A sheet with no numbers, beside one that has some, is only notes.
+    filled = [s for s in filled if any(line.numbers for line in _lines(s, file))] or filled
     if len(filled) > 1:
         titles = ", ".join(sheet.title for sheet in filled)
         remedy = "keep one, or in a plant file name it: {file: ..., sheet: ...}"
         raise InputError(Mistake(f"has several sheets ({titles}); {remedy}", file))
     return (filled or sheets)[0]
+
+
+def _lines(sheet: Any, file: str) -> Iterator[Line]:
+    for number, row in _rows(sheet, file):
+        if line := line_of(number, [_value(cell.value) for cell in row]):
+            yield line
 
 
 def _rows(sheet: Any, file: str) -> Iterator[tuple[int, Any]]:

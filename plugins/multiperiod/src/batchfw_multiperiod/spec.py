@@ -78,7 +78,8 @@ def _periods_in_table(raw: Any, calendar: Calendar) -> list[NamedPeriod]:
         raise ValueError(f"{table.file} has no column 'period'; add one that names each row")
     lines: dict[tuple[Any, ...], int] = {}  # a table by period and product repeats each period
     for row, text, line in zip(sheet.rows, sheet.texts, sheet.lines, strict=True):
-        if not is_total(text[name]):
+        is_units = not text[name] and not isinstance(row[hours], float)
+        if not is_units and not is_total(text[name]):
             lines.setdefault((text[name], row[hours], row[repeats] if repeats else None), line)
     try:
         return _listed().validate_python(

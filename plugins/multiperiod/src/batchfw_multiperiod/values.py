@@ -143,7 +143,7 @@ class Reader:
                 self._complain(place, f"{where}period '{period}' appears twice; remove one")
             elif period is not None:
                 values[period] = self._number(cell.value, place, f"{where}{name} in {period} ")
-            elif cell.value is not None and not is_total(cell.period):  # not a footnote
+            elif isinstance(cell.value, float) and not is_total(cell.period):  # nor units or notes
                 remedy = suggest(cell.period, self.periods)
                 self._complain(place, f"{where}there is no period '{cell.period}': {remedy}")
         return self._in_order(values, place, table.file + " has no value for period {}; add it")
