@@ -94,6 +94,7 @@ def test_a_plugins_picture_has_no_formulas_even_on_a_log_axis(tmp_path):
         figure = new_figure()
         axes = figure.subplots()
         axes.bar(["$x$", "$\\bad$"], [1, 2000], log=True)
+        axes.set_title("wrapped $\\bad$", wrap=True)
         yield Picture("Mine", figure, file_name="mine")
 
     write_files(bare(plugins=["extra"]), tmp_path, extra_plugins=reporter(draw))

@@ -120,6 +120,13 @@ def test_only_a_finished_and_sound_answer_is_used_again(bench):
     assert list(plan(bench).jobs) == [key]
 
 
+def test_a_table_named_with_backslashes_is_packed_too(bench, tmp_path):
+    (packed,) = plan(bench, {"probe.fees": "..\\tables\\fees.csv"}).jobs.values()
+    plant = packed.unpack(tmp_path / "worker")
+    assert (plant.parent / "../tables/fees.csv").read_text() == "fee\n7\n"
+    assert (tmp_path / "worker/tables/fees.csv").exists()
+
+
 def test_a_worker_refuses_other_versions_and_a_table_that_it_lacks(bench, tmp_path):
     (packed,) = plan(bench, {"probe.fees": str(bench.fees)}).jobs.values()
     settings = job.Settings(**vars(packed.settings) | {"versions": {"batchfw": "0.0"}})

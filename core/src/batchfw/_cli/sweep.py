@@ -166,12 +166,15 @@ def _progress(doing: str, done: int, total: int) -> Iterator[Callable[[str], Non
 def _print(comparison: Comparison) -> None:
     from rich.console import Console
 
+    from batchfw._report.formatting import printable
     from batchfw._report.terminal import print_table
-    from batchfw._study.output import tally
+    from batchfw._study.output import notes, tally
 
     console = Console(width=None if sys.stdout.isatty() else 160)
     console.print(tally(comparison.study), style="bold", highlight=False)
     print_table(comparison.shown(len(comparison.scenarios)), console)
+    for note in notes(comparison.study):
+        click.echo(f"Note: {printable(note)}")
 
 
 def _exit_status(study: Study) -> int:

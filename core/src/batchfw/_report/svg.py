@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from matplotlib import style, ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from batchfw._report.formatting import printable
 from batchfw._report.pieces import Picture
@@ -38,14 +39,17 @@ def house_style() -> Iterator[None]:
 
 
 def render(picture: Picture) -> Drawn:
-    _plain_ticks(picture.figure)
+    _without_formulas(picture.figure)
     text = io.StringIO()
     picture.figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return Drawn(str(picture.title), str(picture.caption), printable(text.getvalue()).encode())
 
 
-def _plain_ticks(figure: Figure) -> None:
-    """A logarithmic axis writes its ticks as formulas, which are switched off."""
+def _without_formulas(figure: Figure) -> None:
+    """Wrapped text and the ticks of a logarithmic axis use formulas even when they are off."""
+    for text in figure.findobj(Text):
+        if text.get_text().count("$") > 1:
+            text.set_wrap(False)
     for axis in figure.findobj(Axis):
         if isinstance(axis.get_major_formatter(), ticker.LogFormatterMathtext):
             axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))

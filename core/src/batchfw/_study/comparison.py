@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from batchfw._report.formatting import VERBATIM, goal
@@ -13,6 +14,7 @@ from batchfw._study.study import STORE, Scenario, Study
 
 DESIGNS_A_TABLE = 6
 MOST_DESIGNS = 24
+LONGEST_HEADING = 24
 
 
 class Comparison:
@@ -40,7 +42,9 @@ class Comparison:
         for row in table.rows:
             row |= {c: as_typed(v) for c, v in row.items() if c.startswith(VERBATIM)}
             row["gap"] = None if row.get("gap") is None else f"{row['gap']:.3%}"
-        return show(table, most, self.currency)
+        shown = show(table, most, self.currency)
+        short = {path: _shortened(path, self.study.paths) for path in self.study.paths}
+        return replace(shown, columns=[(short.get(c, c), numeric) for c, numeric in shown.columns])
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         before: Scenario | None = None
@@ -96,6 +100,17 @@ class Comparison:
                     stacked.columns |= {c: u and self.currency for c, u in own.columns.items()}
                     stacked.rows += [key | row for row in own.rows]
             yield name, stacked
+
+
+def _shortened(path: str, paths: list[str]) -> str:
+    """Drop leading words while the rest still tells it from the other paths."""
+    end = path
+    while len(end) > LONGEST_HEADING and "." in end:
+        shorter = end.partition(".")[2]
+        if sum(other.endswith(shorter) for other in paths) > 1:
+            break
+        end = shorter
+    return path if end == path else f"…{end}"
 
 
 def _plain(value: Any) -> Any:

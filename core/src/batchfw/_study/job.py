@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import sys
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -117,4 +118,5 @@ def _texts(data: Any) -> Iterator[str]:
         for item in data.values() if isinstance(data, dict) else data:
             yield from _texts(item)
     elif isinstance(data, str):
-        yield data.strip()
+        name = unicodedata.normalize("NFC", data).strip()  # as a plugin may come to spell it
+        yield from (data, name, name.replace("\\", "/"))

@@ -50,7 +50,7 @@ def write_study(comparison: Comparison, folder: Path) -> list[Path]:
         status="optimal" if statuses == {"optimal"} else "feasible" if comparison.designs else "",
         lead="A remark says how a design differs from the one above it, or why there is none.",
         facts=_facts(comparison),
-        remarks={"Notes": _notes(study)},
+        remarks={"Notes": notes(study)},
         assumptions=_assumptions(comparison),
         parts=[
             picture,
@@ -85,7 +85,7 @@ def _facts(comparison: Comparison) -> dict[str, str]:
     return facts
 
 
-def _notes(study: Study) -> list[str]:
+def notes(study: Study) -> list[str]:
     numbers: dict[str, list[str]] = {}
     for scenario in study.scenarios:
         for note in scenario.result.notes if scenario.result else ():
