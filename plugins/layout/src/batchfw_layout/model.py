@@ -9,6 +9,7 @@ from batchfw.sdk import Expr, Plant, PlantProblem
 from batchfw_layout import site, spacing
 from batchfw_layout.bodies import Body, add_bodies, area_body
 from batchfw_layout.candidates import floor_of, survey
+from batchfw_layout.crowding import bound_couples
 from batchfw_layout.pipes import Run, add_pipes, bound_lengths
 from batchfw_layout.spec import Layout
 from batchfw_layout.symmetry import Symmetry, order_copies
@@ -36,7 +37,7 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
     for candidate in candidates:
         site.forbid_too_large(problem, candidate, say)
     candidates = [candidate for candidate in candidates if candidate.shapes]
-    breaks_symmetry = plant.uses_speedup("layout_symmetry")
+    breaks_symmetry = plant.uses_speedup("layout-symmetry")
     symmetry = Symmetry.of(layout, candidates, links) if breaks_symmetry else Symmetry()
 
     floor = floor_of(layout, candidates)
@@ -50,11 +51,12 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
     runs = add_pipes(problem, links, copies)
 
     bounded: dict[frozenset[Body], list[Run]] = {}
-    if plant.uses_speedup("layout_bounds"):
+    if plant.uses_speedup("layout-bounds"):
         site.limit_area(problem, layout, units, say)
         for run in runs:
             bounded.setdefault(frozenset(run.ends), []).append(run)
-    pairs, bodies = [], [*units, *map(area_body, layout.keep_out)]
+    pairs: dict[frozenset[Body], spacing.Pair] = {}
+    bodies = [*units, *map(area_body, layout.keep_out)]
     for first, second in combinations(bodies, 2):
         if pair := spacing.pair_of(layout, first, second, say):
             between = bounded.get(frozenset((first, second)), [])
@@ -64,15 +66,17 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
             spacing.keep_near(problem, pair)
             if between:
                 bound_lengths(problem, pair, between)
-            pairs.append(pair)
+            pairs[frozenset((first, second))] = pair
+    if bounded and "n" not in spacing.X:
+        bound_couples(problem, runs, pairs)
 
     if breaks_symmetry:
         symmetry.break_mirrors(problem, copies)
         for alike in copies.values():
             order_copies(problem, layout, alike)
     certain = [body for body in bodies if body.present.is_always(1)]
-    if len(certain) - len(layout.keep_out) >= MANY and plant.uses_speedup("layout_start"):
+    if len(certain) - len(layout.keep_out) >= MANY and plant.uses_speedup("layout-start"):
         from batchfw_layout.start import Start  # it imports numpy
 
-        Start(certain, pairs, runs, positions, symmetry).suggest(problem)
+        Start(certain, list(pairs.values()), runs, positions, symmetry).suggest(problem)
     return {(body.names[0], body.copy): Place(body.centre, body.turns) for body in units}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 from batchfw.sdk import Expr, PlantProblem, total
@@ -21,6 +22,15 @@ class Run:
     laid: Expr
     legs: tuple[Expr, ...]
     price: float
+
+    @property
+    def length(self) -> Expr:
+        return total(self.legs)
+
+    @cached_property
+    def hosts(self) -> tuple[int, int]:
+        """The part that each of its ports lies deepest in."""
+        return _host(self.ends[0], self.ports[0]), _host(self.ends[1], self.ports[1])
 
     def reversed(self) -> Run:
         legs = tuple(self.legs[opposite(side)] for side in SIDES)
@@ -73,7 +83,7 @@ def bound_lengths(problem: PlantProblem, pair: Pair, runs: list[Run]) -> None:
     shares: dict[tuple[int, int], list[dict[tuple[int, int], Expr]]] = {}
     both = problem.all_of([a.present, b.present])
     for run in (run if run.ends[0] is a else run.reversed() for run in runs):
-        parts = _host(a, run.ports[0]), _host(b, run.ports[1])
+        parts = run.hosts
         sides = pair.separations[parts].sides
         ends = list(zip(run.ends, parts, run.ports, strict=True))
         if parts not in shares:

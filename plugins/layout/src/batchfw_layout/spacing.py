@@ -104,6 +104,10 @@ def separate(
                 {}, (problem.binary("layout_bit"), problem.binary("layout_bit"))
             )
             absent = 2 - a.present - b.present
+            if "f" in X:
+                for bit, body in product(separation.bits, (a, b)):
+                    if not body.present.is_always(1):
+                        problem.require("layout_bit_unused", bit <= body.present)
             excuses = {
                 side: absent
                 + total(1 - bit if value else bit for bit, value in separation.setting(side))
