@@ -80,10 +80,8 @@ def _share_unit(problem: PlantProblem, sheet: Flowsheet, unit: Unit, rivals: lis
         problem.require("network_unit_size", item.size_to_the(1) >= needed, because=because)
 
 
-def limit_utilities(
-    problem: PlantProblem, sheet: Flowsheet, batches: list[Batch]
-) -> dict[tuple[str, int], Expr]:
-    """Returns the rate of each utility from each step to the next."""
+def utility_rates(sheet: Flowsheet, batches: list[Batch]) -> dict[tuple[str, int], Expr]:
+    """The rate of each utility from each step to the next."""
     draws: dict[tuple[str, int], list[Expr]] = {
         (name, step): [] for name in sheet.network.utilities for step in range(sheet.last)
     }
@@ -94,11 +92,17 @@ def limit_utilities(
                 draw = use.rate * batch.runs + use.rate_per_kg * batch.amount
                 for step in range(sheet.steps(use.start), sheet.steps(use.until or task.duration)):
                     draws[name, batch.start + step].append(draw)
-    rates = {key: total(parts) for key, parts in draws.items()}
-    for (name, step), rate in rates.items():
+    return {key: total(parts) for key, parts in draws.items()}
+
+
+def limit_utilities(problem: PlantProblem, sheet: Flowsheet, batches: list[Batch]) -> Expr:
+    """Returns their cost for one run."""
+    costs = []
+    for (name, step), rate in utility_rates(sheet, batches).items():
         utility, limit = sheet.network.utilities[name], sheet.utility_limit(name, step)
+        costs.append(utility.cost * sheet.step * rate)
         if math.isfinite(limit) and not rate.is_constant:
             because = f"{name} is limited to {limit:,.6g} {utility.unit or ''}".rstrip()
             because += "" if limit == utility.limit else " for part of the horizon"
             problem.require("network_utility", rate <= limit, because=because)
-    return rates
+    return total(costs)

@@ -10,7 +10,7 @@ from batchfw_scheduling.network.flowsheet import Flowsheet
 
 MAX_STEPS = 2000
 MAX_WORK = 2_000_000
-"""Tasks on units x their steps x steps of the grid x periods: the length of the longest rows."""
+"""Roughly, the terms in the model's rows."""
 
 _Key = tuple[str | int, ...]
 _Mistakes = Iterator[tuple[_Key, str]]
@@ -59,7 +59,7 @@ def _unknown_names(sheet: Flowsheet) -> _Mistakes:
             place = (*_HERE, "tasks", number, "utilities", name)
             if name not in network.utilities:
                 remedy = suggest(name, network.utilities)
-                yield place, f"'{name}' is not among the network's `utilities`; add it, or {remedy}"
+                yield place, f"list '{name}' under the network's `utilities` first: {remedy}"
     for number, unit in enumerate(network.units):
         for name in unit.tasks:
             yield from look_up((*_HERE, "units", number, "tasks"), "task", name, sheet.tasks)
@@ -225,7 +225,15 @@ def _repetition(sheet: Flowsheet) -> _Mistakes:
 
 def _size(sheet: Flowsheet) -> _Mistakes:
     busy = sum(min(sheet.steps(job.task.duration), sheet.last) for job in sheet.jobs)
-    if busy * sheet.last * len(sheet.plant.structure.periods) > MAX_WORK:
+    others = (
+        sheet.jobs,
+        sheet.materials,
+        sheet.vessels,
+        sheet.connections,
+        sheet.network.utilities,
+    )
+    each_step = busy + 4 * sum(map(len, others))
+    if each_step * sheet.last * len(sheet.plant.structure.periods) > MAX_WORK:
         yield (
             (*_HERE, "step"),
             "makes the model too large; use a longer `step`, a shorter `horizon` or fewer periods",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 
 from batchfw_scheduling.network.flowsheet import Flowsheet, Job
 
@@ -44,9 +44,9 @@ class Limits:
         return min([self.first_output[name], *arrivals])
 
     def _find_earliest(self) -> None:
-        sheet, waiting = self._sheet, list(self._sheet.tasks.values())
+        sheet, waiting = self._sheet, deque(self._sheet.tasks.values())
         while waiting:
-            task = waiting.pop()
+            task = waiting.popleft()
             start = max(map(self.first_stock, task.inputs), default=0)
             self.first_start[task.name] = start
             for name in task.outputs:

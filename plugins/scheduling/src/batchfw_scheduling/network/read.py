@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
 from batchfw.sdk import Expr, Result, Solution, total
-from batchfw_scheduling.network.flowsheet import Flowsheet
+from batchfw_scheduling.network.batches import Batch, utility_rates
+from batchfw_scheduling.network.flowsheet import Flowsheet, Job
 from batchfw_scheduling.network.run import Run
 
 _NOTHING = 1e-9
@@ -63,23 +65,35 @@ class _Reader:
         value = self.solution.value(expr)
         return float(f"{value:.12g}") if value > _NOTHING else 0.0
 
+    @cached_property
+    def _chosen(self) -> list[Batch]:
+        """An empty batch is no batch, unless the books show it."""
+
+        def is_paid_for(job: Job) -> bool:
+            utilities = self.sheet.network.utilities
+            priced = [uses for name, uses in job.task.utilities.items() if utilities[name].cost]
+            return job.cost_per_batch > 0 or any(use.rate for uses in priced for use in uses)
+
+        return [
+            batch
+            for batch in sorted(self.run.batches, key=lambda batch: batch.start)
+            if self.solution.is_on(batch.runs)
+            and (self._amount(batch.amount) or is_paid_for(batch.job))
+        ]
+
     def runs(self) -> _Rows:
-        yield {"repeats": self.run.repeats, "batches": len(list(self.batches()))}
+        yield {"repeats": self.run.repeats, "batches": len(self._chosen)}
 
     def batches(self) -> _Rows:
-        for batch in sorted(self.run.batches, key=lambda batch: batch.start):
-            job, amount = batch.job, self._amount(batch.amount)
-            draws = any(use.rate for uses in job.task.utilities.values() for use in uses)
-            # An empty batch is no batch, unless the books show it.
-            if self.solution.is_on(batch.runs) and (amount or job.cost_per_batch or draws):
-                end = batch.start + self.sheet.steps(job.task.duration)
-                yield {
-                    "unit": job.unit.name,
-                    "start": self.sheet.time(batch.start),
-                    "end": self.sheet.time(end),
-                    "task": job.task.name,
-                    "amount": amount,
-                }
+        for batch in self._chosen:
+            end = batch.start + self.sheet.steps(batch.job.task.duration)
+            yield {
+                "unit": batch.job.unit.name,
+                "start": self.sheet.time(batch.start),
+                "end": self.sheet.time(end),
+                "task": batch.job.task.name,
+                "amount": self._amount(batch.amount),
+            }
 
     def materials(self) -> _Rows:
         for name, flows in self.run.flows.items():
@@ -132,7 +146,7 @@ class _Reader:
                         yield row | {"vessel": vessel, "time": listed[number].at, "amount": amount}
 
     def utilities(self) -> _Rows:
-        for (name, step), rate in self.run.rates.items():
+        for (name, step), rate in utility_rates(self.sheet, self._chosen).items():
             limit = self.sheet.utility_limit(name, step)
             yield {
                 "utility": name,

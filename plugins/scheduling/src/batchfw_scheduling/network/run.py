@@ -17,14 +17,14 @@ class Run:
     repeats: int
     batches: list[Batch]
     flows: dict[str, Flows]
-    rates: dict[tuple[str, int], Expr]
+    utility_cost: Expr
 
 
 def add_run(problem: PlantProblem, sheet: Flowsheet, limits: Limits, period: Period) -> Run:
     batches = add_batches(problem, sheet, limits, period.name)
     flows = add_flows(problem, sheet, limits, period.name, batches)
-    rates = limit_utilities(problem, sheet, batches)
-    run = Run(period.name, sheet.repeats(period), batches, flows, rates)
+    utility_cost = limit_utilities(problem, sheet, batches)
+    run = Run(period.name, sheet.repeats(period), batches, flows, utility_cost)
     _add_production(problem, sheet, limits, run)
     _add_money(problem, sheet, run)
     if sheet.repeated:
@@ -61,8 +61,7 @@ def _add_money(problem: PlantProblem, sheet: Flowsheet, run: Run) -> None:
         "running costs",
         total(b.job.cost_per_batch * b.runs + b.job.cost_per_kg * b.amount for b in run.batches),
     )
-    utilities = sheet.network.utilities
-    pay("utilities", sheet.step * total(utilities[n].cost * r for (n, _), r in run.rates.items()))
+    pay("utilities", run.utility_cost)
     for name, material in sheet.materials.items():
         flows = run.flows[name]
         if material.cost:
