@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-
 from batchfw.sdk import Item, Plant, Spec, Stage
 from batchfw_series_duplication.recipe.sheet import Cell, Sheet
 from batchfw_series_duplication.recipe.spec import Recipe

@@ -114,7 +114,7 @@ class Tape:
         return total, self._gradient(values, seeds, low.shape, lambda slope: slope)
 
     def blame(self, low: Floats, high: Floats) -> Floats:
-        """For boxes without an enclosure: how much each input sways the operand that is at fault."""
+        """For boxes without an enclosure: how much each input sways the operand at fault."""
         values, seeds = self._over(low, high), []
         known = {slot: np.isfinite(ends[0] + ends[1]) for slot, ends in values.items()}
         for slot, operator, operands in self._steps:
