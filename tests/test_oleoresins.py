@@ -55,9 +55,11 @@ def test_continuous_sizes_stopped_early_are_not_called_optimal():
     plant = batchfw.load_example("oleoresins")
     sizes = {s.name: {"min": s.size.least, "max": s.size.most} for s in plant.spec.stages}
     overrides = {f"stages.{name}.size": size for name, size in sizes.items()}
+    stopped = []
 
     def stop_at_the_first_plant(progress):
-        if progress.objective is not None and progress.bound is not None:
+        if progress.objective is not None and progress.bound is not None and not stopped:
+            stopped.append(progress)
             signal.raise_signal(signal.SIGINT)
 
     plant = batchfw.load_example("oleoresins", overrides=overrides)
