@@ -94,7 +94,7 @@ def test_the_wheel_runs_the_main_job_and_writes_its_report(bundle):
     assert str(bundle.home) in bundle.run("python", "-c", "import batchfw; print(batchfw.__file__)")
     result = bundle.solve("--plugins", "layout,storage", "--gap", 0.05, "--out", "out")
     assert result["plugins"] == ["layout", "storage"]
-    assert "<svg" in (bundle.work / "out/report.html").read_text("utf-8")
+    assert {"report.html", "result.xlsx", "floor-plan.svg"} <= set(os.listdir(bundle.work / "out"))
 
 
 def test_a_git_url_installs_the_five_plugins_and_their_examples(tmp_path, libraries, sources):

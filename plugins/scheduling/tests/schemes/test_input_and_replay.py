@@ -1,6 +1,7 @@
 """Mistakes in the file, impossible plants, and results that were tampered with."""
 
 import io
+from pathlib import Path
 
 import pytest
 
@@ -130,3 +131,9 @@ def test_the_pictures_are_drawn_from_a_stored_result(solved):
     ]
     pictures[0].figure.savefig(io.BytesIO(), format="svg")
     assert len(pictures[2].figure.axes) == 2
+
+
+def test_the_plant_in_the_manual_solves(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/schemes.md").read_text("utf-8")
+    (tmp_path / "plant.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    assert batchfw.solve(batchfw.load(tmp_path / "plant.yaml")).status == "optimal"

@@ -1,6 +1,7 @@
 """Mistakes in the file, impossible cycles, and results that were tampered with."""
 
 import io
+from pathlib import Path
 
 import pytest
 
@@ -119,3 +120,9 @@ def test_the_picture_gives_an_overlapping_train_a_second_row(stored):
     picture.figure.savefig(io.BytesIO(), format="svg")
     rows = [label.get_text() for label in picture.figure.axes[0].get_yticklabels()]
     assert rows == ["T1", "T2", "T3", "T3 (cycle 2)"]
+
+
+def test_the_plant_in_the_manual_solves(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/utilities.md").read_text("utf-8")
+    (tmp_path / "plant.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    assert batchfw.solve(batchfw.load(tmp_path / "plant.yaml")).status == "optimal"

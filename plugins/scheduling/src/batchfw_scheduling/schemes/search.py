@@ -20,6 +20,7 @@ class Search:
         self.best: Timing | None = None
         self.bound = 0.0
         self.solver = LpSolver(monitor)
+        self._work_at_gain = 0.0
         self._process, self._monitor = process, monitor
 
     def run(self, anneal: bool) -> None:
@@ -57,15 +58,16 @@ class Search:
         return min(bound, self.best.cost) if self.best else bound
 
     def _share_of_guesses(self, bound: float) -> float:
-        """The nearer a proof, the more of the effort goes to it."""
+        """Guessing gets most of the effort while it still gains, or while a proof is far off."""
         if self.best is None or self.best.cost <= 0:
             return 0.7
-        return min(max(2 * (1 - bound / self.best.cost), 0.1), 0.85)
+        freshness = (self._work_at_gain / self.solver.work) ** 2
+        return min(max(0.7 * freshness, 1 - bound / self.best.cost, 0.1), 0.85)
 
     def _offer(self, timing: Timing) -> bool:
         if timing.spilt > NO_TIME or (self.best and timing.cost >= self.best.cost):
             return False
-        self.best = timing
+        self.best, self._work_at_gain = timing, self.solver.work
         return True
 
     def _drop_empty_runs(self) -> None:

@@ -91,9 +91,9 @@ class Profile:
             laps, rest = np.divmod(times, self.cycle)
             piece = self.times.searchsorted(rest, "right") - 1
             unspent = (self.times + self.lengths)[piece] - rest
-            whole: Floats = laps[..., None] * areas[-1] + areas[piece]
-            return whole - unspent[..., None] * self.levels[piece]
+            whole = laps[..., None] * areas[-1] + areas[piece]
+            return np.asarray(whole - unspent[..., None] * self.levels[piece])
 
         begins = starts[:, None] + other.times
         beneath = area_until(begins + other.lengths) - area_until(begins)
-        return (beneath * other.levels).sum(axis=1) @ weights / self.cycle
+        return np.asarray((beneath * other.levels).sum(axis=1) @ weights / self.cycle)

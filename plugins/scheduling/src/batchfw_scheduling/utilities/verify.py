@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from batchfw.sdk import Audit, Result
@@ -47,7 +47,7 @@ def _check_window(cycle: float, train: Train, start: float, audit: Audit) -> Non
 
 
 def _replay(
-    cycle: float, uses: list[tuple[float, float, float]], marks: list[float]
+    cycle: float, uses: Sequence[tuple[float, float, float]], marks: list[float]
 ) -> Iterator[tuple[float, float, float]]:
     """From (start, duration, rate) to the (start, end, total rate) between events."""
     uses = [use for use in uses if use[2]]
