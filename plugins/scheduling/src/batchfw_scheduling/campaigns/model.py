@@ -28,7 +28,8 @@ def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
             continue
         places = list(_places(line, case[0]))
         _let_tanks_keep_up(problem, line, places, case)
-        lead = _passage_time(problem, line, places, case) + _tank_delays(problem, line, case)
+        lead = _passage_time(problem, line, places, case)
+        lead += _tank_delays(problem, line, case, periods)
         batches = _planned_batches(problem, line, case)
         for period in periods:
             _reserve(problem, lead, case[0], period)
@@ -81,7 +82,7 @@ def _passage_time(problem: PlantProblem, line: LineModel, places: list[Place], c
     return total(times)
 
 
-def _tank_delays(problem: PlantProblem, line: LineModel, case: Case) -> Expr:
+def _tank_delays(problem: PlantProblem, line: LineModel, case: Case, periods: list[str]) -> Expr:
     """A tank holds up the stages after it by at most one of their cycles, and its pumping."""
     logs = []
     for buffer in line.buffers.values():
@@ -94,7 +95,15 @@ def _tank_delays(problem: PlantProblem, line: LineModel, case: Case) -> Expr:
                 logs.append((log_batch + line.log_hours_per_kg[case], buffer.built))
             if log_batch is not None and rate and factor != 0:
                 logs.append((log_batch + problem.log_of(factor) - math.log(rate), buffer.built))
-    return total(problem.exp("campaign_tank_delay", log, when=[built]) for log, built in logs)
+    if not logs:
+        return Expr()
+    # A cycle's own bounds span many orders of magnitude; that of a product that runs is short.
+    ever_runs = problem.any_of(problem.runs(case[0], period) for period in periods)
+    longest = max(period.hours for period in problem.periods)
+    return total(
+        problem.exp("campaign_tank_delay", log, when=[built, ever_runs], at_most=longest)
+        for log, built in logs
+    )
 
 
 def _reserve(problem: PlantProblem, lead: Expr, product: str, period: str) -> None:
