@@ -23,7 +23,7 @@ def add_steps(problem: PlantProblem, allowed: CycleTimes) -> StepChoices:
             if log_batch.signature() not in choices:
                 log_steps = log_batch + line.log_hours_per_kg[case] - math.log(allowed.step)
                 steps = _within(problem, allowed.steps, log_steps)
-                choice = problem.choose("cycle_steps", steps, batch=len(choices))
+                choice = problem.choose("cycle_steps", steps, design=True, batch=len(choices))
                 choices[log_batch.signature()] = choice
                 problem.require(
                     "cycle_time_in_steps",

@@ -90,7 +90,9 @@ def _pick_ratio(passage: Passage, offer: Offer) -> Picks:
     assert passage.log_in is not None and passage.log_out is not None
     problem, options = passage.problem, offer.listed()
     index = {"tank": passage.tank.label, "product": passage.product, "period": passage.period}
-    choice = problem.choose("tank_ratio", [None, *options], when=passage.built, **index)
+    choice = problem.choose(
+        "tank_ratio", [None, *options], when=passage.built, design=True, **index
+    )
     picks, unlisted = [(o, choice.picked[o]) for o in options], choice.picked[None]
     change = passage.log_out - passage.log_in
     listed = total(math.log(o.measures_out / o.measures_in) * on for o, on in picks)

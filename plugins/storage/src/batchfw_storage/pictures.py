@@ -118,17 +118,21 @@ def _level_figure(result: Result, panels: dict[str, Row], size: float) -> Figure
 
 def _tolerance_figure(result: Result, panels: dict[str, Row], size: float) -> Figure:
     figure, grid = _grid(len(panels), 2.3)
-    for number, (axes, (title, row)) in enumerate(zip(grid, panels.items(), strict=True)):
+    for axes, (title, row) in zip(grid, panels.items(), strict=True):
         duty, lag = _duty(row), Fraction(row["lag"])
         room = max(Fraction(size), Fraction(row["least_volume"])) * (1 + ROUNDING)
-        low, high = -1.3 * row["shortfall"], 1.3 * row["surplus"]
+        margin = 0.2 * (row["shortfall"] + row["surplus"]) or 0.1 * size
+        low, high = -row["shortfall"] - margin, row["surplus"] + margin
         extra = [low + (high - low) * n / 400 for n in range(401)]
         upsets = [Upset(shortfall=Fraction(-x), surplus=Fraction(x)) for x in extra]
+        soonest = [float(lag - volume.latest_lag(duty, room, upset)) for upset in upsets]
+        latest = [float(lag - volume.least_lag(duty, upset)) for upset in upsets]
         axes.fill_betweenx(
             extra,
-            [float(lag - volume.latest_lag(duty, room, upset)) for upset in upsets],
-            [float(lag - volume.least_lag(duty, upset)) for upset in upsets],
-            color=colour(number),
+            soonest,
+            latest,
+            where=[a <= b for a, b in zip(soonest, latest, strict=True)],
+            color=colour(0),
             linewidth=0,
             label="neither runs dry nor over",
         )

@@ -55,7 +55,7 @@ class Offer:
     def _extremes_of_pumping(self) -> list[tuple[Fraction, Fraction]]:
         """The shares of time that the pumps run. A volume safe at these is safe between them."""
         if any(self._passage.throttled):
-            return list(product((ZERO, ONE), repeat=2))
+            return list(product((ZERO, ONE), (ZERO, ONE)))
 
         def busy(rate: float, pump: float | None) -> Fraction:
             return min(Fraction(f"{rate:.12g}") / fraction(pump), ONE) if pump else ZERO
