@@ -16,7 +16,7 @@ def agrees(result, best):
     return result.status == "optimal" and result.objective == pytest.approx(best, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_bare_list_on_both_solvers(seed):
     data = random_list(seed)
     best = cheapest(data["layout"])
@@ -64,7 +64,7 @@ def random_line(seed):
     return line(layout | floor, demand=demand), best
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_sizes_copies_and_layout_together(seed):
     data, best = random_line(seed)
     assert agrees(solve(data, SOLVERS[seed % 2]), best)

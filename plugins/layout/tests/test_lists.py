@@ -1,6 +1,7 @@
 """Bare lists of equipment, with answers that can be worked out on paper."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -88,7 +89,7 @@ def chain(seed, count, **keys):
     equipment = {
         name: random_footprint(rng) if seed % 2 else [rng.choice([2, 4]), 2] for name in names
     }
-    return bare(equipment, list(zip(names, names[1:], strict=False)), **keys)
+    return bare(equipment, pairwise(names), **keys)
 
 
 @pytest.mark.parametrize(
@@ -122,5 +123,5 @@ def test_the_first_guess_is_a_whole_layout_that_the_model_accepts(data):
 
 
 def test_the_first_guess_does_not_change_the_optimum():
-    data = chain(4, 7, site=[30, 4])
+    data = chain(4, 7)
     assert solve(data).objective == pytest.approx(solve(data, without=["layout-start"]).objective)

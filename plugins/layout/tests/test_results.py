@@ -1,6 +1,7 @@
 """Verification of stored results, and the drawings made from them."""
 
 import io
+from itertools import pairwise
 
 import ezdxf
 import pytest
@@ -8,6 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import batchfw
 from batchfw.sdk import Result
+from batchfw.testing import check_plugin
 from batchfw_layout.plugin import batchfw_report
 from plugins.layout.tests.plants import bare, solve
 
@@ -44,6 +46,10 @@ def failures(result, **overrides):
 
 def test_a_stored_result_verifies(result):
     batchfw.verify(batchfw.load(DATA), result)
+
+
+def test_the_plugin_conforms():
+    assert check_plugin("layout", batchfw.load(DATA)).verified
 
 
 @pytest.mark.parametrize(
@@ -108,7 +114,7 @@ def test_the_dxf_holds_the_layout_to_scale(result):
     assert lines("SITE") == [[(0, 0), (16, 0), (16, 6), (0, 6)]]
     assert len(lines("EQUIPMENT")) == 4
     assert lines("EQUIPMENT")[0] == [(0, 0), (4, 0), (4, 2), (0, 2)]
-    legs = [leg for pipe in lines("PIPES") for leg in zip(pipe, pipe[1:], strict=False)]
+    legs = [leg for pipe in lines("PIPES") for leg in pairwise(pipe)]
     assert sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in legs) == pytest.approx(
         result.objective
     )

@@ -44,10 +44,10 @@ class Body:
         """A length of the shape that it takes."""
         return total(length(pose.shape) * pose.weight for pose in self.poses)
 
-    def span(self, length: Measure, turn: int | None = None) -> tuple[float, float]:
-        """The least and most of that length while it is present, at this turn or any."""
+    def span(self, length: Measure) -> tuple[float, float]:
+        """The least and most of that length while it is present."""
         scales = (self.candidate.least_scale if self.candidate else 1.0, 1.0)
-        values = [length(p.shape) * s for p in self.poses if turn in (None, p.turn) for s in scales]
+        values = [length(p.shape) * s for p in self.poses for s in scales]
         return min(values), max(values)
 
     def towards(self, side: int, length: Measure) -> Expr:
@@ -56,6 +56,9 @@ class Body:
 
     def edge(self, part: int, side: int) -> Expr:
         return self.towards(side, lambda shape: shape.part(part)[side])
+
+    def outer_edge(self, side: int) -> Expr:
+        return self.towards(side, lambda shape: shape.bounds[side])
 
     def port(self, name: str | None, side: int) -> Expr:
         return self.towards(side, lambda shape: shape.ports[name][side])

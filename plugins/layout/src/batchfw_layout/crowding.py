@@ -44,7 +44,8 @@ def bound_couples(
     problem: PlantProblem, runs: list[Run], pairs: Mapping[frozenset[Body], Pair]
 ) -> None:
     leaving: dict[Body, list[tuple[Run, list[_Berth]]]] = {}
-    for run in runs:
+    # For pipes that may not be laid, these rows were measured to slow the search.
+    for run in (run for run in runs if run.laid.is_always(1)):
         if (pair := pairs.get(frozenset(run.ends))) and all(map(_is_rigid, run.ends)):
             for seen in (run, run.reversed()):
                 leaving.setdefault(seen.ends[0], []).append((seen, list(_berths(seen, pair.gap))))
@@ -59,10 +60,9 @@ def bound_couples(
             together = _least_total(first, second, far.gap)
         else:
             continue
-        a, b = (min(berth.shortest for berth in berths) for berths in (first, second))
-        if 1e-6 < (extra := together - a - b) < math.inf:
-            least = a * one.laid + b * other.laid + extra * (one.laid + other.laid - 1)
-            problem.require("layout_crowding", one.length + other.length >= least)
+        alone = sum(min(berth.shortest for berth in berths) for berths in (first, second))
+        if alone + 1e-6 < together < math.inf:
+            problem.require("layout_crowding", one.length + other.length >= together)
 
 
 def _is_rigid(body: Body) -> bool:

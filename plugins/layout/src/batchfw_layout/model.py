@@ -67,7 +67,7 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
             if between:
                 bound_lengths(problem, pair, between)
             pairs[frozenset((first, second))] = pair
-    if bounded and "n" not in spacing.X:
+    if bounded:
         bound_couples(problem, runs, pairs)
 
     if breaks_symmetry:

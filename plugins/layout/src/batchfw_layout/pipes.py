@@ -10,7 +10,7 @@ from batchfw.sdk import Expr, PlantProblem, total
 from batchfw_layout.bodies import Body, Measure
 from batchfw_layout.candidates import Candidate, Link
 from batchfw_layout.geometry import SIDES, extent, opposite
-from batchfw_layout.spacing import Pair, X
+from batchfw_layout.spacing import Pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def add_pipes(
             costs.append(cost.fixed * laid)
             if cost.per_length:
                 runs.append(_add_run(problem, link, a, b, laid))
-                costs.append(cost.per_length * total(runs[-1].legs))
+                costs.append(cost.per_length * runs[-1].length)
     if links:
         problem.ledger.add_capital("pipes", total(costs))
     return runs
@@ -79,51 +79,38 @@ def bound_lengths(problem: PlantProblem, pair: Pair, runs: list[Run]) -> None:
     The other rows imply this only once every binary is settled. Until then the relaxation lays
     the units on top of each other, and finds that pipes are free.
     """
-    a, b = pair.first, pair.second
-    shares: dict[tuple[int, int], list[dict[tuple[int, int], Expr]]] = {}
-    both = problem.all_of([a.present, b.present])
-    for run in (run if run.ends[0] is a else run.reversed() for run in runs):
-        parts = run.hosts
-        sides = pair.separations[parts].sides
-        ends = list(zip(run.ends, parts, run.ports, strict=True))
-        if parts not in shares:
-            shares[parts] = [_turns_by_side(problem, body, sides) for body in run.ends]
+    both = problem.all_of([pair.first.present, pair.second.present])
+    for run in runs:
         problem.require("layout_pipe_ends", run.laid <= both)
+        _bound_legs(problem, pair, run if run.ends[0] is pair.first else run.reversed(), both)
         _bound_length(problem, pair, run)
-        for side, on in sides.items():
-            leg, most = pair.gap * on, pair.gap
-            for (body, part, port), share, facing in zip(
-                ends, shares[parts], (side, opposite(side)), strict=True
-            ):
-                insets = {t: body.span(_inset(part, port, facing), t)[0] for t in body.turns}
-                if "z" in X:
-                    leg += min(insets.values()) * on
-                else:
-                    leg += total(inset * share[turn, side] for turn, inset in insets.items())
-                most += max(insets.values())
-            if most > 0:
-                problem.require(
-                    "layout_leg_least", run.legs[side] >= leg - most * (both - run.laid)
-                )
+
+
+def _bound_legs(problem: PlantProblem, pair: Pair, run: Run, both: Expr) -> None:
+    """Towards the side that the far unit is on, whatever the turns and sizes."""
+    (a, b), (i, j), (start, end) = run.ends, run.hosts, run.ports
+    for side, on in pair.separations[i, j].sides.items():
+        least = (
+            a.span(_inset(i, start, side))[0] + pair.gap + b.span(_inset(j, end, opposite(side)))[0]
+        )
+        if least > 0:
+            problem.require("layout_leg_least", run.legs[side] >= least * (on - both + run.laid))
 
 
 def _bound_length(problem: PlantProblem, pair: Pair, run: Run) -> None:
-    """Whatever the sides and turns. This row grows with the chosen sizes."""
-    sized, least, most = pair.gap * run.laid, pair.gap, 0.0
-    for body, port in zip(run.ends, run.ports, strict=True):
-        depth = _depth(_host(body, port), port)
-        low, high = body.span(depth)
+    """Whatever the sides and turns: once at the smallest sizes, and once at the chosen ones."""
+    least, growth = pair.gap, Expr()
+    for body, part, port in zip(run.ends, run.hosts, run.ports, strict=True):
+        low, high = body.span(_depth(part, port))
         least += low
         if high > low:
-            sized += (
-                body.measure(depth) - low * body.present - (high - low) * (body.present - run.laid)
+            growth += (
+                body.measure(_depth(part, port)) - high * body.present + (high - low) * run.laid
             )
-            most += high - low
-    length = total(run.legs)
     if least > 0:
-        problem.require("layout_pipe_least", length >= least * run.laid)
-    if most > 0:
-        problem.require("layout_pipe_least", length >= sized + (least - pair.gap) * run.laid)
+        problem.require("layout_pipe_least", run.length >= least * run.laid)
+    if not growth.is_constant:
+        problem.require("layout_pipe_least", run.length >= least * run.laid + growth)
 
 
 def _inset(part: int, port: str | None, side: int) -> Measure:
@@ -139,17 +126,3 @@ def _depth(part: int, port: str | None) -> Measure:
 def _host(body: Body, port: str | None) -> int:
     """The part that the port lies deepest in."""
     return max(body.parts, key=lambda part: body.span(_depth(part, port))[0])
-
-
-def _turns_by_side(
-    problem: PlantProblem, body: Body, sides: dict[int, Expr]
-) -> dict[tuple[int, int], Expr]:
-    """Whether the body has this turn and the pair this side."""
-    if len(body.turns) == 1 or "z" in X:
-        return {(turn, side): on for turn in body.turns for side, on in sides.items()}
-    shares = {key: problem.continuous("layout_facing", 0, 1) for key in product(body.turns, sides)}
-    for side, on in sides.items():
-        problem.require("layout_facing_side", total(shares[t, side] for t in body.turns) == on)
-    for turn, on in body.turns.items():
-        problem.require("layout_facing_turn", total(shares[turn, side] for side in sides) <= on)
-    return shares

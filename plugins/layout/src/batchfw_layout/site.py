@@ -26,8 +26,9 @@ def forbid_too_large(problem: PlantProblem, candidate: Candidate, say: Wording) 
 
 def keep_on_floor(problem: PlantProblem, body: Body, say: Wording) -> None:
     for side in SIDES:
-        edge = body.towards(side, lambda shape, side=side: shape.bounds[side])  # type: ignore[misc]
-        problem.require("layout_on_floor", edge <= body.limits[side], because=say.fit())
+        problem.require(
+            "layout_on_floor", body.outer_edge(side) <= body.limits[side], because=say.fit()
+        )
 
 
 def limit_area(problem: PlantProblem, layout: Layout, bodies: list[Body], say: Wording) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import product
@@ -15,8 +14,6 @@ from batchfw_layout.candidates import SLACK
 from batchfw_layout.geometry import SIDES, opposite
 from batchfw_layout.spec import Layout
 from batchfw_layout.wording import Wording
-
-X = os.environ.get("LX", "")
 
 _BITS = ((0, 0), (0, 1), (1, 1), (1, 0))
 
@@ -85,14 +82,14 @@ def separate(
     """
     a, b = pair.first, pair.second
     for i, j in product(a.parts, b.parts):
-        # The room that the two leave when `b` is on that side of `a`, as far from it as can be.
+        # The sides of `a` on which the floor has room for `b`.
         possible = [
             side
             for side in (allowed if (i, j) == (0, 0) else SIDES)
             if least_extent(a, i, side) + pair.gap + least_extent(b, j, side)
             <= a.limits[opposite(side)] + b.limits[side] + SLACK
         ]
-        if switches or len(possible) < 4 or "4" in X:
+        if switches or len(possible) < 4:
             separation = Separation({side: problem.binary("layout_side") for side in possible})
             both = problem.all_of([a.present, b.present])
             problem.require(
@@ -104,10 +101,6 @@ def separate(
                 {}, (problem.binary("layout_bit"), problem.binary("layout_bit"))
             )
             absent = 2 - a.present - b.present
-            if "f" in X:
-                for bit, body in product(separation.bits, (a, b)):
-                    if not body.present.is_always(1):
-                        problem.require("layout_bit_unused", bit <= body.present)
             excuses = {
                 side: absent
                 + total(1 - bit if value else bit for bit, value in separation.setting(side))
@@ -118,28 +111,6 @@ def separate(
             intrusion = a.edge(i, side) + pair.gap + b.edge(j, opposite(side))
             most = max(a.limits[side] + pair.gap + b.limits[opposite(side)], 0.0)
             problem.require("layout_apart", intrusion <= most * excuse, because=pair.because)
-        if "b" in X and separation.sides and b.candidate:
-            for side, on in separation.sides.items():
-                o = opposite(side)
-                problem.require(
-                    "layout_room",
-                    a.edge(i, side) + (pair.gap + least_extent(b, j, side)) * on <= b.limits[side],
-                    because=pair.because,
-                )
-                problem.require(
-                    "layout_room",
-                    b.edge(j, o) + (pair.gap + least_extent(a, i, side)) * on <= a.limits[o],
-                    because=pair.because,
-                )
-        if "r" in X and separation.sides and len(possible) == 4:
-            ys = separation.sides[1] + separation.sides[3]
-            for side in (0, 2):
-                intrusion = a.edge(i, side) + pair.gap + b.edge(j, opposite(side))
-                problem.require(
-                    "layout_ref",
-                    intrusion
-                    >= -(a.limits[0] + a.limits[2]) * (1 - ys - separation.sides[opposite(side)]),
-                )
 
 
 def keep_near(problem: PlantProblem, pair: Pair) -> None:
@@ -148,13 +119,11 @@ def keep_near(problem: PlantProblem, pair: Pair) -> None:
         return
     a, b, (most, because) = pair.first, pair.second, pair.near
     both = problem.all_of([a.present, b.present])
-    nearest = problem.choose(
-        "layout_nearest",
-        list(product(a.parts, b.parts)),
-        when=both,
-        pair=f"{a.names[0]} {a.copy}, {b.names[0]} {b.copy}",
-    )
-    for (i, j), on in nearest.picked.items():
+    nearest = dict.fromkeys(product(a.parts, b.parts), both)
+    if len(nearest) > 1:
+        nearest = {parts: problem.binary("layout_nearest") for parts in nearest}
+        problem.require("layout_one_nearest", total(nearest.values()) == both)
+    for (i, j), on in nearest.items():
         gaps = [problem.continuous("layout_gap", 0, most) for _ in "xy"]
         problem.require("layout_near", total(gaps) <= most, because=because)
         for side in SIDES:

@@ -71,7 +71,7 @@ class Start:
             gaps[a, b] = gaps[b, a] = pair.gap
             if pair.near:
                 pieces[a].near[b] = pieces[b].near[a] = pair.near.most
-        for run in (seen for run in self.runs for seen in (run, run.reversed())):
+        for run in (*self.runs, *map(Run.reversed, self.runs)):
             if run.ends[0] is not run.ends[1] and all(end in self.number for end in run.ends):
                 own, other = (
                     np.array([shape.ports[port][:2] for shape in self.shapes[end].values()])

@@ -93,8 +93,9 @@ class Wording:
                 # Half the clearance round each unit may hang over the edge of the site.
                 area -= room - site.width * site.depth
                 with_gaps = f" with {self.length(gap)} between them" if margin else ""
+                has = f"{site.width * site.depth:,.6g} {self.unit}2"
                 yield (
-                    f"the units need at least {area:,.4g} {self.unit}2{with_gaps}, and the "
-                    f"{self.by(site.width, site.depth)} site has {site.width * site.depth:,.6g} {self.unit}2"
+                    f"the units need at least {area:,.6g} {self.unit}2{with_gaps}, "
+                    f"and the {self.by(site.width, site.depth)} site has {has}"
                 )
                 return
