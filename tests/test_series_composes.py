@@ -74,7 +74,7 @@ def test_a_recipe_serves_a_plan():
     result = solve(CASCADE, {"solve.gap": 1e-3}, multiperiod=seasons(5))
     cost, units, _ = best_cascade()
     assert result.bound >= 5 * DEMAND - cost - 1
-    assert result.objective == pytest.approx(5 * DEMAND - cost, rel=1e-3)
+    assert result.objective == pytest.approx(5 * DEMAND - cost, rel=1e-4)
     assert in_series(result) == units
 
 

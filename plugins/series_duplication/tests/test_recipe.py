@@ -1,3 +1,4 @@
+import copy
 import io
 
 import numpy as np
@@ -8,6 +9,7 @@ from batchfw_series_duplication.plugin import batchfw_report
 from plugins.series_duplication.tests.plants import (
     CASCADE,
     DEMAND,
+    PLANT,
     best_cascade,
     in_series,
     line_cost,
@@ -152,3 +154,22 @@ def test_the_picture_shows_each_free_variable(solved):
     (picture,) = batchfw_report(solved[1])
     picture.figure.savefig(io.BytesIO(), format="svg")
     assert [label.get_text() for label in picture.figure.axes[0].get_yticklabels()] == ["A: x"]
+
+
+def test_factors_of_an_item_and_of_a_written_stage():
+    vessel = {key: PLANT["stages"][1][key] for key in ("size", "cost", "size_factor")}
+    stage = {"name": "tray dryer", "time": 7, "items": [{"name": "oven", **vessel}]}
+    section = copy.deepcopy(CASCADE)
+    section["operations"].append(
+        {"stage": "dryer", "configurations": [{"name": "trays", "stages": [stage]}]}
+    )
+    section["recipe"]["factors"]["tray dryer.oven"] = {"size_factor": "1 / x"}
+    result = solve(section, {RECIPE + "variables.x.fixed": 0.8})
+    batch = result.keyed("stage_use")["A", "all", "tray dryer"]["batch"]
+    assert result.item("tray dryer.oven").size == pytest.approx(1.25 * batch)
+    for target, key, words in (
+        ("tray dryer", "duty", "put it under 'tray dryer.oven'"),
+        ("tray dryer.oven", "time", "put it under 'tray dryer'"),
+    ):
+        with pytest.raises(batchfw.InputError, match=words):
+            load(section, {RECIPE + "factors": {target: {key: "x"}}})

@@ -171,4 +171,4 @@ def _scattered(low: Floats, high: Floats) -> Floats:
     """Points in each box and on its faces. Intervals cannot show that a root's base is negative."""
     shares = np.random.default_rng(0).uniform(-0.5, 1.5, (len(low), 1, 400)).clip(0, 1)
     low, high = low[..., None], high[..., None]
-    return (low + shares * (high - low)).clip(low, high).reshape(len(low), -1)
+    return np.asarray(low + shares * (high - low)).clip(low, high).reshape(len(low), -1)

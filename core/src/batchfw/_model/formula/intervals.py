@@ -87,7 +87,7 @@ def _quotient_slopes(result: Interval, _: Interval, divisor: Interval) -> list[I
 
 def _larger(a: Interval, b: Interval) -> Interval:
     """1 where `a` is the larger, 0 where it is not, and anything between at a kink."""
-    return (a[0] > b[1]) * 1.0, 1.0 - (a[1] < b[0])
+    return np.where(a[0] > b[1], 1.0, 0.0), np.where(a[1] < b[0], 0.0, 1.0)
 
 
 def _sign(a: Interval) -> Interval:

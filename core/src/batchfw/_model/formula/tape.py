@@ -120,11 +120,11 @@ class Tape:
         for slot, operator, operands in self._steps:
             breaks = ~known[slot] & known[operands[0]] & known[operands[-1]]
             if breaks.any():
-                seeds.append((operands[1 if operator == "/" else 0], breaks * 1.0))
+                seeds.append((operands[1 if operator == "/" else 0], np.where(breaks, 1.0, 0.0)))
         least, most = self._gradient(
             values, seeds, low.shape, lambda s: (np.nan_to_num(s[0]), np.nan_to_num(s[1]))
         )
-        return (np.abs(least) + np.abs(most)) * (high - low)
+        return np.asarray((np.abs(least) + np.abs(most)) * (high - low))
 
     def _over(self, low: Floats, high: Floats) -> dict[int, Interval]:
         boxes = list(zip(low, high, strict=True))

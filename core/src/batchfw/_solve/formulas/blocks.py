@@ -50,7 +50,7 @@ class Block:
         above, below = (np.clip(at[:, None] + s, low, high) for s in (step, -step))
         ends = self.tape.at(np.hstack([above, below]))[: len(self.results)]
         with np.errstate(all="ignore"):
-            slopes = (ends[:, : len(at)] - ends[:, len(at) :]) / np.diag(above - below)
+            slopes: Floats = (ends[:, : len(at)] - ends[:, len(at) :]) / np.diag(above - below)
         return np.nan_to_num(slopes, nan=0.0, posinf=0.0, neginf=0.0)
 
     def reach(self, at: Floats) -> Floats:

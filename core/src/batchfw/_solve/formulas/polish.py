@@ -109,7 +109,7 @@ class Polish:
         reach[self._rates] = 2 * np.maximum(self.point[self._rates], 1e-9)
         for block in self._blocks:
             reach[block.inputs] = block.reach(self.point[block.inputs])
-        return reach[self._moving]
+        return np.asarray(reach[self._moving])
 
     def _values(self, point: Floats) -> Floats:
         return np.concatenate([block.values(point[block.inputs]) for block in self._blocks])
@@ -138,7 +138,7 @@ class Polish:
         if not np.isfinite(self._values(found)).all():
             return None
         self.point = found
-        return found[self._moving] - before
+        return np.asarray(found[self._moving] - before)
 
     def _linearised(self, values: Floats) -> Rows:
         self._slopes = [block.slopes(self.point[block.inputs]) for block in self._blocks]

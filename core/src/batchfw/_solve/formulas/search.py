@@ -71,7 +71,8 @@ class Search:
             return Outcome(None, self.bound, METHOD)
         best = price(self.program, self.blocks, self.best.point, self.deadline, tidy=True)
         best = best if best and best.cost <= self.best.cost + 1e-9 * abs(best.cost) else self.best
-        remedy = "more time" if self.should_stop() else "--solver scip"
+        on_highs = self.monitor.solver != "scip" and not self.should_stop()
+        remedy = "--solver scip" if on_highs else "more time"
         note = (
             "the formulas are not convex, so a better answer may exist up to the bound; narrower "
             f"ranges for their variables, or {remedy}, may close the gap"
@@ -98,15 +99,13 @@ class Search:
 
     def report(self, bound: float = -math.inf) -> None:
         cost = self.best.cost if self.best else math.inf
-        self.monitor.report(self.best and cost, min(max(bound, self.bound), cost))
+        self.monitor.report(cost if self.best else None, min(max(bound, self.bound), cost))
 
     def accept_bound(self, bound: float) -> None:
-        """A solution below a bound shows that a solver was wrong, so nothing is proved."""
-        self.bound = max(self.bound, bound)
-        if self.best and self.bound > self.best.cost + 1e-5 * abs(self.best.cost) + 1e-7:
-            self.bound = -math.inf
-        elif self.best:
-            self.bound = min(self.bound, self.best.cost)
+        """A solution below a bound shows that a solver was wrong, so that bound is dropped."""
+        cost = self.best.cost if self.best else math.inf
+        sound = [b for b in (self.bound, bound) if b <= cost + 1e-5 * abs(cost) + 1e-7]
+        self.bound = min(max(sound, default=-math.inf), cost)
         self.report()
 
     def round(self) -> float | None:
@@ -221,10 +220,12 @@ class Search:
 
         def on_progress(_: float, bound: float) -> bool:
             self.report(bound)
-            return self.should_stop()
+            return self.should_stop() or bound >= self.target
 
         seconds = seconds_to_search(self.monitor)
-        request = Request(self.gap / 2, seconds, on_progress, cutoff=self.target)
+        # The cut-off leaves the best answer in, so that a search that loses it is found out.
+        cutoff = self.best.cost + 1e-4 * abs(self.best.cost) + 1e-6 if self.best else math.inf
+        request = Request(self.gap / 2, seconds, on_progress, cutoff=cutoff)
         answer = solve_whole(self.relaxed(self.hulls)[0], self.blocks, request)
         for point in answer.points[:2]:
             self.tune(point, [point[block.inputs] for block in self.blocks])

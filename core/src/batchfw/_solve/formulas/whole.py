@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from batchfw._solve import scip
 from batchfw._solve.engine import Answer, Request
 from batchfw._solve.formulas.blocks import Block
 from batchfw._solve.program import Program
+from batchfw._solve.scaling import rescaled
 
 Term = tuple[Any, Interval]
 """A number or a variable of SCIP's, with its range."""
@@ -23,11 +25,14 @@ Term = tuple[Any, Interval]
 
 def solve_whole(program: Program, blocks: Sequence[Block], request: Request) -> Answer:
     started = time.monotonic()
-    model, columns = scip.load(program.linear)
+    scaled, units = rescaled(program.linear)
+    model, variables = scip.load(scaled)
+    columns = [unit * variable for unit, variable in zip(units.tolist(), variables, strict=True)]
     _add_relations(model, columns, program)
     for block in blocks:
         _add_block(model, columns, block)
-    return scip.run(model, columns, program.linear.cost_scale, request, time.monotonic() - started)
+    answer = scip.run(model, variables, scaled.cost_scale, request, time.monotonic() - started)
+    return replace(answer, points=[point * units for point in answer.points])
 
 
 def _add_relations(model: Any, columns: list[Any], program: Program) -> None:
