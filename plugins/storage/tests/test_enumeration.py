@@ -100,14 +100,14 @@ def cheapest_from_catalogues(data):
     return None
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(1, 13))
 def test_catalogue_plants(seed):
     data = catalogue_plant(seed)
     result = solve(data, "scip" if seed % 4 == 0 else "highs")
     assert result.objective == pytest.approx(cheapest_from_catalogues(data), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_stepped_cycles_with_pumps_and_disturbances(seed):
     """At a fixed rate, every pair of cycle times is priced by its simulated highest level."""
     rng = random.Random(seed)

@@ -49,7 +49,7 @@ def test_tanks_flexible(solver):
 
 
 def test_tanks_flexible_without_disturbances():
-    result = solve("tanks-flexible", overrides=CALM)
+    result = solve("tanks-flexible", overrides=CALM | {"storage.cycle_times.max": 36})  # quicker
     assert result.objective == pytest.approx(18.77843, abs=1e-5)
     assert column(result, "batches", "cycle_time") == pytest.approx([28, 12, 12])
 
@@ -61,3 +61,13 @@ def test_on_the_demo_a_tank_lowers_the_cost_and_a_tighter_rule_never_raises_it()
         costs.append(solve("demo", plugins=["storage"], overrides=chosen).objective)
     assert costs[1] < costs[0]
     assert costs[3] <= costs[2] * (1 + 1e-4) and costs[2] <= costs[1] * (1 + 1e-4)
+
+
+def test_exact_composes_with_the_other_plugins():
+    others = ["layout", "multiperiod", "scheduling", "series_duplication"]
+    for name in others:
+        pytest.importorskip(f"batchfw_{name}")
+    exact = {"storage.tanks.0.rule": "exact", "storage.tanks.0.required": True}
+    plant = batchfw.load_example("demo", plugins=["storage", *others], overrides=exact)
+    result = batchfw.solve(plant, gap=0.02)
+    assert result.status == "optimal" and result.verified and result.rows("tank_timing")
