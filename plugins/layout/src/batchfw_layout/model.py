@@ -12,7 +12,7 @@ from batchfw_layout.candidates import floor_of, survey
 from batchfw_layout.crowding import bound_couples
 from batchfw_layout.pipes import Run, add_pipes, bound_lengths
 from batchfw_layout.spec import Layout
-from batchfw_layout.symmetry import Symmetry, order_copies
+from batchfw_layout.symmetry import Symmetry, order_copies, settle_absent
 from batchfw_layout.wording import Wording
 
 MANY = 7
@@ -74,6 +74,8 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
         symmetry.break_mirrors(problem, copies)
         for alike in copies.values():
             order_copies(problem, layout, alike)
+        for pair in pairs.values():
+            settle_absent(problem, pair)
     certain = [body for body in bodies if body.present.is_always(1)]
     if len(certain) - len(layout.keep_out) >= MANY and plant.uses_speedup("layout-start"):
         from batchfw_layout.start import Start  # it imports numpy

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 from batchfw.sdk import PlantProblem
 from batchfw_layout import lookup
 from batchfw_layout.bodies import Body
 from batchfw_layout.candidates import Candidate, Link
+from batchfw_layout.spacing import Pair
 from batchfw_layout.spec import Layout
 
 
@@ -77,3 +78,11 @@ def order_copies(problem: PlantProblem, layout: Layout, copies: list[Body]) -> N
     if lookup.key_for(layout.positions, copies[0].names) is None:
         for a, b in pairwise(copies):  # an absent copy is a point, free to stand at the far edge
             problem.require("layout_copy_order", a.centre[0] <= b.centre[0])
+
+
+def settle_absent(problem: PlantProblem, pair: Pair) -> None:
+    """An absent unit is on no side of anything, so leave the solver nothing to branch on."""
+    optional = [body for body in (pair.first, pair.second) if not body.present.is_always(1)]
+    for separation, body in product(pair.separations.values(), optional):
+        for bit in separation.bits:
+            problem.require("layout_bit_unused", bit <= body.present)
