@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 import batchfw
-from plugins.layout.tests.plants import bare, random_footprint, solve
+from plugins.layout.tests.plants import bare, random_footprint, random_list, solve
 
 SQUARES = {"a": [2, 2], "b": [2, 2]}
 
@@ -72,6 +72,12 @@ def test_pipes_are_capital_with_a_fixed_part_and_a_default():
         {"a -> b": 2, "return": 120}
     )
     assert result.costs["pipes"] == pytest.approx(61)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_capital_charge_the_investment_is_still_the_true_cost_of_the_pipes(seed):
+    result = solve(random_list(seed) | {"capital_charge": 0})
+    assert result.investment == pytest.approx(sum(row["cost"] for row in result.rows("pipes")))
 
 
 def test_a_pipe_may_return_to_its_own_unit():

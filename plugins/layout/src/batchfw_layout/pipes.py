@@ -57,6 +57,8 @@ def add_pipes(
                 costs.append(cost.per_length * runs[-1].length)
     if links:
         problem.ledger.add_capital("pipes", total(costs))
+    if not problem.plant.spec.capital_charge:  # nothing else would pull the lengths tight
+        problem.prefer(total(run.length for run in runs))
     return runs
 
 
