@@ -98,3 +98,13 @@ def test_a_small_site_changes_the_cascade_and_its_recipe():
     assert in_series(result) == units < best_cascade()[1]
     assert (result.status, result.objective) == ("optimal", pytest.approx(cost, rel=1e-4))
     assert result.keyed("recipe")["A", "x"]["value"] == pytest.approx(conversion, abs=0.01)
+
+
+@pytest.mark.parametrize("without", [[], ["first-guess"]])
+def test_a_recipe_on_a_site_with_many_ways_to_place_the_units(without):
+    layout = site(4) | {"site": [4, 4], "pipe_cost": {}}
+    result = solve(CASCADE, {"solve.without": without}, layout=layout)
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(best_cascade()[0], rel=1e-4),
+    )

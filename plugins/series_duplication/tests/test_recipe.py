@@ -40,7 +40,7 @@ def test_tuning_matches_a_fine_grid(seed):
     assert setting(result) == pytest.approx(conversion, abs=0.01)
 
 
-@pytest.mark.parametrize("without", [[], ["formula-cuts"]])
+@pytest.mark.parametrize("without", [[], ["formula-cuts", "first-guess"]])
 def test_scip_proves_it_with_and_without_our_cuts(without):
     result = batchfw.solve(load(CASCADE, {"solve.without": without}), solver="scip")
     assert result.status == "optimal"

@@ -17,9 +17,15 @@ class Scout(Monitor):
     """For a solve that only has to find a design that costs less than `target`, or rule one out."""
 
     def __init__(
-        self, whole: Monitor, target: float, on_bound: Callable[[float], None], share: float = 1.0
+        self,
+        whole: Monitor,
+        target: float,
+        open_gap: float,
+        on_bound: Callable[[float], None],
+        share: float = 1.0,
     ) -> None:
-        super().__init__(whole.solver, whole.gap / 4, share * seconds_to_search(whole))
+        gap = max(whole.gap / 4, min(open_gap / 10, 0.02))
+        super().__init__(whole.solver, gap, share * seconds_to_search(whole))
         self._whole, self._target, self._on_bound = whole, target, on_bound
         self._patience = max(min(3.0, whole.time_limit / 10), whole.elapsed / 4)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -18,12 +19,13 @@ from batchfw._solve.formulas.polish import Polish, Polished, price, turnover
 from batchfw._solve.formulas.scout import Scout, seconds_to_search
 from batchfw._solve.linear import Extension, Floats, Ints
 from batchfw._solve.loop import GRACE, Outcome, optimise
-from batchfw._solve.monitor import Monitor
+from batchfw._solve.monitor import Monitor, Part
 from batchfw._solve.pricing import Priced
 from batchfw._solve.program import Program
 
 PATIENCE = 10
 """The search is spent after this many rounds that close less than a tenth of the gap."""
+FEW_INTEGERS = 24
 METHOD = "branch and bound, with local tuning and interval bounds of the formulas"
 
 
@@ -62,6 +64,8 @@ class Search:
         return self.open_gap <= self.gap or self.bound == math.inf or self.should_stop()
 
     def run(self) -> Outcome:
+        if self.uses_speedup("first-guess"):
+            self.rehearse()
         self.repeat(self.round)
         while not self.finished and self.redesign():
             pass
@@ -80,6 +84,40 @@ class Search:
         notes = (note,) if self.open_gap > self.gap else ()
         answer = Priced(best.point[: self.width], best.cost)
         return Outcome(answer, min(self.bound, best.cost), METHOD, notes)
+
+    def rehearse(self) -> None:
+        """Search first where rounds are quick: on HiGHS, with few integers beside the design's.
+
+        That is a relaxation, so its cuts hold. The bound is left to the solver that was asked for.
+        """
+        linear, design = self.program.linear, np.array(self.program.design, dtype=int)
+        whole = np.zeros(linear.width, dtype=bool)
+        whole[np.concatenate([design, *(b.inputs[b.integer] for b in self.blocks)])] = True
+        eased = (linear.integer & ~whole).sum() > FEW_INTEGERS
+        on_highs = self.monitor.solver == "highs"
+        if on_highs and not eased:
+            return
+        trial = copy.copy(self)
+        if eased:
+            trial.program = replace(
+                self.program, linear=replace(linear, integer=whole), suggestions=None
+            )
+        trial.monitor = Part(self.monitor, self.gap, self.monitor.remaining / 3)
+        trial.monitor.solver = "highs"
+        trial.repeat(trial.round)
+        if on_highs:
+            self.accept_bound(trial.bound)
+        if trial.best is None:
+            return
+        if not eased:
+            self.best, self.inputs = trial.best, trial.inputs
+            self.report()
+            return
+        self.inputs = [trial.best.point[block.inputs] for block in self.blocks]
+        program, picks = self.relaxed(self.hulls)
+        fixed = replace(program, linear=program.linear.fixed(design, trial.best.point))
+        if found := self.explore(fixed):
+            self.learn(found, picks)
 
     def repeat(self, round_: Callable[[], float | None]) -> None:
         """A round returns the gap that it leaves, or None if another would only repeat it."""
@@ -110,7 +148,9 @@ class Search:
 
     def round(self) -> float | None:
         program, picks = self.relaxed(self.hulls)
-        found = optimise(program, Scout(self.monitor, self.target, self.report), self.uses_speedup)
+        open_gap = 0.0 if self.best and self.bound == -math.inf else self.open_gap
+        scout = Scout(self.monitor, self.target, open_gap, self.report)
+        found = optimise(program, scout, self.uses_speedup)
         self.accept_bound(found.bound)
         before = self.best
         if found.best is None or self.open_gap <= self.gap or not self.learn(found.best, picks):
@@ -137,7 +177,7 @@ class Search:
 
     def explore(self, part: Program) -> Priced | None:
         """Look for a design in a part of the program, whose bound says nothing of the whole."""
-        scout = Scout(self.monitor, self.target, lambda _: self.report(), share=0.25)
+        scout = Scout(self.monitor, self.target, 0.0, lambda _: self.report(), share=0.25)
         return optimise(part, scout, self.uses_speedup).best
 
     def learn(self, design: Priced, picks: Sequence[Ints]) -> bool:

@@ -17,7 +17,7 @@ from batchfw._solve import scip
 from batchfw._solve.engine import Answer, Request
 from batchfw._solve.formulas.blocks import Block
 from batchfw._solve.program import Program
-from batchfw._solve.scaling import rescaled
+from batchfw._solve.scaling import Scaling
 
 Term = tuple[Any, Interval]
 """A number or a variable of SCIP's, with its range."""
@@ -25,7 +25,8 @@ Term = tuple[Any, Interval]
 
 def solve_whole(program: Program, blocks: Sequence[Block], request: Request) -> Answer:
     started = time.monotonic()
-    scaled, units = rescaled(program.linear)
+    scaling = Scaling(program.linear)
+    scaled, units = scaling.linear, scaling.units
     model, variables = scip.load(scaled)
     columns = [unit * variable for unit, variable in zip(units.tolist(), variables, strict=True)]
     _add_relations(model, columns, program)
