@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from batchfw._solve.linear import Floats, Linear
-from batchfw._solve.scaling import rescaled
+from batchfw._solve.scaling import Scaling
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,6 @@ class Request:
     gap: float
     seconds: float
     on_progress: Callable[[float, float], bool]
-    start: Floats | None = None
     cutoff: float = math.inf
     care: int = 0
     node_limit: int | None = None
@@ -44,8 +43,6 @@ def solve_milp(solver: str, linear: Linear, request: Request) -> Answer:
     else:
         from batchfw._solve.highs import solve
 
-    scaled, units = rescaled(linear)
-    answer = solve(
-        scaled, request if request.start is None else replace(request, start=request.start / units)
-    )
-    return replace(answer, points=[point * units for point in answer.points])
+    scaling = Scaling(linear)
+    answer = solve(scaling.linear, request)
+    return replace(answer, points=[point * scaling.units for point in answer.points])

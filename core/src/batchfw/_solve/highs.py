@@ -74,8 +74,6 @@ def solve(linear: Linear, request: Request) -> Answer:
             mip_heuristic_run_feasibility_jump=False,
             mip_allow_restart=False,
         )
-    if is_milp and request.start is not None:
-        highs.setSolution(linear.width, np.arange(linear.width, dtype=np.int32), request.start)
 
     def on_progress(event: Any) -> None:
         out = event.data_out

@@ -19,6 +19,10 @@ class Lp:
         self._deadline, self._tolerance = deadline, tolerance
         self.width, self.height = linear.width, len(linear.rows)
         self.infeasible = False
+        # A simplex run that cycles would otherwise be deaf to Ctrl-C until the deadline.
+        highs.set_options(
+            self._highs, simplex_iteration_limit=20 * (self.width + self.height) + 10_000
+        )
 
     def add(self, rows: Rows) -> Ints:
         matrix = rows.matrix
@@ -39,6 +43,13 @@ class Lp:
         free = np.full(len(rows), np.inf)
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), -free, free)
 
+    def rewrite(self, rows: Ints, columns: Ints, values: Floats, at_least: Floats) -> None:
+        """Give each row one new coefficient, and a new lower limit."""
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            self._highs.changeCoeff(*entry)
+        free = np.full(len(rows), np.inf)
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), at_least, free)
+
     def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
@@ -50,8 +61,13 @@ class Lp:
         highs.set_options(self._highs, simplex_strategy=4)
 
     def expect_new_limits(self) -> None:
-        """Many short solves from stored bases: exact edge weights cost more than they save."""
-        highs.set_options(self._highs, presolve="off", simplex_dual_edge_weight_strategy=1)
+        """Many short solves of a scaled LP from stored bases, where set-up is most of the cost."""
+        highs.set_options(
+            self._highs,
+            presolve="off",
+            simplex_dual_edge_weight_strategy=1,
+            simplex_scale_strategy=0,
+        )
 
     def basis(self) -> tuple[Any, int]:
         return self._highs.getBasis(), self.height

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from batchfw._solve.program import Program
 from batchfw._solve.relations import Curves
 
 _EXACT = 3e-9
+_ROUGH = 1e-5
 _ACCEPTABLE = 2e-7
 
 
@@ -33,7 +35,7 @@ class CurvedLp(Lp):
 
     def converge(self, precision: float = _EXACT) -> Floats | None:
         previous = None
-        for _ in range(200):
+        for _ in range(80):
             if (point := self.solve()) is None:
                 return None
             shortfall = self._curves.shortfall(point)
@@ -49,7 +51,14 @@ class CurvedLp(Lp):
 class Pricer:
     """The price is the design's optimum if the program is convex, and else a local one."""
 
-    def __init__(self, program: Program, near: Floats, deadline: float) -> None:
+    def __init__(
+        self,
+        program: Program,
+        near: Floats,
+        deadline: float,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._should_stop = should_stop
         self._program, linear, curves = program, program.linear, program.curves
         self._near = np.clip(near[: linear.width], linear.lower, linear.upper)
         self._near[linear.integer] = np.round(self._near[linear.integer])
@@ -57,32 +66,47 @@ class Pricer:
         bent = np.isin(curves.result, curves.result[~curves.convex])
         self._bent, self._deadline = curves[bent], deadline
         self._held: Ints = np.union1d(program.bilinears.rate, self._bent.argument)
+        self._precision = _EXACT
         self._temporary: Ints = np.zeros(0, dtype=int)
         self.lp = CurvedLp(self._linear, curves[~bent], self._near, deadline)
 
-    def price(self, precision: float = 1e-8) -> Priced | None:
+    def price(self, precision: float = 1e-8, worth_below: float = np.inf) -> Priced | None:
+        """A design that roughly costs more than `worth_below` is not polished any further."""
         if self._program.is_convex:
             return self._priced(self.lp.converge())
-        best, centre, radius = None, self._near, np.inf
-        for _ in range(40):
+        self._precision = _ROUGH
+        rough = self._descend(self._near, np.inf, max(precision, _ROUGH), steps=20)
+        self._precision = _EXACT
+        if rough is None:
+            return self._descend(self._near, np.inf, precision, 5) or self._restricted(self._near)
+        hopeless = rough.cost > worth_below + 1e-3 * abs(worth_below)
+        return self._descend(rough.point, 0.01, precision, steps=2 if hopeless else 20)
+
+    def _descend(
+        self, centre: Floats, radius: float, precision: float, steps: int
+    ) -> Priced | None:
+        """Successive linear programs in a trust region."""
+        best = None
+        for _ in range(steps):
+            if best is not None and self._should_stop():
+                break
             if (step := self._linearised(centre, radius)) is None:
                 break
             hoped = np.inf if best is None else best.cost - self._linear.cost @ step
             if best is not None and hoped <= precision * abs(best.cost):
                 break
             found = self._restricted(step)
-            moved = np.abs(step - centre)[self._held] / self._reach(centre)
+            moved = (np.abs(step - centre)[self._held] / self._reach(centre)).max()
             if best is None:
-                if found is None and moved.max() < 1e-12:
+                if found is None and moved < 1e-12:
                     break
                 best, centre = found, step if found is None else found.point
                 continue
             gained = -np.inf if found is None else best.cost - found.cost
             if found is not None and gained > 0:
                 best, centre = found, found.point
-            if gained < 0.25 * hoped:
-                radius = min(moved.max(), 1.0) / 3
-        return best or self._restricted(self._near)
+            radius = min(moved, 1.0) / 3 if gained < 0.25 * hoped else max(radius, 2 * moved)
+        return best
 
     def _reach(self, centre: Floats) -> Floats:
         """Rates move by a share of themselves. Arguments of curves are near 1 already."""
@@ -97,7 +121,7 @@ class Pricer:
         least, most = self._linear.lower[self._held], self._linear.upper[self._held]
         self.lp.limit(self._held, lower.clip(least, most), upper.clip(least, most))
         self.lp.aim(cost * self._linear.cost_scale)
-        return self.lp.converge()
+        return self.lp.converge(self._precision)
 
     def _planes(self, amounts: Floats, point: Floats) -> list[Rows]:
         products, width = self._program.bilinears, self._linear.width
@@ -119,10 +143,8 @@ class Pricer:
     def _restricted(self, point: Floats) -> Priced | None:
         """With the rates and bent arguments held, what is left is convex and exact."""
         products, held = self._program.bilinears, point[self._held]
-        slack = 2 * _EXACT * self._reach(point)
-        eased = point.copy()
-        eased[products.rate] = (point[products.rate]) * (1 + 2 * _EXACT)
-        rows = self._planes(np.zeros(len(products)), eased)
+        slack = 2 * self._precision * self._reach(point)
+        rows = self._planes(np.zeros(len(products)), point)
         return self._priced(self._solve_with(rows, held - slack, held + slack, self._linear.cost))
 
     def _priced(self, point: Floats | None) -> Priced | None:

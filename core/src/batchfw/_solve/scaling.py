@@ -1,6 +1,6 @@
-"""Rescaling a program before a MILP solver sees it.
+"""Rescaling a program before a solver searches it.
 
-Their tolerances are absolute. Given masses near 1e6 beside shares near 1, HiGHS drops a small
+Solvers' tolerances are absolute. Given masses near 1e6 beside shares near 1, HiGHS drops a small
 coefficient that matters and calls a worse design optimal.
 """
 
@@ -16,33 +16,42 @@ _LARGEST_COEFFICIENTS = 1.0, 1024.0
 _NEGLIGIBLE = 1e-7
 
 
-def rescaled(linear: Linear) -> tuple[Linear, Floats]:
-    """The program in new units, and the unit of each column. It admits all that `linear` does."""
-    units = np.where(linear.integer, 1.0, _unit_for(_sizes(linear), *_COLUMN_SIZES))
-    lower, upper = linear.lower / units, linear.upper / units
-    entries = linear.rows.matrix.tocoo()
-    (row, column), height = entries.coords, len(linear.rows)
-    values = entries.data * units[column]
-    largest = np.zeros(height)
-    np.maximum.at(largest, row, abs(values))
-    row_units = _unit_for(largest, *_LARGEST_COEFFICIENTS)
-    values /= row_units[row]
+class Scaling:
+    """`linear` is the program in new units. It admits all that the original does."""
 
-    # Rather than let the solver drop these, we give their whole range to the row's limits.
-    tiny = (abs(values) < _NEGLIGIBLE) & np.isfinite(upper - lower)[column]
-    ends = values[tiny] * lower[column[tiny]], values[tiny] * upper[column[tiny]]
-    rows = Rows(
-        sparse.csr_array((values[~tiny], (row[~tiny], column[~tiny])), shape=entries.shape),
-        linear.rows.lower / row_units - np.bincount(row[tiny], np.maximum(*ends), height),
-        linear.rows.upper / row_units - np.bincount(row[tiny], np.minimum(*ends), height),
-    )
-    return Linear(linear.cost * units, lower, upper, linear.integer, rows), units
+    def __init__(self, original: Linear) -> None:
+        self.units = np.where(original.integer, 1.0, _unit_for(_sizes(original), *_COLUMN_SIZES))
+        self._lower, self._upper = original.lower / self.units, original.upper / self.units
+        rows, self.row_units = self.rows(original.rows)
+        cost = original.cost * self.units
+        self.linear = Linear(cost, self._lower, self._upper, original.integer, rows)
+
+    def rows(self, rows: Rows) -> tuple[Rows, Floats]:
+        """These rows in the new units, and the unit of each."""
+        entries = rows.matrix.tocoo()
+        (row, column), height = entries.coords, len(rows)
+        values = entries.data * self.units[column]
+        largest = np.zeros(height)
+        np.maximum.at(largest, row, abs(values))
+        units = _unit_for(largest, *_LARGEST_COEFFICIENTS)
+        values /= units[row]
+
+        # Rather than let the solver drop these, we give their whole range to the row's limits.
+        tiny = (abs(values) < _NEGLIGIBLE) & np.isfinite(self._upper - self._lower)[column]
+        ends = [values[tiny] * bound[column[tiny]] for bound in (self._lower, self._upper)]
+        scaled = Rows(
+            sparse.csr_array((values[~tiny], (row[~tiny], column[~tiny])), shape=entries.shape),
+            rows.lower / units - np.bincount(row[tiny], np.maximum(*ends), height),
+            rows.upper / units - np.bincount(row[tiny], np.minimum(*ends), height),
+        )
+        return scaled, units
 
 
 def _unit_for(sizes: Floats, least: float, most: float) -> Floats:
     """A power of two, so that nothing is rounded, which brings each size into the range."""
     sizes = np.where((sizes > 0) & np.isfinite(sizes), sizes, least)
-    return np.exp2(np.round(np.log2(sizes / sizes.clip(least, most))))
+    units: Floats = np.exp2(np.round(np.log2(sizes / sizes.clip(least, most))))
+    return units
 
 
 def _sizes(linear: Linear) -> Floats:

@@ -62,11 +62,6 @@ def run(model: Any, columns: list[Any], scale: float, request: Request, spent: f
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     if math.isfinite(request.cutoff):
         model.setObjlimit(request.cutoff * scale)
-    if request.start is not None:
-        start = model.createSol()
-        for column, value in zip(columns, request.start.tolist(), strict=True):
-            model.setSolVal(start, column, value)
-        model.addSol(start)
 
     def on_progress(model: Any, _: Any) -> None:
         solving = model.getStage() == pyscipopt.SCIP_STAGE.SOLVING

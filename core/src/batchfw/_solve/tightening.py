@@ -13,6 +13,7 @@ from batchfw._solve.monitor import Monitor
 from batchfw._solve.program import Program
 from batchfw._solve.propagation import propagate
 from batchfw._solve.relaxation import Relaxation
+from batchfw._solve.scaling import Scaling
 
 _MARGIN = 1e-5
 _FEW_PRODUCTS = 40
@@ -51,21 +52,23 @@ def tightened(
     """Each narrower range tightens the relaxation, which narrows the ranges again."""
     curves, products = program.curves, program.bilinears
     columns = np.union1d(products.rate, curves.argument[~curves.convex])
+    rates, counts = np.unique(products.rate, return_counts=True)
+    columns = np.union1d(columns, products.amount[np.isin(products.rate, rates[counts == 1])])
     if thorough:
         more = shaping_columns(program) if len(products) <= _FEW_PRODUCTS else curves.argument
         columns = np.union1d(columns, np.union1d(more, program.design)).astype(int)
     deadline = time.monotonic() + monitor.remaining / 3
-    for _ in range(10):
+    for _ in range(10 if thorough else 4):
         widths = (domain.upper - domain.lower)[columns]
         columns, widths = columns[widths > 0], widths[widths > 0]
         if not len(columns):
             break
-        squeeze = Squeeze(domain, relaxation.build(domain, pieces=False), cutoff, deadline, monitor)
+        squeeze = Squeeze(domain, relaxation.build(domain), cutoff, deadline, monitor)
         if squeeze.optimum is None:
             break
         relaxation.learn_prices(squeeze.optimum, apart=0.02)
         squeeze.narrow(columns)
-        domain = propagated(program, squeeze.domain)
+        domain = propagated(program, squeeze.domain, domain.cost_at_most(cutoff))
         if np.mean((domain.upper - domain.lower)[columns] / widths) > 0.85:
             break
     return domain
@@ -83,18 +86,20 @@ class Squeeze:
         monitor: Monitor,
     ) -> None:
         self._domain, self._monitor = domain, monitor
-        self._linear = relaxed.with_rows(relaxed.cost_at_most(cutoff))
+        scaling = Scaling(relaxed.with_rows(relaxed.cost_at_most(cutoff)))
+        self._linear, self._units = scaling.linear, scaling.units
         self._transposed = self._linear.rows.matrix.T.tocsr()
-        self._lower, self._upper = relaxed.lower.copy(), relaxed.upper.copy()
+        self._lower, self._upper = self._linear.lower.copy(), self._linear.upper.copy()
         self._lp = Lp(self._linear, deadline, 1e-7)
-        self.optimum = self._lp.solve()
+        optimum = self._lp.solve()
+        self.optimum = None if optimum is None else optimum * self._units
         self._lp.expect_new_aims()
         self._reached = {sign: np.zeros(relaxed.width, dtype=bool) for sign in (1, -1)}
 
     @property
     def domain(self) -> Linear:
-        width = self._domain.width
-        return replace(self._domain, lower=self._lower[:width], upper=self._upper[:width])
+        lower, upper = ((b * self._units)[: self._domain.width] for b in (self._lower, self._upper))
+        return replace(self._domain, lower=lower, upper=upper)
 
     def narrow(self, columns: Ints) -> None:
         for sign in (1, -1):

@@ -47,7 +47,7 @@ storage:
       max_batch_ratio: 3
 
 layout:
-  site: {width: 14, depth: 8}     # m
+  site: {width: 18, depth: 10}    # m
   clearance: 1.5                  # between any two units
   footprints:                     # lengths grow with the cube root of the size
     premixer: {width: 2.2, depth: 2.2, at_size: 4000}

@@ -170,7 +170,8 @@ class _PlanReader:
     def notice_unused(self, plan: Plan) -> None:
         plant, units = self.plant, self.plant.units
         hours = sum(period.hours for period in plan.periods)
-        if plant.spec.horizon is not None and not math.isclose(plant.spec.horizon, hours):
+        is_line = "line" in plant.kind.features  # elsewhere the horizon is the length of one run
+        if is_line and plant.spec.horizon and not math.isclose(plant.spec.horizon, hours):
             plant.notice(
                 f"`horizon` ({plant.spec.horizon:,.6g} {units.time}) is not used with multiperiod: "
                 f"the periods add up to {hours:,.6g} {units.time}"

@@ -4,8 +4,6 @@ import random
 from importlib.resources import files
 from itertools import permutations
 
-from ruamel.yaml import YAML
-
 import batchfw
 
 
@@ -20,7 +18,7 @@ def solve(section, **options):
 def example():
     """The section of the `campaigns` example, to edit."""
     text = (files("batchfw_scheduling") / "examples" / "campaigns.yaml").read_text("utf-8")
-    return YAML(typ="safe").load(text)["scheduling"]["schemes"]
+    return yaml.safe_load(text)["scheduling"]["schemes"]
 
 
 def two_products(**stage):

@@ -18,10 +18,11 @@ from batchfw._solve.formulas.hull import Hull
 from batchfw._solve.formulas.polish import Polish, Polished, price, turnover
 from batchfw._solve.formulas.scout import Scout, seconds_to_search
 from batchfw._solve.linear import Extension, Floats, Ints
-from batchfw._solve.loop import GRACE, Outcome, optimise
+from batchfw._solve.loop import Outcome, optimise
 from batchfw._solve.monitor import Monitor, Part
 from batchfw._solve.pricing import Priced
 from batchfw._solve.program import Program
+from batchfw._solve.search import GRACE
 
 PATIENCE = 10
 """The search is spent after this many rounds that close less than a tenth of the gap."""
