@@ -159,5 +159,5 @@ def test_agrees_with_enumeration(seed):
 @pytest.mark.parametrize("seed", [3, 7, 11])
 def test_speedups_change_nothing(seed):
     data = random_plant(seed)
-    plain = solve(data, gap=1e-5, overrides={"solve.without": ["lot_sizing", "needless_stocks"]})
+    plain = solve(data, gap=1e-5, overrides={"solve.without": ["lot-sizing", "needless-stocks"]})
     assert plain.objective == pytest.approx(best_design(data), rel=1e-6)

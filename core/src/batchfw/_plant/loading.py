@@ -50,8 +50,10 @@ def load(
     spec = validate(PlantSpec, {k: data[k] for k in CORE_KEYS if k in data}, (), document, context)
     sections = _read_sections(document, active, context)
     ignored = _ignored_sections(document, registry, active)
-    unread = len(sections) < sum(plugin.section is not None for plugin in active)
+    lacking = [p for p in active if p.section and data.get(p.section.name) is None]
+    unread = len(sections) + len(lacking) < sum(plugin.section is not None for plugin in active)
     if spec is None or unread or any(m.key.startswith("plugins.") for m in document.mistakes):
+        _ask_for_sections(document, lacking)
         document.raise_mistakes()
     assert spec is not None
 
@@ -63,13 +65,14 @@ def load(
         notices=[f"section '{key}' is ignored: {why}" for key, why in ignored.items()],
         _sections=sections,
         _document=document,
-        _hooks=Hooks({plugin.name: plugin.module for plugin in active}),
+        _hooks=Hooks({plugin.name: plugin.module for plugin in active if plugin not in lacking}),
         _ignored_names={word for key in ignored for word in _words(data[key])},
     )
     # Every section could be read, so what the later checks find joins the mistakes so far.
     earlier, document.mistakes = document.mistakes, []
     try:
-        plant.kind = _choose_kind(plant)
+        plant.kind = _choose_kind(plant, lacking)
+        _match_plugins_to_kind(plant, active, lacking)
         plant._hooks.call("batchfw_check", plant=plant)
         document.raise_mistakes()
         _widen(plant)
@@ -147,18 +150,37 @@ def _read_sections(
 ) -> dict[str, Spec]:
     sections = {}
     for plugin in active:
-        if (section := plugin.section) is None:
+        if (section := plugin.section) is None or (raw := document.data.get(section.name)) is None:
             continue
-        if (raw := document.data.get(section.name)) is None:
-            sample = textwrap.indent(textwrap.dedent(section.sample).strip(), "    ")
-            document.complain(
-                (section.name,),
-                f"plugin '{plugin.name}' is on, but this section is missing; "
-                f"turn the plugin off, or add one like:\n{sample}",
-            )
-        elif (read := validate(section.spec, raw, (section.name,), document, context)) is not None:
+        if (read := validate(section.spec, raw, (section.name,), document, context)) is not None:
             sections[section.name] = read
     return sections
+
+
+def _ask_for_sections(document: Document, lacking: list[Plugin]) -> None:
+    for plugin in lacking:
+        assert plugin.section is not None
+        sample = textwrap.indent(textwrap.dedent(plugin.section.sample).strip(), "    ")
+        document.complain(
+            (plugin.section.name,),
+            f"plugin '{plugin.name}' is on, but this section is missing; "
+            f"turn the plugin off, or add one like:\n{sample}",
+        )
+
+
+def _match_plugins_to_kind(plant: Plant, active: list[Plugin], lacking: list[Plugin]) -> None:
+    """Nobody is asked to write a section that could mean nothing for their plant."""
+    for plugin in active:
+        section = plugin.section
+        if section and section.needs and plant.kind.features.isdisjoint(section.needs):
+            plant.complain(
+                (section.name,),
+                f"plugin '{plugin.name}' has no meaning here: a {plant.kind.name} "
+                f"{section.otherwise}",
+            )
+        elif plugin in lacking:
+            _ask_for_sections(plant._document, [plugin])
+    plant._document.raise_mistakes()
 
 
 def _ignored_sections(
@@ -197,14 +219,16 @@ def _words(data: Any) -> Iterator[str]:
         yield as_name(data)
 
 
-def _choose_kind(plant: Plant) -> PlantKind:
+def _choose_kind(plant: Plant, lacking: list[Plugin]) -> PlantKind:
     kinds: list[PlantKind] = plant._hooks.call("batchfw_plant_kind", plant=plant)
     if plant.spec.stages:
         kinds.insert(0, Line(plant))
     if len(kinds) > 1:
         described = " and ".join(f"a {kind.name}" for kind in kinds)
         plant.complain((), f"describes both {described}; keep one plant in a file")
-    if not kinds:
+    if not kinds and lacking:  # one of those sections may be the plant
+        _ask_for_sections(plant._document, lacking)
+    elif not kinds:
         remedy = "".join(f" ({notice})" for notice in plant.notices)
         plant.complain(
             ("stages",),

@@ -58,6 +58,10 @@ class Plant:
         """Whether an ignored section mentions this name, so that a reference to it is no typo."""
         return name in self._ignored_names
 
+    def switch_off(self, name: str) -> None:
+        """Excuse references to something of yours that depends on an ignored section."""
+        self._ignored_names.add(name)
+
     def uses_speedup(self, name: str) -> bool:
         """False if the file's `solve.without` lists this speed-up."""
         return not {name, "all"} & set(self.spec.solve.without)

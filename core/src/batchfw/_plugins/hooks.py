@@ -28,12 +28,18 @@ hookimpl = pluggy.HookimplMarker("batchfw")
 
 @dataclass(frozen=True)
 class Section:
-    """A top-level key of the plant file. `sample` is the YAML shown when it is missing."""
+    """A top-level key of the plant file. `sample` is the YAML shown when it is missing.
+
+    A kind of plant with none of the features in `needs` is refused, with the words of `otherwise`:
+    what it lacks, and what to write instead.
+    """
 
     name: str
     spec: type[Spec]
     summary: str
     sample: str
+    needs: tuple[str, ...] = ()
+    otherwise: str = "is not a kind of plant that it works on; turn the plugin off"
 
 
 @dataclass(frozen=True)

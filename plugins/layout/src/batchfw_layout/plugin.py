@@ -39,22 +39,20 @@ _places: WeakKeyDictionary[PlantProblem, Places] = WeakKeyDictionary()
 
 @hookimpl
 def batchfw_section() -> Section:
-    return Section("layout", Layout, "Where each unit stands, and what its pipes cost", SAMPLE)
+    return Section(
+        "layout",
+        Layout,
+        "Where each unit stands, and what its pipes cost",
+        SAMPLE,
+        needs=("equipment",),
+        otherwise="has no equipment and connections to place; turn layout off, "
+        "and list the units under `layout.equipment` in a file of their own",
+    )
 
 
 @hookimpl
 def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
     return EquipmentList(plant) if plant.section(Layout).equipment else None
-
-
-@hookimpl
-def batchfw_check(plant: Plant) -> None:
-    if "equipment" not in plant.kind.features:
-        plant.complain(
-            ("layout",),
-            f"a {plant.kind.name} has no equipment and connections to place; turn layout off, "
-            "and list the units under `layout.equipment` in a file of their own",
-        )
 
 
 @hookimpl

@@ -55,7 +55,7 @@ class _Builder:
             if product.campaign_cost[t]:
                 runs = problem.runs(name, period.name)
                 problem.ledger.add_cost(CAMPAIGNS, product.campaign_cost[t] * runs, period.name)
-                if most < math.inf and problem.plant.uses_speedup("lot_sizing"):
+                if most < math.inf and problem.plant.uses_speedup("lot-sizing"):
                     # What a campaign makes beyond the period's demand can only go to stock.
                     problem.require("plan_lot_size", made[t] <= most * runs + stock[t])
         because = f"sales of {name} must be at least {self.amounts(product.min_demand, 0)}"
@@ -71,7 +71,7 @@ class _Builder:
             total(use[t] * problem.production[p, period.name] for p, use in material.use.items())
             for t, period in enumerate(periods)
         ]
-        if problem.plant.uses_speedup("needless_stocks") and not self.worth_stocking(material):
+        if problem.plant.uses_speedup("needless-stocks") and not self.worth_stocking(material):
             bought, stock = used, [Expr()] * len(periods)
         else:
             stock = self.add_stock(material, "plan_material_stock", MATERIAL_HOLDING)

@@ -39,7 +39,15 @@ _models: WeakKeyDictionary[PlantProblem, PlanModel] = WeakKeyDictionary()
 
 @hookimpl
 def batchfw_section() -> Section:
-    return Section(SECTION, Multiperiod, "A seasonal plan, decided with the plant", SAMPLE)
+    return Section(
+        SECTION,
+        Multiperiod,
+        "A seasonal plan, decided with the plant",
+        SAMPLE,
+        needs=("production",),
+        otherwise="has no production to plan over periods; turn the plugin off, "
+        "or describe the plant by its `stages` or as a recipe network",
+    )
 
 
 @hookimpl
@@ -50,14 +58,7 @@ def batchfw_examples() -> list[Example]:
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
-    if "production" in plant.kind.features:
-        plan_of(plant)
-    else:
-        plant.complain(
-            (SECTION,),
-            f"this kind of plant ({plant.kind.name}) has no production to plan over periods; turn "
-            "the plugin off, or describe the plant by its `stages` or as a recipe network",
-        )
+    plan_of(plant)
 
 
 @hookimpl

@@ -4,6 +4,8 @@ import random
 from importlib.resources import files
 from itertools import permutations
 
+import yaml
+
 import batchfw
 
 

@@ -44,7 +44,15 @@ EXAMPLES = {
 @hookimpl
 def batchfw_section() -> Section:
     summary = "Units in series, and recipes that the optimiser may tune"
-    return Section(SECTION, SeriesDuplication, summary, SAMPLE)
+    return Section(
+        SECTION,
+        SeriesDuplication,
+        summary,
+        SAMPLE,
+        needs=("line",),
+        otherwise="has no stages to put in series; describe the plant with `stages`, "
+        "or list each alternative as equipment of its own and turn this plugin off",
+    )
 
 
 @hookimpl
@@ -56,13 +64,6 @@ def batchfw_examples() -> list[Example]:
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
     section = plant.section(SeriesDuplication)
-    if "line" not in plant.kind.features:
-        plant.complain(
-            (SECTION,),
-            f"a {plant.kind.name} has no stages to put in series; describe the plant with "
-            "`stages`, or list each alternative as equipment of its own and turn this plugin off",
-        )
-        return
     faults = list(check_operations(plant, section.operations))
     faults = faults or [(("recipe", *at), why) for at, why in check_recipe(plant, section)]
     for place, message in faults:

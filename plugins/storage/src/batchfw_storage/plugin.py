@@ -48,7 +48,15 @@ _limits_of_proof: WeakKeyDictionary[PlantProblem, list[str]] = WeakKeyDictionary
 
 @hookimpl
 def batchfw_section() -> Section:
-    return Section("storage", Storage, "Tanks between stages, chosen and sized", SAMPLE)
+    return Section(
+        "storage",
+        Storage,
+        "Tanks between stages, chosen and sized",
+        SAMPLE,
+        needs=("line", "stores"),
+        otherwise="has no place for a candidate tank; turn storage off, and give "
+        "any tank limits in the section that describes the plant",
+    )
 
 
 @hookimpl

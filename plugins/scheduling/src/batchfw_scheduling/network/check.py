@@ -69,6 +69,8 @@ def _unknown_names(sheet: Flowsheet) -> _Mistakes:
         for key, end in (("from", connection.source), ("to", connection.target)):
             if not plant.is_switched_off(end):
                 yield from look_up((*place, key), "unit or vessel", end, items)
+            elif end not in items and connection.name:
+                plant.switch_off(connection.name)
         for name in connection.materials:
             yield from material((*place, "materials"), name)
 
