@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -110,7 +110,8 @@ def say_notices(plant: Plant) -> None:
 def stdout_to_stderr() -> Iterator[None]:
     """Solvers print from C, and plugins may print: neither may spoil `--json`."""
     stream, sys.stdout = sys.stdout, sys.stderr
-    stream.flush()
+    with suppress(BrokenPipeError):
+        stream.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
     try:

@@ -54,20 +54,26 @@ def run(
             result = solve(
                 subject, solver=solver, gap=gap, time_limit=time_limit, on_progress=listener
             )
-    if as_json:
-        click.echo(result.to_json())
-    else:
-        from rich.console import Console
-
-        from batchfw._report.terminal import print_summary
-
-        print_summary(result, Console(width=None if sys.stdout.isatty() else 120))
-    if out:
-        with options.stdout_to_stderr():
-            options.say("Wrote " + ", ".join(map(str, write_files(result, out))))
+    try:
+        _show(result, as_json)
+    finally:  # a reader that closes the pipe early, such as `head`, must not cost the files
+        if out:
+            with options.stdout_to_stderr():
+                options.say("Wrote " + ", ".join(map(str, write_files(result, out))))
     if result.interrupted:
         options.say("Interrupted: this is the best that was found so far.")
     sys.exit(exit_status(result))
+
+
+def _show(result: Result, as_json: bool) -> None:
+    if as_json:
+        click.echo(result.to_json())
+        return
+    from rich.console import Console
+
+    from batchfw._report.terminal import print_summary
+
+    print_summary(result, Console(width=None if sys.stdout.isatty() else 120))
 
 
 def exit_status(result: Result) -> int:
