@@ -1,0 +1,1 @@
+"""batchfw timed beside the formulations that people write by hand: `python -m benchmarks`."""
