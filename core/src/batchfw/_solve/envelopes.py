@@ -64,6 +64,7 @@ class Envelopes:
             row = sparse.csr_array(
                 (weights * scale, columns, [0, len(columns)]), shape=(1, self._lp.width)
             )
+            row.sum_duplicates()  # one product's result may be another's amount
             number = self._lp.add(Rows(row, np.array([-np.inf]), np.array([np.inf])))[0]
             group = int(np.searchsorted(self.rates, cut.rate))
             self._cuts[group].append((cut, int(number), scale))
@@ -114,11 +115,14 @@ class Envelopes:
         return missing / np.maximum(np.bincount(self._group, true, count), 1e-9)
 
     @staticmethod
-    def cut_point(low: float, value: float) -> float:
-        """A round number (in logarithms) somewhat below the value, so that nodes share work."""
+    def cut_point(low: float, value: float, high: float) -> float:
+        """A round number (in logarithms) near the value, so that nodes share their work."""
         if low <= 0:
             return 0.75 * value
-        start, end = (math.log(low) + share * math.log(value / low) for share in (0.55, 0.9))
+        near, width = math.log(value / low), math.log(high / low)
+        # Just below the value is best, but at the foot of a long range that would only creep.
+        reach = near if width < 1000 * near else math.sqrt(near * width)
+        start, end = (math.log(low) + share * reach for share in (0.55, 0.9))
         step = 2.0 ** math.ceil(math.log2(end - start) + 1)
         while (at := math.floor(end / step) * step) < start:
             step /= 2

@@ -155,7 +155,8 @@ class Tree:
         above = values[:count] - np.floor(values[:count])
         moves = np.array([above, 1 - above]) * (abs(above - 0.5) < 0.5 - _WHOLE)
         errors = self._envelopes.errors(point)
-        errors *= (errors > self._precision) & (values > node.lower * (1 + 1e-7))[count:]
+        can_split = np.minimum(values, node.upper) > node.lower * (1 + 1e-7)
+        errors *= (errors > self._precision) & can_split[count:]
         return np.hstack([moves, [errors, errors]])
 
     def _learn(self, up: int, which: int, moved: float, before: float, after: float) -> None:
@@ -181,7 +182,9 @@ class Tree:
             limits[1 - up][which] = (
                 math.floor(values[which]) + up
                 if which < count
-                else Envelopes.cut_point(lower[which], min(values[which], upper[which]))
+                else Envelopes.cut_point(
+                    lower[which], min(values[which], upper[which]), upper[which]
+                )
             )
             return _Node(node.bound, limits[0], limits[1], basis, (up, which, moves[up, which]))
 
