@@ -12,6 +12,7 @@ from batchfw._model.problem import Problem
 from batchfw._model.protocol import PlantProblem
 from batchfw._model.solution import Solution
 from batchfw._plant.plant import Plant
+from batchfw._result.own_limits import notes_on_floors, withdraw_proof_at_own_limits
 from batchfw._result.reading import read_solution
 from batchfw._result.result import Result
 from batchfw._result.verification import SMALLEST_GAP, check, relative_gap
@@ -116,7 +117,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
         outcome = method(program, monitor, problem.plant.uses_speedup)
     except ArithmeticError as error:
         raise InputError(f"{error}; narrow the size ranges, or change the units") from error
-    result.method, result.notes = outcome.method, list(outcome.notes)
+    result.method, result.notes = outcome.method, [*outcome.notes, *notes_on_floors(problem)]
     result.bound = sign * outcome.bound if math.isfinite(outcome.bound) else None
     if outcome.best is None:
         if outcome.bound == math.inf:
@@ -126,6 +127,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
     _write_back(problem, outcome.best.point)
     read_solution(problem, solution, result)
     result.objective = sign * outcome.best.cost + 0.0
+    withdraw_proof_at_own_limits(problem, solution, result)
     edits = outcome.best.cost - solution.value(problem.net_cost)
     if abs(edits) <= 1e-9 * max(1.0, abs(outcome.best.cost)):
         return {}

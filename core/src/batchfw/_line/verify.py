@@ -22,6 +22,9 @@ def verify_line(plant: Plant, result: Result, audit: Audit) -> None:
     tables = {
         name: result.keyed(name) for name in ("production", "pace", "stage_use", "tank_batches")
     }
+    pairs = [(p, period.name) for p in plant.spec.products for period in plant.structure.periods]
+    stated = [(row["product"], row["period"]) for row in result.rows("production")]
+    audit.require(sorted(stated) == sorted(pairs), "production needs a row a product and period")
     pipes = set()
     for product in plant.spec.products:
         route = [n for n in flow if isinstance(n, BufferSite) or n.serves(product)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from batchfw._model.expr import Expr, as_expr, total
@@ -38,7 +39,10 @@ class Ledger:
         if self._closed:
             raise ValueError("the ledger is closed; add costs in batchfw_add_constraints")
         weight = 1.0 if period is None else self._weights[period]
-        book.setdefault(account, []).append(as_expr(amount) * weight)
+        entry = as_expr(amount) * weight
+        if not all(map(math.isfinite, (entry.constant, *entry.terms.values()))):
+            raise ValueError(f"account '{account}' is given a number that is not finite")
+        book.setdefault(account, []).append(entry)
 
     def _totals(self, book: dict[str, list[Expr]]) -> dict[str, Expr]:
         if not self._closed:

@@ -61,6 +61,9 @@ class Problem(NonlinearPart):
         plant.kind.add_constraints(self)
         call("batchfw_add_constraints")
         self.ledger._closed = True
+        if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
+            # Nothing else holds a price that is "at least" its cost law down to that law.
+            self.prefer(self.ledger.investment * (100 / max(map(abs, terms.values()))))
         self._fit_periods()
         call("batchfw_limit_totals")
         self._sealed = True

@@ -52,11 +52,11 @@ class NonlinearPart(LinearPart):
 
     def _variable_for(self, expr: Expr, low: float = -math.inf, high: float = math.inf) -> int:
         """A variable equal to `expr`, shared by everyone who asks for the same one."""
-        if expr.constant == 0 and list(expr.terms.values()) == [1.0]:
+        least, most = self.bounds(expr)
+        if expr.constant == 0 and list(expr.terms.values()) == [1.0] and least >= low:
             return next(iter(expr.terms))
         key = (expr.signature(), low, high)
         if key not in self._aliases:
-            least, most = self.bounds(expr)
             alias = self.continuous("argument", max(least, low), min(most, high))
             self.require("argument_is", alias == expr)
             self._aliases[key] = next(iter(alias.terms))
@@ -125,6 +125,8 @@ class NonlinearPart(LinearPart):
         amount, rate = as_expr(amount), as_expr(rate)
         if amount.is_constant or rate.is_constant:
             return rate * amount.constant if amount.is_constant else amount * rate.constant
+        if amount.signature() == rate.signature():  # convex, and far easier as such
+            return self.power(name, amount, 2)
         most = self._finite_bounds(name, amount)[1] * self._finite_bounds(name, rate)[1]
         result = self.continuous(name, 0, max(most, 0))
         factor = max(map(abs, rate.terms.values()))

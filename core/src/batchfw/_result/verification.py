@@ -54,6 +54,7 @@ def check(plant: Plant, result: Result, trusted_costs: Mapping[str, float]) -> N
 def _check_time(plant: Plant, result: Result, audit: Audit) -> None:
     used: defaultdict[str, float] = defaultdict(float)
     for row in result.rows("production"):
+        audit.at_most(0, row["hours"] or 0.0, f"hours of {row['product']}")
         used[row["period"]] += row["hours"] or 0.0
     reserved = {(row["use"], row["period"]): row["hours"] for row in result.rows("reserved_time")}
     for use, period in {*reserved, *audit._reserved}:

@@ -68,13 +68,18 @@ def read_program(problem: Problem) -> Program:
     cost = -cost if model.sense == "max" else cost
     if any(np.isnan(a).any() for a in (matrix.data, right, cost, arrays.lb, arrays.ub)):
         raise InputError("the model holds a number that is not finite; check your edits to it")
-    linear = Linear(cost, arrays.lb.copy(), arrays.ub.copy(), arrays.vtypes != "C", rows)
+    whole = arrays.vtypes != "C"  # the search steps from their bounds by 1, so those are whole too
+    lower = np.where(whole, np.ceil(arrays.lb - 1e-9) + 0.0, arrays.lb)
+    upper = np.where(whole, np.floor(arrays.ub + 1e-9), arrays.ub)
+    linear = Linear(cost, lower, upper, whole, rows)
     reasons = {
         row: translation.reasons[label]
         for row, label in enumerate(arrays.clabels.tolist() if len(rows) else ())
         if label in translation.reasons
     }
-    for name in set(model.constraints) - set(problem.row_blocks):
+    for name in sorted(set(model.constraints) - set(problem.row_blocks)):
+        added = np.isin(arrays.clabels, model.constraints[name].labels.values)
+        reasons |= dict.fromkeys(np.flatnonzero(added).tolist(), f"your constraint '{name}'")
         if _has_impossible_empty_row(model.constraints[name]):
             reasons[len(linear.rows)] = f"constraint '{name}' has a row that no variable can meet"
             never = Rows.at_least_zero([np.array([one])], [np.array([-1.0])], width)
