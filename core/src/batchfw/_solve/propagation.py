@@ -38,8 +38,9 @@ def propagate(program: Program, linear: Linear, *extra: Rows) -> Linear | None:
             low, high = low - _MARGIN * abs(low), high + _MARGIN * abs(high)
             low = np.where(linear.integer, np.ceil(low - 1e-5), low)
             high = np.where(linear.integer, np.floor(high + 1e-5), high)
-            worthwhile = np.nan_to_num(1e-4 * np.minimum(upper - lower, abs(upper) + 1), posinf=0)
-            raised, cut = low > lower + worthwhile, high < upper - worthwhile
+            # A step is judged by its own size: a rate's floor matters however high its ceiling.
+            raised = low > lower + 1e-4 * np.minimum(upper - lower, abs(low) + 1e-5)
+            cut = high < upper - 1e-4 * np.minimum(upper - lower, abs(high) + 1e-5)
         lower, upper = np.where(raised, low, lower), np.where(cut, high, upper)
         if (lower > upper + 1e-6 * np.maximum(1, abs(upper))).any():
             return None
