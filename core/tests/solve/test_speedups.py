@@ -75,3 +75,16 @@ def test_a_plan_does_not_depend_on_units(mass, money, solver, without):
     data, market = in_other_units(plant(4), mass, money), Market(4, mass=mass, money=money)
     result = solve(data, solver, plugins={"market": market}, without=without)
     assert_optimum(result, max(profits(plant(4), Market(4)).values()) * money)
+
+
+def test_price_cuts_hold_when_a_kg_is_worth_a_crumb_of_the_dearest_design():
+    data, units = (
+        random_line(247) | {"capital_charge": 1, "horizon": 2000},
+        {"mass": 1e6, "money": 1e3},
+    )
+    for stage in data["stages"][:3]:
+        stage["size"][0] /= 30
+    best = max(profits(data, Market(247, periods=14)).values()) * units["money"]
+    market = Market(247, periods=14, **units)
+    result = solve(in_other_units(data, **units), plugins={"market": market}, gap=0.9)
+    assert result.objective <= best * (1 + 1e-6) <= result.bound * (1 + 2e-6)

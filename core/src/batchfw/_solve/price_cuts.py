@@ -18,6 +18,7 @@ import numpy as np
 from batchfw._solve.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw._solve.lp import Lp
 from batchfw._solve.program import Program
+from batchfw._solve.scaling import Scaling
 
 
 @dataclass(eq=False)
@@ -50,7 +51,9 @@ class PriceCuts:
             domain.integer[columns],
             Rows(own.matrix[:, columns], own.lower, own.upper),
         )
-        self._plans = Lp(plans, deadline, 1e-8)
+        scaling = Scaling(plans)
+        self._plans, self._units = Lp(scaling.linear, deadline, 1e-8), np.ones(domain.width)
+        self._units[columns] = scaling.units
 
     def add(self, point: Floats, apart: float = 1e-6) -> bool:
         """Add the cuts that are tight at this point's rates, unless there are some close by."""
@@ -113,7 +116,12 @@ class PriceCuts:
                 cost[cut.plan] = cut.weights
                 paid = cut.prices * products.factor[cut.terms] * at
                 np.add.at(cost, products.amount[cut.terms], paid)
-            self._plans.aim(cost[self._columns] * self._scale)
+            # A cost below the LP's tolerance would be ignored, and the cut would then be false.
+            cost *= self._units
+            aim = np.zeros(len(cost))
+            for cut, _ in now:
+                aim[cut.plan] = cost[cut.plan] * (1e4 / (abs(cost[cut.plan]).max() or 1.0))
+            self._plans.aim(aim[self._columns])
             if (plans := self._plans.solve()) is not None:
                 cost[self._columns] *= plans
             for cut, at in now:
