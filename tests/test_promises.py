@@ -1,0 +1,54 @@
+"""What a release offered stays on offer: stored files open, and public names remain."""
+
+import inspect
+import json
+from pathlib import Path
+
+import click
+import pytest
+
+import batchfw
+from batchfw import sdk, testing
+from batchfw._cli import main
+from batchfw._plugins import hooks
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("format_*/*.yaml")), ids=lambda p: p.stem)
+def test_stored_files_open_whole_and_verify(path):
+    stored = path.with_suffix(".json")
+    result = batchfw.read_result(stored)
+    assert json.loads(stored.read_text("utf-8")).items() <= json.loads(result.to_json()).items()
+    batchfw.verify(batchfw.load(path, plugins=result.plugins, overrides=result.overrides), result)
+
+
+def _described(name, member):
+    yield name
+    if inspect.isfunction(member):
+        yield from (f"{name}({argument})" for argument in inspect.signature(member).parameters)
+    elif inspect.isclass(member):
+        for attribute in (*vars(member), *inspect.get_annotations(member)):
+            if not attribute.startswith(("_", "model_")):
+                yield from _described(f"{name}.{attribute}", vars(member).get(attribute))
+
+
+def public_api():
+    for module in (batchfw, sdk, testing):
+        for name in module.__all__:
+            if module is batchfw or name not in batchfw.__all__:
+                yield from _described(f"{module.__name__}.{name}", getattr(module, name))
+    for name, hook in vars(hooks).items():
+        if name.startswith("batchfw_"):
+            yield from _described(name, hook)
+    context = click.Context(main)
+    for name in main.list_commands(context):
+        yield f"batchfw {name}"
+        for parameter in main.get_command(context, name).params:
+            yield from (f"batchfw {name} {flag}" for flag in parameter.opts if flag[0] == "-")
+
+
+def test_no_public_name_is_gone():
+    promised = set((STORED / "public_api.txt").read_text("utf-8").splitlines())
+    assert len(promised) > 100
+    assert promised - set(public_api()) == set()
