@@ -4,6 +4,7 @@ source: Invented for batchfw; the figures are typical, not measured.
 plugins: []                  # try: batchfw run --plugins layout,storage
 horizon: 6000                # h a year
 capital_charge: 0.25         # share of the investment charged to that year
+solve: {gap: 1e-5}           # tighter than the default: pipes are a small part of the total
 
 products:
   alkyd: {demand: 700000}    # kg a year
