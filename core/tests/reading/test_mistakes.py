@@ -117,6 +117,18 @@ def test_a_mistaken_override_is_not_blamed_on_a_line(tmp_path):
     assert "did you mean 'reactor'?" in found[0].message
 
 
+@pytest.mark.parametrize("path", ["reactor.size", "stages[0].size"])
+def test_an_override_that_would_change_nothing_is_refused(tmp_path, path):
+    (found,) = mistakes(tmp_path, PLANT, overrides={path: 2500})
+    assert found.key == path.removesuffix(".size")
+    assert "a path starts at the top of the file" in found.message
+
+
+def test_null_does_not_remove_a_list_item(tmp_path):
+    (found,) = mistakes(tmp_path, PLANT, overrides={"stages.reactor": None})
+    assert "set the whole list" in found.message
+
+
 def test_slips_of_the_keyboard_end_in_a_plant_or_a_message(tmp_path):
     rng, refused = random.Random(0), 0
     pieces = [*"{}[],:-&*!|>'\"#%?\t\n ", "null", "<<", ": ", "- ", "true", "é", ""]

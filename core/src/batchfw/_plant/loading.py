@@ -196,6 +196,12 @@ def _ignored_sections(
         value = document.data[key]
         if key in installed:
             ignored[key] = "its plugin is off"
+        elif (key,) in document.overridden:  # ignoring it would solve the unchanged plant
+            document.complain(
+                (key,),
+                "unknown key; a path starts at the top of the file, as in "
+                f"stages.reactor.size: {suggest(str(key), known)}",
+            )
         elif isinstance(value, dict) and not nearest(str(key), absent, cutoff=0.8):
             ignored[key] = "no installed plugin owns it"
         else:

@@ -49,6 +49,8 @@ def apply_override(document: Document, path: str, value: Any) -> None:
         absent = isinstance(node, dict) and node.get(step) is None
         if value is None and isinstance(node, dict) and step not in node:
             return refuse(f"there is no '{step}' to remove: {suggest(str(step), node)}")
+        if value is None and not rest and isinstance(node, list):
+            return refuse("`null` cannot remove an item of a list; set the whole list instead")
         if not rest or (absent and not created):
             document.overridden.add(tuple(steps))
         if not rest:
