@@ -26,6 +26,8 @@ def load(linear: Linear) -> tuple[Any, list[Any]]:
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
+    # With this on, SCIP 10 cuts off the optimum where a catalogue's sizes differ much in cost.
+    model.setParam("propagating/pseudoobj/propuseimplics", False)
     costs = (linear.cost * linear.cost_scale).tolist()
     columns = [
         model.addVar(lb=_finite(low), ub=_finite(high), obj=cost, vtype="I" if whole else "C")
