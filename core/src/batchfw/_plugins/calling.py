@@ -17,7 +17,7 @@ def failure(name: str, hook: str, error: BaseException) -> PluginError:
 
 
 class Hooks:
-    """Calls hooks on some plugins, always in the order of their names."""
+    """Calls hooks on some plugins, in the order of their names unless one asks to be first."""
 
     def __init__(self, plugins: Mapping[str, object]) -> None:
         self.plugins = dict(plugins)
