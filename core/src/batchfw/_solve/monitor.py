@@ -83,5 +83,5 @@ class Part(Monitor):
 
     @property
     def should_stop(self) -> bool:
-        self.interrupted = self._whole.interrupted
+        self.interrupted |= self._whole.interrupted
         return super().should_stop

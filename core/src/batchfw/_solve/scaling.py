@@ -22,12 +22,12 @@ class Scaling:
     def __init__(self, original: Linear) -> None:
         self.units = np.where(original.integer, 1.0, _unit_for(_sizes(original), *_COLUMN_SIZES))
         self._lower, self._upper = original.lower / self.units, original.upper / self.units
-        rows, self.row_units = self.rows(original.rows)
+        rows = self.rows(original.rows)
         cost = original.cost * self.units
         self.linear = Linear(cost, self._lower, self._upper, original.integer, rows)
 
-    def rows(self, rows: Rows) -> tuple[Rows, Floats]:
-        """These rows in the new units, and the unit of each."""
+    def rows(self, rows: Rows) -> Rows:
+        """These rows in the new units."""
         entries = rows.matrix.tocoo()
         (row, column), height = entries.coords, len(rows)
         values = entries.data * self.units[column]
@@ -39,12 +39,11 @@ class Scaling:
         # Rather than let the solver drop these, we give their whole range to the row's limits.
         tiny = (abs(values) < _NEGLIGIBLE) & np.isfinite(self._upper - self._lower)[column]
         ends = [values[tiny] * bound[column[tiny]] for bound in (self._lower, self._upper)]
-        scaled = Rows(
+        return Rows(
             sparse.csr_array((values[~tiny], (row[~tiny], column[~tiny])), shape=entries.shape),
             rows.lower / units - np.bincount(row[tiny], np.maximum(*ends), height),
             rows.upper / units - np.bincount(row[tiny], np.minimum(*ends), height),
         )
-        return scaled, units
 
 
 def _unit_for(sizes: Floats, least: float, most: float) -> Floats:

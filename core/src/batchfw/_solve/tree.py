@@ -130,7 +130,7 @@ class Tree:
             missed = self._curves[self._curves.shortfall(point) > precision]
             if len(missed):
                 tangents = missed.tangents(missed.position(point), self._lp.width)
-                self._lp.add(self._scaling.rows(tangents)[0])
+                self._lp.add(self._scaling.rows(tangents))
                 continue
             children = self._branch(node, cost, point, moves) if moves.any() else []
             if whole:

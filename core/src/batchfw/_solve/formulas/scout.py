@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from batchfw._solve.monitor import Monitor
+from batchfw._solve.monitor import Monitor, Part
 
 
 def seconds_to_search(monitor: Monitor) -> float:
@@ -13,7 +13,7 @@ def seconds_to_search(monitor: Monitor) -> float:
     return max(monitor.remaining - min(2.0, monitor.time_limit / 10), 1e-3)
 
 
-class Scout(Monitor):
+class Scout(Part):
     """For a solve that only has to find a design that costs less than `target`, or rule one out."""
 
     def __init__(
@@ -25,14 +25,9 @@ class Scout(Monitor):
         share: float = 1.0,
     ) -> None:
         gap = max(whole.gap / 4, min(open_gap / 10, 0.02))
-        super().__init__(whole.solver, gap, share * seconds_to_search(whole))
-        self._whole, self._target, self._on_bound = whole, target, on_bound
+        super().__init__(whole, gap, share * seconds_to_search(whole))
+        self._target, self._on_bound = target, on_bound
         self._patience = max(min(3.0, whole.time_limit / 10), whole.elapsed / 4)
-
-    @property
-    def should_stop(self) -> bool:
-        self.interrupted |= self._whole.interrupted
-        return super().should_stop
 
     def report(self, objective: float | None, bound: float | None) -> None:
         bound = -math.inf if bound is None else bound
