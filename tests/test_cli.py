@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 import batchfw
 from batchfw._cli import main
-from batchfw._solve.monitor import Monitor
+from batchfw._monitor import Monitor
 from core.tests.line.plants import two_stages
 
 KEYS = {"format", "status", "sense", "objective", "bound", "gap", "verified", "solver"}
@@ -139,7 +139,7 @@ def test_our_own_fault_is_status_1_and_shows_no_solution(fault, monkeypatch):
     def check(*_):
         raise fault
 
-    monkeypatch.setattr("batchfw._solving.check", check)
+    monkeypatch.setattr("batchfw._solving.solve.check", check)
     done = cli("run line.yaml --json", 1)
     assert (done.stdout, "oops" in done.stderr) == ("", True)
 

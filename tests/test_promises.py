@@ -1,5 +1,6 @@
 """What a release offered stays on offer: stored files open, and public names remain."""
 
+import ast
 import inspect
 import json
 from pathlib import Path
@@ -23,14 +24,31 @@ def test_stored_files_open_whole_and_verify(path):
     batchfw.verify(batchfw.load(path, plugins=result.plugins, overrides=result.overrides), result)
 
 
+def _set_on_self(cls):
+    for node in ast.walk(ast.parse(inspect.getsource(cls))):
+        stored = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+        if stored and getattr(node.value, "id", None) == "self":
+            yield node.attr
+
+
 def _described(name, member):
     yield name
     if inspect.isfunction(member):
         yield from (f"{name}({argument})" for argument in inspect.signature(member).parameters)
     elif inspect.isclass(member):
-        for attribute in (*vars(member), *inspect.get_annotations(member)):
+        for attribute in (*vars(member), *inspect.get_annotations(member), *_set_on_self(member)):
             if not attribute.startswith(("_", "model_")):
                 yield from _described(f"{name}.{attribute}", vars(member).get(attribute))
+
+
+def _variables():
+    """Those that the manuals name, with their dimensions."""
+    plugins = ["layout", "storage", "series_duplication", "multiperiod", "scheduling"]
+    in_phase = {"stages.reactor.in_phase": 2}
+    plants = [batchfw.load_example("demo", plugins=plugins, overrides=in_phase)]
+    for plant in (*plants, batchfw.load_example("two-product")):
+        for name, variable in batchfw.build(plant).model.variables.items():
+            yield f"variable {name}[{', '.join(variable.dims)}]"
 
 
 def public_api():
@@ -41,6 +59,7 @@ def public_api():
     for name, hook in vars(hooks).items():
         if name.startswith("batchfw_"):
             yield from _described(name, hook)
+    yield from _variables()
     context = click.Context(main)
     for name in main.list_commands(context):
         yield f"batchfw {name}"

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 import batchfw
 from batchfw._cli import main
 from batchfw._plugins.registry import Registry
-from batchfw._report.files import write_files
+from batchfw_builtin.report.files import write_files
 from core.tests.report.samples import Page
 
 # A report has no script and forbids any, so it is inspected from a page that frames it.

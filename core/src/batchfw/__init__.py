@@ -4,14 +4,13 @@ Plugin authors import from `batchfw.sdk`.
 """
 
 from batchfw._errors import BatchfwError, InputError, PluginError, VerificationError
-from batchfw._model.protocol import PlantProblem
-from batchfw._plant.loading import load, load_example
-from batchfw._plant.plant import Plant
-from batchfw._report.files import write_files as write_report
-from batchfw._result.result import Result, read_result
-from batchfw._result.verification import verify
-from batchfw._solve.monitor import Progress
-from batchfw._solving import build, solve
+from batchfw._loading.load import load, load_example
+from batchfw._monitor import Progress
+from batchfw._protocol import Plant, PlantProblem
+from batchfw._reporting import write_report
+from batchfw._result import Result, read_result
+from batchfw._solving.solve import build, solve
+from batchfw._solving.verification import verify
 
 __version__ = "0.1.0"
 

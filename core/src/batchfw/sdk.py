@@ -1,15 +1,16 @@
 """Everything that a plugin may import from the core. Importing it loads no solver."""
 
+from batchfw._audit import Audit
+from batchfw._drawing import Attachment, Picture, colour, new_figure
 from batchfw._errors import InputError, Mistake, suggest
-from batchfw._line.model import BufferModel, LineModel, StageModel
-from batchfw._line.spec import Item, Stage
 from batchfw._model.choice import Choice
-from batchfw._model.equipment import Connection, Equipment
-from batchfw._model.expr import Expr, total
+from batchfw._model.equipment import Connection, Equipment, Parallel
+from batchfw._model.expr import Condition, Expr, total
 from batchfw._model.formula import Formula
 from batchfw._model.ledger import Ledger
-from batchfw._model.protocol import PlantProblem
+from batchfw._model.line import BufferModel, LineModel, StageModel, Step
 from batchfw._model.solution import Solution
+from batchfw._monitor import Monitor
 from batchfw._plant.factor import Factor, Tuned
 from batchfw._plant.fields import (
     Count,
@@ -22,17 +23,14 @@ from batchfw._plant.fields import (
     StageName,
     UniqueNames,
 )
-from batchfw._plant.kind import PlantKind
-from batchfw._plant.plant import Plant
 from batchfw._plant.sizes import Copies, CopyRange, Cost, CostLaw, Size, SizeRange
+from batchfw._plant.stage import Item, Stage
 from batchfw._plant.structure import BufferSite, Configuration, Period, Store, Superstructure
 from batchfw._plugins.hooks import Example, Section, hookimpl
-from batchfw._reading.tables import Sheet, read_table
-from batchfw._report.drawing import colour, new_figure
-from batchfw._report.pieces import Attachment, Picture
-from batchfw._result.audit import Audit
-from batchfw._result.result import InstalledItem, Result, Table
-from batchfw._solve.monitor import Monitor
+from batchfw._protocol import Plant, PlantKind, PlantProblem
+from batchfw._reading.sheet import Sheet, read_table
+from batchfw._result import InstalledItem, Result, Table
+from batchfw._stash import Stash
 
 __all__ = [
     "Attachment",
@@ -40,6 +38,7 @@ __all__ = [
     "BufferModel",
     "BufferSite",
     "Choice",
+    "Condition",
     "Configuration",
     "Connection",
     "Copies",
@@ -62,6 +61,7 @@ __all__ = [
     "Name",
     "NonNegative",
     "Number",
+    "Parallel",
     "Period",
     "Picture",
     "Plant",
@@ -79,6 +79,8 @@ __all__ = [
     "Stage",
     "StageModel",
     "StageName",
+    "Stash",
+    "Step",
     "Store",
     "Superstructure",
     "Table",

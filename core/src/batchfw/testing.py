@@ -13,17 +13,17 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from batchfw._drawing import Attachment, Picture
 from batchfw._errors import BatchfwError, InputError, VerificationError
+from batchfw._loading.load import load
 from batchfw._model.expr import Condition, Expr
-from batchfw._model.problem import Problem
-from batchfw._plant.loading import load
-from batchfw._plant.plant import Plant
 from batchfw._plugins.registry import Hooks, Plugin, Registry, canonical
+from batchfw._problem import Problem
+from batchfw._protocol import Plant
 from batchfw._reading.document import parse
-from batchfw._report.pieces import Attachment, Picture
-from batchfw._result.result import Result
-from batchfw._result.verification import verify
-from batchfw._solving import SOLVERS, solve
+from batchfw._result import Result
+from batchfw._solving.solve import SOLVERS, solve
+from batchfw._solving.verification import verify
 
 __all__ = ["check_plugin"]
 
@@ -169,7 +169,7 @@ class _Trial:
             yield "the plugin", self._reload(set(self._plant.plugins) - {self._name}, {})
 
     def _reload(self, plugins: Iterable[str], overrides: dict[str, Any]) -> Plant:
-        data = self._plant._document.data
+        data = self._plant.data
         with chdir(self._plant.folder):
             return load(data, plugins=plugins, overrides=overrides, extra_plugins=self._modules)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from batchfw._model.formula import OPERANDS
-from batchfw._model.formula.extremes import lowest
-from batchfw._model.formula.tape import Tape
 from batchfw.sdk import Expr, Formula
+from batchfw_builtin.formulas.extremes import lowest
+from batchfw_builtin.formulas.tape import Tape
 
 X, Y = INPUTS = [Expr(0, {0: 1.0}), Expr(0, {1: 1.0})]
 

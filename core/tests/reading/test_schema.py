@@ -7,10 +7,10 @@ from jsonschema import Draft202012Validator
 from pydantic import ConfigDict
 
 from batchfw._cli import main
-from batchfw._cli.schema import plant_schema
 from batchfw._plugins.registry import Registry
 from batchfw._reading.document import read_document
 from batchfw.sdk import Positive, Section, Spec, hookimpl
+from batchfw_builtin.commands.schema import plant_schema
 from core.tests.reading.samples import PLANT
 
 

@@ -9,10 +9,10 @@ from rich.console import Console
 
 import batchfw
 from batchfw._cli import main
-from batchfw._report.files import write_files
-from batchfw._report.terminal import print_summary
-from batchfw._report.workbook import to_csv
 from batchfw.sdk import Picture, Table, new_figure
+from batchfw_builtin.report.files import write_files
+from batchfw_builtin.report.terminal import print_summary
+from batchfw_builtin.report.workbook import to_csv
 from core.tests.report.samples import Page, bare, contents, reporter, two_product
 
 

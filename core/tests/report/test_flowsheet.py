@@ -5,10 +5,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.patches import Circle
 
-from batchfw._report.flowsheet import flowsheet
-from batchfw._report.routing import Grid, place
-from batchfw._report.svg import house_style
 from batchfw.sdk import InstalledItem
+from batchfw_builtin.report.flowsheet import flowsheet
+from batchfw_builtin.report.routing import Grid, place
+from batchfw_builtin.report.svg import house_style
 from core.tests.report.samples import bare
 
 

@@ -7,9 +7,9 @@ import signal
 import pytest
 
 import batchfw
-from batchfw._report.files import check_folder, write_files
-from batchfw._report.folder import replace_files
 from batchfw.sdk import Attachment, Picture, new_figure
+from batchfw_builtin.report.files import check_folder, write_files
+from batchfw_builtin.report.folder import replace_files
 from core.tests.report.samples import Page, bare, contents, reporter
 
 STANDARD = {"result.json", "report.html", "result.xlsx"}

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 import batchfw
-from batchfw._result.verification import relative_gap
-from batchfw._solve import highs, search
-from batchfw._solve.engine import Answer, Request, solve_milp
-from batchfw._solve.program import read_program
+from batchfw._solving.verification import relative_gap
+from batchfw.host import minlp_of
+from batchfw_builtin.solver import highs, search
+from batchfw_builtin.solver.engine import solve_milp
+from batchfw_builtin.solver.program import read_program
+from batchfw_builtin.solver.request import Answer, Request
 from core.tests.line.plants import load, random_line, solve, two_stages
 from core.tests.solve.plugins import Empty, Market, Rows, knapsack
 
@@ -48,7 +50,7 @@ def test_a_stop_without_an_incumbent_is_no_solution(solver):
 
 @both_solvers
 def test_a_solver_stopped_at_once_invents_no_point(solver):
-    linear = read_program(batchfw.build(hard_milp())).linear
+    linear = read_program(minlp_of(hard_milp())).linear
     answer = solve_milp(solver, linear, Request(0, 0, lambda *_: True))
     assert answer.status == "stopped"
     for point in answer.points:
@@ -139,7 +141,7 @@ def test_bad_settings_are_refused(setting):
 def test_misspelt_options_are_refused():
     with pytest.raises(batchfw.InputError, match="did you mean 'time_limit'"):
         batchfw.load(two_stages(solve={"timelimit": 5}))
-    model = highs.load(read_program(batchfw.build(load(two_stages()))).linear, integers=True)
+    model = highs.load(read_program(minlp_of(load(two_stages()))).linear, integers=True)
     with pytest.raises(ValueError, match="timelimit"):
         highs.set_options(model, timelimit=5.0)
 

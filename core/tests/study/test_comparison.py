@@ -2,13 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from batchfw._cli.sweep import _exit_status
-from batchfw._report.svg import house_style, render
-from batchfw._study.chart import chart
-from batchfw._study.comparison import Comparison
-from batchfw._study.scenarios import list_scenarios
-from batchfw._study.study import Scenario, Study
 from batchfw.sdk import InstalledItem, Result
+from batchfw_builtin.report.svg import house_style, render
+from batchfw_builtin.study.chart import chart
+from batchfw_builtin.study.command import _exit_status
+from batchfw_builtin.study.comparison import Comparison
+from batchfw_builtin.study.scenarios import list_scenarios
+from batchfw_builtin.study.study import Scenario, Study
 
 
 def study_of(variations, answer):

@@ -59,7 +59,7 @@ def sweep_on(address):
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr("batchfw._study.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("batchfw_builtin.study.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

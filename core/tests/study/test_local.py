@@ -7,9 +7,9 @@ import openpyxl
 import psutil
 import pytest
 
-from batchfw._study import job
-from batchfw._study.study import Study
-from batchfw._study.worker import answer
+from batchfw_builtin.study import job
+from batchfw_builtin.study.study import Study
+from batchfw_builtin.study.worker import answer
 from core.tests.report.samples import Page
 
 

@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from batchfw._cli import main
-from batchfw._study.scenarios import list_scenarios
+from batchfw_builtin.study.scenarios import list_scenarios
 
 
 def test_the_last_option_varies_fastest_and_values_may_be_lists_or_mappings():

@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import Generic, TypeVar
 
+from batchfw._model.builder import Builder
 from batchfw._model.expr import Expr, total
-from batchfw._model.linear import LinearPart
 
 T = TypeVar("T", bound=Hashable)
 U = TypeVar("U", bound=Hashable)
@@ -21,7 +21,7 @@ class Choice(Generic[T]):
     """
 
     def __init__(
-        self, model: LinearPart, name: str, options: Sequence[T], when: Expr, **index: Hashable
+        self, model: Builder, name: str, options: Sequence[T], when: Expr, **index: Hashable
     ) -> None:
         self.options = tuple(options)
         steps = [when]
@@ -46,7 +46,7 @@ def log_of_choice(choice: Choice[float] | Choice[int]) -> Expr:
 
 
 def pair_up(
-    model: LinearPart, first: Mapping[T, Expr], second: Mapping[U, Expr]
+    model: Builder, first: Mapping[T, Expr], second: Mapping[U, Expr]
 ) -> dict[tuple[T, U], Expr]:
     """Whether each pair is picked, for two choices that are made under the same condition."""
     if len(first) == 1 or len(second) == 1:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from batchfw._model.builder import Builder
 from batchfw._model.choice import Choice, log_of_choice, pair_up
 from batchfw._model.expr import Expr, total
 from batchfw._model.relations import NonlinearPart
@@ -25,7 +26,7 @@ class Parallel:
 
     def __init__(
         self,
-        model: NonlinearPart,
+        model: Builder,
         name: str,
         when: Expr,
         in_phase: Sequence[int] = (1,),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import linopy
 import numpy as np
@@ -11,17 +10,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from batchfw._model.expr import Expr, total
-from batchfw._model.linear import Row, VariableBlock
-
-if TYPE_CHECKING:
-    from batchfw._model.problem import Problem
+from batchfw._model.expr import Expr
+from batchfw._model.linear import LinearPart, Row, VariableBlock
 
 
 class Translation:
     """`labels[v]` is linopy's label for our variable `v`; `reasons` go by constraint label."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: LinearPart, net_cost: Expr, maximises: bool) -> None:
         self.model = linopy.Model()
         self.labels: NDArray[np.int64] = np.full(len(problem.lower), -1)
         self.reasons: dict[int, str] = {}
@@ -36,9 +32,9 @@ class Translation:
             self.one = int(one.labels)
             for name, rows in problem.row_blocks.items():
                 self._add_rows(name, rows)
-            sign = -1.0 if problem.maximises else 1.0
-            objective = self.expression(total([problem.net_cost]) * sign)
-            self.model.add_objective(objective, sense="max" if problem.maximises else "min")
+            sign = -1.0 if maximises else 1.0
+            objective = self.expression(net_cost * sign)
+            self.model.add_objective(objective, sense="max" if maximises else "min")
 
     def expression(self, expr: Expr) -> linopy.LinearExpression:
         data = xr.Dataset(

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from batchfw._errors import suggest
 from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, _number, known_names, validate_with
-
-if TYPE_CHECKING:
-    from batchfw._result.result import Result
+from batchfw._result import Result
 
 DEFAULT = "default"
 

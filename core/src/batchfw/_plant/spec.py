@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from batchfw._line.spec import Product, Stage
 from batchfw._plant.factor import DEFAULT
 from batchfw._plant.fields import Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw._plant.stage import Product, Stage
 from batchfw._reading.scalars import as_name
 
 DEFAULT_GAP = 1e-4

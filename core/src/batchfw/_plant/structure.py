@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from batchfw._errors import InputError
-from batchfw._line.spec import Stage
 from batchfw._plant.factor import Factor
 from batchfw._plant.sizes import CostLaw, SizeRange
+from batchfw._plant.stage import Stage
 
 WHOLE_HORIZON = "all"
 

@@ -12,15 +12,13 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
-    from batchfw._model.protocol import PlantProblem
+    from batchfw._audit import Audit
+    from batchfw._drawing import Attachment, Picture
     from batchfw._model.solution import Solution
     from batchfw._plant.fields import Spec
-    from batchfw._plant.kind import PlantKind
-    from batchfw._plant.plant import Plant
     from batchfw._plant.structure import Superstructure
-    from batchfw._report.pieces import Attachment, Picture
-    from batchfw._result.audit import Audit
-    from batchfw._result.result import Result
+    from batchfw._protocol import Plant, PlantKind, PlantProblem
+    from batchfw._result import Result
 
 hookspec = pluggy.HookspecMarker("batchfw")
 hookimpl = pluggy.HookimplMarker("batchfw")

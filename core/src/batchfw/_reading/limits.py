@@ -6,7 +6,4 @@ MAX_VALUES = 200_000
 """Keys and values, once aliases are expanded."""
 CHARACTERS_PER_VALUE = 20
 """A long text counts as several values, or aliases could multiply it."""
-MAX_CELLS = 100_000
-MAX_UNPACKED_BYTES = 10_000_000
-"""Of an Excel workbook, which is a zip archive."""
 MAX_MISTAKES = 200

@@ -27,8 +27,8 @@ class Place:
     turns: dict[int, Expr]
 
 
-Places = dict[tuple[str, int], Place]
-"""By item and copy."""
+class Places(dict[tuple[str, int], Place]):
+    """By item and copy."""
 
 
 def add_layout(plant: Plant, problem: PlantProblem) -> Places:
@@ -81,4 +81,4 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
         from batchfw_layout.start import Start  # it imports numpy
 
         Start(certain, list(pairs.values()), runs, positions, symmetry).suggest(problem)
-    return {(body.names[0], body.copy): Place(body.centre, body.turns) for body in units}
+    return Places({(body.names[0], body.copy): Place(body.centre, body.turns) for body in units})

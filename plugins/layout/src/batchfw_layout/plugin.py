@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from weakref import WeakKeyDictionary
 
 from batchfw.sdk import (
     Attachment,
@@ -34,8 +33,6 @@ layout:
   pipe_cost: {per_length: 500}
 """
 
-_places: WeakKeyDictionary[PlantProblem, Places] = WeakKeyDictionary()
-
 
 @hookimpl
 def batchfw_section() -> Section:
@@ -58,12 +55,12 @@ def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
     if data_fit_plant(plant, problem):
-        _places[problem] = add_layout(plant, problem)
+        problem.stash.put(add_layout(plant, problem))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_layout(plant, _places[problem], solution, result)
+    read_layout(plant, problem.stash[Places], solution, result)
 
 
 @hookimpl

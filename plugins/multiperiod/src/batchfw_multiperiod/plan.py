@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, cycle, islice
-from weakref import WeakKeyDictionary
 
 from batchfw.sdk import Period, Plant
 from batchfw_multiperiod.spec import MAX_CELLS, Multiperiod, RawMaterial, Written
@@ -53,14 +52,11 @@ class Plan:
     charge_opening_stock: bool
 
 
-_plans: WeakKeyDictionary[Plant, Plan] = WeakKeyDictionary()
-
-
 def plan_of(plant: Plant) -> Plan:
     """The first call, in `batchfw_check`, makes any complaints."""
-    if plant not in _plans:
-        _plans[plant] = _PlanReader(plant).read()
-    return _plans[plant]
+    if Plan not in plant.stash:
+        plant.stash.put(_PlanReader(plant).read())
+    return plant.stash[Plan]
 
 
 class _PlanReader:

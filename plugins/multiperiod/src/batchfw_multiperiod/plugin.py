@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from batchfw.sdk import (
     Audit,
@@ -33,8 +32,6 @@ multiperiod:
   price: 2.5                                   # or by product: {A: 2.5, B: 3}
   max_demand: {default: {winter: 80000, summer: 120000}}
 """
-
-_models: WeakKeyDictionary[PlantProblem, PlanModel] = WeakKeyDictionary()
 
 
 @hookimpl
@@ -68,12 +65,12 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
-    _models[problem] = PlanModel(plan_of(plant), problem)
+    problem.stash.put(PlanModel(plan_of(plant), problem))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_plan(plan_of(plant), _models[problem], problem, solution, result)
+    read_plan(plan_of(plant), problem.stash[PlanModel], problem, solution, result)
 
 
 @hookimpl

@@ -22,11 +22,11 @@ from batchfw_series_duplication.recipe.explain import unreachable_limits
 from batchfw_series_duplication.recipe.model import RecipeModel, free_variables, recipe_variable
 from batchfw_series_duplication.recipe.pictures import recipe_pictures
 from batchfw_series_duplication.recipe.results import read_recipe, verify_recipe
+from batchfw_series_duplication.recipe.section import SECTION, SeriesDuplication
 from batchfw_series_duplication.recipe.tuning import Tuner
 from batchfw_series_duplication.series.checks import check_operations
 from batchfw_series_duplication.series.configurations import configurations_of
 from batchfw_series_duplication.series.results import read_configurations, verify_configurations
-from batchfw_series_duplication.spec import SECTION, SeriesDuplication
 
 SAMPLE = """
 series_duplication:

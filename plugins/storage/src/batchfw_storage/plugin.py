@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 import click
 
@@ -43,7 +42,9 @@ EXAMPLES = {
     "tanks-flexible": "Tanks that survive early, late, small and large batches",
 }
 
-_limits_of_proof: WeakKeyDictionary[PlantProblem, list[str]] = WeakKeyDictionary()
+
+class _Notes(list[str]):
+    """What limits the proof."""
 
 
 @hookimpl
@@ -94,12 +95,13 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
     if problem.line is not None:
-        _limits_of_proof[problem] = add_rules(problem, plant.section(Storage))
+        problem.stash.put(_Notes(add_rules(problem, plant.section(Storage))))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    result.notes += _limits_of_proof.get(problem, [])
+    if problem.line is not None:
+        result.notes += problem.stash[_Notes]
     read_tanks(plant, result)
 
 

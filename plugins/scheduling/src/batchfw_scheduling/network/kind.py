@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 from batchfw.sdk import Audit, Plant, PlantKind, PlantProblem, Result, Solution
 from batchfw_scheduling.network.check import check_network
@@ -18,6 +17,10 @@ from batchfw_scheduling.network.spec import Network
 from batchfw_scheduling.network.verify import verify_network
 
 
+class _Runs(list[Run]):
+    """One for each period."""
+
+
 class NetworkPlant(PlantKind):
     name = "multipurpose plant"
     features = frozenset({"equipment", "production", "stores"})
@@ -25,8 +28,6 @@ class NetworkPlant(PlantKind):
     def __init__(self, plant: Plant, spec: Network) -> None:
         super().__init__(plant)
         self._spec = spec
-        # One plant may be built into several problems.
-        self._runs: WeakKeyDictionary[PlantProblem, list[Run]] = WeakKeyDictionary()
 
     @property
     def products(self) -> list[str]:
@@ -43,10 +44,10 @@ class NetworkPlant(PlantKind):
     def add_variables(self, problem: PlantProblem) -> None:
         sheet, limits = self._sheet, Limits(self._sheet)
         add_design(problem, sheet, limits)
-        self._runs[problem] = [add_run(problem, sheet, limits, p) for p in problem.periods]
+        problem.stash.put(_Runs(add_run(problem, sheet, limits, p) for p in problem.periods))
 
     def read(self, problem: PlantProblem, solution: Solution, result: Result) -> None:
-        read_runs(self._sheet, self._runs[problem], solution, result)
+        read_runs(self._sheet, problem.stash[_Runs], solution, result)
 
     def verify(self, result: Result, audit: Audit) -> None:
         verify_network(self._sheet, result, audit)

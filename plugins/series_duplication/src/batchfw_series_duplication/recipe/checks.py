@@ -9,9 +9,9 @@ from batchfw.sdk import Item, Plant, Stage, suggest
 from batchfw_series_duplication.factors import ITEM_FACTORS
 from batchfw_series_duplication.recipe.language import InSeries, leaves
 from batchfw_series_duplication.recipe.ranges import FormulaError, checked_value
+from batchfw_series_duplication.recipe.section import SeriesDuplication
 from batchfw_series_duplication.recipe.sheet import Cell, Sheet, written_cells
 from batchfw_series_duplication.recipe.spec import Recipe
-from batchfw_series_duplication.spec import SeriesDuplication
 
 Fault = tuple[Cell, str]
 

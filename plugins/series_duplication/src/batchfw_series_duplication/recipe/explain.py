@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from batchfw.sdk import Plant
 from batchfw_series_duplication.recipe.ranges import range_of
-from batchfw_series_duplication.spec import SeriesDuplication
+from batchfw_series_duplication.recipe.section import SeriesDuplication
 
 
 def unreachable_limits(plant: Plant, section: SeriesDuplication) -> Iterator[str]:

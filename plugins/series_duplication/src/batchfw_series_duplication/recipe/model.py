@@ -9,9 +9,9 @@ from batchfw.sdk import Expr, Formula, Plant, PlantProblem, Tuned, total
 from batchfw_series_duplication.factors import Multiple
 from batchfw_series_duplication.recipe.language import InSeries, Leaf
 from batchfw_series_duplication.recipe.ranges import Term, as_formula, range_of, series_cases
+from batchfw_series_duplication.recipe.section import SeriesDuplication
 from batchfw_series_duplication.recipe.sheet import Cell, Sheet
 from batchfw_series_duplication.recipe.tuning import Computed
-from batchfw_series_duplication.spec import SeriesDuplication
 
 
 def free_variables(plant: Plant, section: SeriesDuplication, sheet: Sheet) -> list[str]:

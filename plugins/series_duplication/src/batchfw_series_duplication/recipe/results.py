@@ -8,9 +8,9 @@ from typing import Any
 
 from batchfw.sdk import Audit, Plant, Result
 from batchfw_series_duplication.recipe.language import InSeries, Leaf
+from batchfw_series_duplication.recipe.section import SeriesDuplication
 from batchfw_series_duplication.recipe.sheet import Cell, NotFiniteError, Sheet
 from batchfw_series_duplication.series.results import units_in_series
-from batchfw_series_duplication.spec import SeriesDuplication
 
 VARIABLES, FORMULAS, FACTORS = "recipe", "recipe_formulas", "recipe_factors"
 

@@ -10,8 +10,8 @@ from batchfw_series_duplication.factors import ITEM_FACTORS, STAGE_FACTORS, with
 from batchfw_series_duplication.recipe.language import InSeries, Leaf
 from batchfw_series_duplication.recipe.ranges import FormulaError, describe, range_of
 from batchfw_series_duplication.recipe.results import settings_in
+from batchfw_series_duplication.recipe.section import SECTION, SeriesDuplication
 from batchfw_series_duplication.recipe.sheet import Cell, Sheet
-from batchfw_series_duplication.spec import SECTION, SeriesDuplication
 
 FLOOR = 1e-7
 """Logarithms need a factor above 0: one that can reach 0 stops at this share of a usual value."""

@@ -1,0 +1,217 @@
+"""The core's implementation of `PlantProblem`, and the phases that fill it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from batchfw._model.choice import Choice
+from batchfw._model.equipment import Connection, Equipment, Parallel
+from batchfw._model.expr import Expr, as_expr, total
+from batchfw._model.ledger import Ledger
+from batchfw._model.line import LineModel
+from batchfw._model.minlp import Minlp
+from batchfw._model.relations import NonlinearPart
+from batchfw._plant.factor import Tuned, Value
+from batchfw._plant.sizes import CostLaw, SizeRange
+from batchfw._plant.structure import WHOLE_HORIZON
+from batchfw._protocol import Plant
+from batchfw._stash import Stash
+
+if TYPE_CHECKING:
+    import linopy
+
+    from batchfw._model.to_linopy import Translation
+
+T = TypeVar("T", bound=Hashable)
+
+
+class Problem(NonlinearPart):
+    """Building it runs every model hook. `PlantProblem` describes the methods."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__()
+        self.plant = plant
+        self.products = plant.kind.products
+        self.periods = plant.structure.periods
+        self.equipment: dict[str, Equipment] = {}
+        self.connections: dict[str, Connection] = {}
+        self.production: dict[tuple[str, str], Expr] = {}
+        self.hours: dict[tuple[str, str], Expr] = {}
+        self.reserved: dict[tuple[str, str], Expr] = {}
+        self.ledger = Ledger(self.periods, plant.spec.capital_charge)
+        self.line: LineModel | None = None
+        self.design_choices = {"catalogue", "in_phase", "out_of_phase", "configuration", "built"}
+        self.stash = Stash()
+        self.unproved: list[str] = []
+        """Why the model's bound may not be the plant's."""
+        self._tuned: dict[Tuned, Expr] = {}
+        self._runs: dict[tuple[str, str], Expr] = {}
+        self._takes_equipment = True
+        self._run_phases()
+
+    def _run_phases(self) -> None:
+        plant = self.plant
+
+        def call(hook: str) -> None:
+            plant.raise_mistakes()
+            plant._hooks.call(hook, plant=plant, problem=self)
+            plant.raise_mistakes()
+
+        plant.kind.add_variables(self)
+        call("batchfw_add_variables")
+        self._takes_equipment = False
+        plant.kind.add_constraints(self)
+        call("batchfw_add_constraints")
+        self.ledger._closed = True
+        if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
+            # Nothing else holds a price that is "at least" its cost law down to that law.
+            self.prefer(self.ledger.investment * (100 / max(map(abs, terms.values()))))
+        self._fit_periods()
+        call("batchfw_limit_totals")
+        self._sealed = True
+
+    def _time_used(self) -> dict[str, Expr]:
+        used: dict[str, list[Expr]] = {}
+        for (_, period), hours in (*self.hours.items(), *self.reserved.items()):
+            used.setdefault(period, []).append(hours)
+        return {period: total(parts) for period, parts in used.items()}
+
+    def _fit_periods(self) -> None:
+        used = self._time_used()
+        for p in self.periods:
+            if p.name in used:
+                which = "the horizon" if p.name == WHOLE_HORIZON else f"period {p.name}"
+                because = f"{which} is {p.hours:,.6g} {self.plant.units.time}"
+                self.require("time_fits", used[p.name] <= p.hours, because=because)
+
+    @property
+    def maximises(self) -> bool:
+        return self.plant.structure.planned or bool(self.ledger.revenues)
+
+    @property
+    def net_cost(self) -> Expr:
+        return total(self.ledger.costs.values()) - total(self.ledger.revenues.values())
+
+    @cached_property
+    def translation(self) -> Translation:
+        from batchfw._model.to_linopy import Translation  # linopy takes a second to import
+
+        if not self._sealed:
+            raise ValueError("the linopy model exists only once every hook has run")
+        return Translation(self, self.net_cost, self.maximises)
+
+    @property
+    def model(self) -> linopy.Model:
+        return self.translation.model
+
+    def minlp(self) -> Minlp:
+        """The model as it stands, with any edits that a user made to it."""
+        translation = self.translation
+        return Minlp(
+            translation.model,
+            translation.labels,
+            translation.one,
+            self.curves,
+            self.bilinears,
+            self.definitions,
+            total(self.preference),
+            self.suggestions,
+            [
+                variable
+                for name, block in self.variable_blocks.items()
+                if name in self.design_choices
+                for variable in block.members.values()
+            ],
+            translation.reasons,
+            set(self.row_blocks),
+            self.plant.uses_speedup,
+        )
+
+    def withdraw_proof(self, reason: str) -> None:
+        if reason not in self.unproved:
+            self.unproved.append(reason)
+
+    def choose(
+        self,
+        name: str,
+        options: Sequence[T],
+        /,
+        *,
+        when: Expr | None = None,
+        design: bool = False,
+        **index: Hashable,
+    ) -> Choice[T]:
+        if design:
+            self.design_choices.add(name)
+        return Choice(self, name, options, Expr(1) if when is None else when, **index)
+
+    def log_of(self, value: Value) -> Expr:
+        if not isinstance(value, Tuned):
+            return Expr(math.log(value))
+        if value not in self._tuned:
+            ends = math.log(value.low), math.log(value.high)
+            self._tuned[value] = self.continuous("log_factor", *ends, factor=value.name)
+        return self._tuned[value]
+
+    def _check_new(self, name: str, taken: bool) -> None:
+        if not self._takes_equipment:
+            raise ValueError(f"add {name} in batchfw_add_variables, so that all plugins see it")
+        if taken:
+            self.plant.complain((), f"two items of the plant are called '{name}'; rename one")
+            self.plant.raise_mistakes()
+
+    def add_equipment(
+        self,
+        name: str,
+        size: SizeRange,
+        cost: CostLaw,
+        *,
+        installed: Expr | None = None,
+        parallel: Parallel | None = None,
+        count: int = 1,
+        role: str = "unit",
+        unit: str = "",
+        aliases: Sequence[str] = (),
+        alternative: tuple[str, str] | None = None,
+        logarithmic: bool = True,
+        account: str = "equipment",
+    ) -> Equipment:
+        self._check_new(name, name in self.equipment)
+        item = self.equipment[name] = Equipment(
+            self,
+            name,
+            size,
+            cost,
+            installed=Expr(1) if installed is None else installed,
+            parallel=parallel,
+            count=count,
+            role=role,
+            unit=unit,
+            aliases=aliases,
+            alternative=alternative,
+            logarithmic=logarithmic,
+        )
+        self.ledger.add_capital(account, item.capital)
+        return item
+
+    def add_connection(self, name: str, source: str, target: str, used: Expr) -> Connection:
+        self._check_new(name, name in self.connections)
+        self.connections[name] = Connection(name, source, target, used)
+        return self.connections[name]
+
+    def runs(self, product: str, period: str) -> Expr:
+        made = self.production[product, period]
+        if made.is_constant:
+            return Expr(made.constant > 0)
+        if (product, period) not in self._runs:
+            on = self._runs[product, period] = self.binary("runs", product=product, period=period)
+            self.require("made_only_if_run", made <= 0, when=[1 - on])
+        return self._runs[product, period]
+
+    def reserve_time(self, use: str, period: str, hours: Expr | float) -> None:
+        if self.ledger._closed:
+            raise ValueError("reserve time in batchfw_add_constraints")
+        self.reserved[use, period] = self.reserved.get((use, period), Expr()) + as_expr(hours)

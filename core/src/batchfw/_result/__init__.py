@@ -1,1 +1,0 @@
-"""Answers, and their independent verification."""

@@ -1,0 +1,162 @@
+"""`build` and `solve`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
+
+from batchfw._errors import InputError
+from batchfw._model.minlp import Minlp, Optimum
+from batchfw._model.solution import Solution
+from batchfw._monitor import Monitor, Progress
+from batchfw._plugins.built_ins import built_ins
+from batchfw._problem import Problem
+from batchfw._protocol import Plant, PlantProblem
+from batchfw._result import Result
+from batchfw._solving.infeasibility import explain
+from batchfw._solving.own_limits import notes_on_floors, withdraw_proof_at_own_limits
+from batchfw._solving.readout import read_solution
+from batchfw._solving.verification import SMALLEST_GAP, check, relative_gap
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+SOLVERS = ("highs", "scip")
+MODEL_EDITS = "edits to the model's objective"
+
+
+def build(plant: Plant) -> PlantProblem:
+    """Run every plugin's model hooks. Edit `.model` with linopy if you wish, then `solve` it."""
+    if "search" in plant.kind.features:
+        raise InputError(f"a {plant.kind.name} is solved by a search, so it has no model to build")
+    return Problem(plant)
+
+
+def solve(
+    subject: Plant | PlantProblem,
+    *,
+    solver: str = "highs",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the best plant. `gap` and `time_limit` default to the file's `solve` settings.
+
+    A result with a solution has passed verification; otherwise `VerificationError` is raised.
+    Ctrl-C returns the best answer so far, with `interrupted` set.
+    """
+    plant = subject if isinstance(subject, Plant) else subject.plant
+    gap = plant.spec.solve.gap if gap is None else gap
+    time_limit = plant.spec.solve.time_limit if time_limit is None else time_limit
+    check_settings(solver, gap, time_limit)
+    monitor = Monitor(solver, gap, time_limit, on_progress)
+    result = Result(
+        name=plant.spec.name,
+        kind=plant.kind.name,
+        solver=solver,
+        plugins=list(plant.plugins),
+        gap_limit=gap,
+        time_limit=time_limit,
+        units=plant.units.model_dump(),
+        overrides=json.loads(json.dumps(plant.overrides, default=str)),
+        inputs=json.loads(json.dumps(plant.data, default=str), parse_constant=str),
+    )
+    trusted: dict[str, float] = {}
+    with monitor._catching_interrupts():
+        if "search" in plant.kind.features:
+            plant.kind.search(monitor, result)
+        else:
+            problem = subject if isinstance(subject, Problem) else Problem(plant)
+            trusted = _solve_model(problem, monitor, result)
+        if result.objective is not None:
+            _grade(result)
+            check(plant, result, trusted)
+            result.verified = True
+        elif result.status == "no_solution" and not result.explanation:
+            result.explanation = [_why_stopped(monitor)]
+    result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
+    return result
+
+
+def check_settings(solver: str, gap: float, time_limit: float) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f"there is no solver '{solver}': choose from {', '.join(SOLVERS)}")
+    if not 0 <= gap <= 1:
+        raise InputError(f"the gap must be from 0 to 1, such as 1e-4, not {gap}")
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
+
+
+def _why_stopped(monitor: Monitor) -> str:
+    if monitor.interrupted:
+        return "interrupted before any solution was found"
+    if monitor.remaining < monitor.time_limit / 10:
+        return f"no solution was found in {monitor.time_limit:g} s; raise the time limit"
+    return "no solution was found, nor a proof that there is none; try the other solver"
+
+
+def _grade(result: Result) -> None:
+    assert result.objective is not None
+    result.gap = None if result.bound is None else relative_gap(result.objective, result.bound)
+    proved = result.gap is not None and result.gap <= max(result.gap_limit, SMALLEST_GAP)
+    result.status = "optimal" if proved else "feasible"
+
+
+def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str, float]:
+    """Fill the result, and return the costs that only the model can vouch for."""
+    minlp = problem.minlp()
+    sign = monitor._sign = -1.0 if problem.maximises else 1.0
+    result.sense = "max" if problem.maximises else "min"
+    try:
+        optimum: Optimum = built_ins().batchfw_optimise(minlp=minlp, monitor=monitor)
+    except ArithmeticError as error:
+        raise InputError(f"{error}; narrow the size ranges, or change the units") from error
+    result.method, result.notes = optimum.method, [*optimum.notes, *notes_on_floors(problem)]
+    result.bound = sign * optimum.bound if math.isfinite(optimum.bound) else None
+    if optimum.values is None:
+        if problem.unproved:
+            result.bound = None
+            if optimum.bound == math.inf:
+                result.explanation = ["none of the plants that were considered meets the demand"]
+                result.explanation += problem.unproved
+        elif optimum.bound == math.inf:
+            result.status, result.explanation = "infeasible", explain(problem, monitor)
+        return {}
+    solution = Solution(optimum.values[minlp.labels].tolist())
+    _write_back(problem, optimum.values)
+    result.objective = sign * optimum.cost + 0.0
+    from_the_model = list(problem.unproved)
+    read_solution(problem, solution, result)
+    withdraw_proof_at_own_limits(problem, solution, result)
+    if problem.unproved:
+        result.bound, result.notes = None, list(dict.fromkeys([*result.notes, *problem.unproved]))
+    problem.unproved = from_the_model  # the rest spoke of this answer, not of the next solve's
+    edits = optimum.cost - solution.value(problem.net_cost)
+    if abs(edits) <= 1e-9 * max(1.0, abs(optimum.cost)):
+        return {}
+    result.costs[MODEL_EDITS] = edits
+    result.notes.append(f"'{MODEL_EDITS}' cannot be verified against the plant file")
+    return {MODEL_EDITS: edits}
+
+
+def _write_back(problem: Problem, primal: NDArray[np.float64]) -> None:
+    """Let `problem.model` show the answer as if linopy had solved it."""
+    import numpy as np
+    from linopy.constants import Result as Solved
+    from linopy.constants import Solution as Values
+    from linopy.constants import Status
+
+    model = problem.model
+    terms = model.objective.expression
+    worth = float(np.nansum(terms.coeffs.values * primal[terms.vars.values]))
+    status = Status.from_termination_condition("optimal")  # any other makes linopy log a warning
+    model.assign_result(Solved(status, Values(primal, objective=worth)))
+    model.termination_condition = "unknown"  # the result's status is the one to read
+
+
+def minlp_of(plant: Plant) -> Minlp:
+    """What `solve` would hand to the solver."""
+    return cast(Problem, build(plant)).minlp()

@@ -1,0 +1,96 @@
+"""Independent verification of a whole result."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+
+from batchfw._audit import Audit
+from batchfw._errors import PluginError, VerificationError
+from batchfw._protocol import Plant
+from batchfw._result import Result
+
+SMALLEST_GAP = 1e-7
+"""A smaller gap is lost in the solvers' own tolerances, so it counts as closed."""
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The one gap formula: solvers disagree on theirs."""
+    difference = abs(objective - bound)
+    return 0.0 if difference <= 1e-9 else difference / max(abs(objective), 1e-9)
+
+
+def verify(plant: Plant, result: Result) -> None:
+    """Raise `VerificationError` unless the result is a solution of the plant, rightly priced.
+
+    The bound is the solver's proof, and cannot be checked by arithmetic.
+    """
+    check(plant, result, {})
+
+
+def check(plant: Plant, result: Result, trusted_costs: Mapping[str, float]) -> None:
+    if result.status not in ("optimal", "feasible") or result.objective is None:
+        raise VerificationError(f"the result is {result.status}: it holds no solution to check")
+    audit = Audit(plant, result)
+    for account, amount in trusted_costs.items():
+        audit.cost(account, amount)
+    steps: list[Callable[[], object]] = [
+        lambda: plant.kind.verify(result, audit),
+        lambda: plant._hooks.call("batchfw_verify", plant=plant, result=result, audit=audit),
+        lambda: _check_time(plant, result, audit),
+        lambda: _check_books(result, audit),
+        lambda: _check_claims(result, audit),
+    ]
+    for step in steps:
+        try:
+            step()
+        except (PluginError, LookupError, TypeError, ValueError, ArithmeticError) as error:
+            audit.failures.append(f"the result is incomplete or malformed ({error!r})")
+            raise VerificationError(*audit.failures) from error
+    if audit.failures:
+        raise VerificationError(*audit.failures)
+
+
+def _check_time(plant: Plant, result: Result, audit: Audit) -> None:
+    used: defaultdict[str, float] = defaultdict(float)
+    for row in result.rows("production"):
+        audit.at_most(0, row["hours"] or 0.0, f"hours of {row['product']}")
+        used[row["period"]] += row["hours"] or 0.0
+    reserved = {(row["use"], row["period"]): row["hours"] for row in result.rows("reserved_time")}
+    for use, period in {*reserved, *audit._reserved}:
+        hours = reserved.get((use, period), 0.0)
+        audit.at_most(audit._reserved[use, period], hours, f"time for {use} in {period}")
+        used[period] += hours
+    for p in plant.structure.periods:
+        audit.at_most(used[p.name], p.hours, f"time used in period {p.name}")
+
+
+def _check_books(result: Result, audit: Audit) -> None:
+    for name, count in Counter(item.name for item in result.equipment).items():
+        audit.require(count == 1, f"{name} is listed {count} times")
+        audit.require(name in audit._checked_items, f"{name} is not equipment of this plant")
+    scale = max([1.0, *(1e-3 * abs(a) for a in (result.costs | result.revenues).values())])
+    for stated, recomputed in ((result.costs, audit._costs), (result.revenues, audit._revenues)):
+        for account in sorted({*stated, *recomputed}):
+            what = f"the account '{account}'"
+            if account not in recomputed:
+                what += ", which no verifier recomputes"
+            audit.equal(stated.get(account, 0.0), recomputed[account], what, scale=scale)
+    audit.equal(result.investment or 0.0, audit._investment, "the investment")
+    net = sum(result.costs.values()) - sum(result.revenues.values())
+    expected = net if result.sense == "min" else -net
+    audit.equal(result.objective or 0.0, expected, "the objective")
+
+
+def _check_claims(result: Result, audit: Audit) -> None:
+    objective, bound = result.objective or 0.0, result.bound
+    if bound is None:
+        audit.require(result.status != "optimal", "it is called optimal without a bound")
+        return
+    ends = (bound, objective) if result.sense == "min" else (objective, bound)
+    audit.at_most(*ends, "the bound is on the wrong side of the objective")
+    gap = relative_gap(objective, bound)
+    audit.equal(result.gap or 0.0, gap, "the gap", scale=1e-3)
+    if result.status == "optimal":
+        allowed = max(result.gap_limit, SMALLEST_GAP)
+        audit.at_most(gap, allowed, "the gap of an optimal answer", scale=0)

@@ -1,0 +1,50 @@
+"""What the built-ins use beyond `batchfw.sdk`: for programs that run plugins, or solve models."""
+
+from batchfw._drawing import PAGE_WIDTH
+from batchfw._model.equipment import least_log_size
+from batchfw._model.formula import Definition, Span
+from batchfw._model.line import Case, Term
+from batchfw._model.minlp import Minlp, Optimum
+from batchfw._monitor import Part
+from batchfw._plant.factor import DEFAULT, Value
+from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec
+from batchfw._plant.structure import WHOLE_HORIZON
+from batchfw._plugins.registry import Hooks, Registry, canonical
+from batchfw._reading.overrides import parse_assignments, parse_value
+from batchfw._reading.scalars import as_name
+from batchfw._reading.text import UnknownCodePage, code_page_spelling, decode, read_bytes
+from batchfw._solving.solve import SOLVERS, check_settings, minlp_of
+from batchfw._solving.verification import SMALLEST_GAP, relative_gap
+
+__all__ = [
+    "DEFAULT",
+    "DEFAULT_GAP",
+    "DEFAULT_TIME_LIMIT",
+    "PAGE_WIDTH",
+    "SMALLEST_GAP",
+    "SOLVERS",
+    "WHOLE_HORIZON",
+    "Case",
+    "Definition",
+    "Hooks",
+    "Minlp",
+    "Optimum",
+    "Part",
+    "PlantSpec",
+    "Registry",
+    "Span",
+    "Term",
+    "UnknownCodePage",
+    "Value",
+    "as_name",
+    "canonical",
+    "check_settings",
+    "code_page_spelling",
+    "decode",
+    "least_log_size",
+    "minlp_of",
+    "parse_assignments",
+    "parse_value",
+    "read_bytes",
+    "relative_gap",
+]

@@ -1,0 +1,70 @@
+"""`batchfw init`, `check` and `verify`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import click
+
+import batchfw
+from batchfw import VerificationError, build, load, read_result
+from batchfw.host import Registry
+from batchfw.sdk import InputError, Mistake
+from batchfw_builtin.commands import options
+from batchfw_builtin.report.formatting import verdict
+
+
+@click.command()
+@click.argument("file", default=options.DEFAULT_FILE, type=click.Path(path_type=Path))
+@click.option("--example", default="demo", show_default=True, metavar="NAME")
+def init(file: Path, example: str) -> None:
+    """Write an example to plant.yaml, to start from."""
+    content = Registry().example(example).path.read_bytes()
+    try:
+        with file.open("xb") as target:
+            target.write(content)
+    except FileExistsError:
+        remedy = "exists already; move it, or name another file: batchfw init other.yaml"
+        raise InputError(Mistake(remedy, str(file))) from None
+    except OSError as error:
+        raise InputError(Mistake(f"cannot be written ({error.strerror})", str(file))) from None
+    click.echo(f"Wrote {file}. Edit it, then: batchfw run {file}")
+
+
+@click.command()
+@options.plant_options
+def check(
+    file: Path | None, example: str | None, plugins: str | None, assignments: tuple[str, ...]
+) -> None:
+    """Report every mistake in a plant file, without solving."""
+    plant = options.open_plant(file, example, plugins, assignments)
+    if "search" not in plant.kind.features:
+        build(plant)
+    options.say_notices(plant)
+    used = ", ".join(plant.plugins) or "none"
+    click.echo(f"No mistakes found in '{plant.spec.name}' ({plant.kind.name}; plugins: {used}).")
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("result_file", metavar="RESULT.json", type=click.Path(path_type=Path))
+def verify(file: Path, result_file: Path) -> None:
+    """Check a stored result against a plant file, by plain arithmetic.
+
+    It uses the plugins and --set values that the result records. FILE may also name an example.
+    """
+    result = read_result(result_file)
+    examples = {} if file.exists() else Registry().examples()
+    path = examples[str(file)].path if str(file) in examples else file
+    for key, value in result.overrides.items():
+        options.say(f"notice: the result was solved with --set {key}={value}")
+    plant = load(path, plugins=result.plugins, overrides=result.overrides)
+    try:
+        batchfw.verify(plant, result)
+    except VerificationError as error:
+        for failure in error.failures:
+            options.say(f"error: {result_file}: {failure}")
+        options.say(f"{result_file} is not a solution of {file}; solve the file again.")
+        sys.exit(2)
+    click.echo(f"{result_file} is a solution of {file}, and its costs add up.\n{verdict(result)}")

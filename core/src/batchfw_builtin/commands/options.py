@@ -1,0 +1,122 @@
+"""Options and steps that several commands share."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from batchfw import load
+from batchfw.host import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Registry, parse_assignments
+from batchfw.sdk import InputError, Plant
+
+F = TypeVar("F", bound=Callable[..., Any])
+DEFAULT_FILE = Path("plant.yaml")
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def plant_options(command: F) -> F:
+    """Adds `file`, `example`, `plugins` and `assignments`."""
+    return _together(
+        click.argument("file", required=False, type=click.Path(path_type=Path)),
+        click.option("--example", metavar="NAME", help="Use a built-in example instead of FILE."),
+        click.option("--plugins", metavar="A,B|none", help="Replace the file's list of plugins."),
+        click.option(
+            "--set",
+            "assignments",
+            multiple=True,
+            metavar="PATH=VALUE",
+            help="Change one value, such as stages.reactor.out_of_phase=2.",
+        ),
+    )(command)
+
+
+def solve_options(command: F) -> F:
+    """Adds `solver`, `gap` and `time_limit`."""
+    return _together(
+        click.option(
+            "--solver",
+            type=click.Choice(SOLVERS, case_sensitive=False),
+            default=SOLVERS[0],
+            show_default=True,
+        ),
+        click.option(
+            "--gap", type=float, help=f"Relative gap that counts as optimal.  [{DEFAULT_GAP:g}]"
+        ),
+        click.option(
+            "--time-limit",
+            type=float,
+            metavar="SECONDS",
+            help=f"For the whole solve.  [{DEFAULT_TIME_LIMIT:g}]",
+        ),
+    )(command)
+
+
+def say(message: str) -> None:
+    """Standard output is kept for the answer."""
+    click.echo(message, err=True)
+
+
+def plugin_names(option: str | None) -> list[str] | None:
+    if option is None:
+        return None
+    names = [name.strip() for name in option.split(",") if name.strip()]
+    return [] if [name.lower() for name in names] == ["none"] else names
+
+
+def locate(file: Path | None, example: str | None) -> Path:
+    if file and example:
+        raise InputError("give a FILE or --example, but not both")
+    if example is not None:
+        return Registry().example(example).path
+    if file is None and DEFAULT_FILE.exists():
+        say(f"Using {DEFAULT_FILE} in this folder.")
+        return DEFAULT_FILE
+    if file is None:
+        say(f"No {DEFAULT_FILE} in this folder: using the built-in example 'demo'.")
+    return file or Registry().example("demo").path
+
+
+def open_plant(
+    file: Path | None, example: str | None, plugins: str | None, assignments: Sequence[str]
+) -> Plant:
+    overrides = parse_assignments(assignments)
+    return load(locate(file, example), plugins=plugin_names(plugins), overrides=overrides)
+
+
+def say_notices(plant: Plant) -> None:
+    for notice in plant.notices:
+        say(f"notice: {notice}")
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Solvers print from C, and plugins may print: neither may spoil `--json`."""
+    stream, sys.stdout = sys.stdout, sys.stderr
+    with suppress(BrokenPipeError):
+        stream.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        if sys.platform != "win32":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+        sys.stdout = stream

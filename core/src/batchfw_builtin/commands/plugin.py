@@ -1,0 +1,27 @@
+"""The hooks of the basic commands."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from batchfw.sdk import hookimpl
+
+if TYPE_CHECKING:
+    import click
+
+
+@hookimpl
+def batchfw_commands() -> list[click.Command]:
+    from batchfw_builtin.commands import export, files, listings, report, run, schema
+
+    return [
+        run.run,
+        files.check,
+        files.init,
+        files.verify,
+        schema.schema,
+        export.export,
+        report.report,
+        listings.examples,
+        listings.plugins,
+    ]

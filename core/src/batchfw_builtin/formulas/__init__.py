@@ -1,0 +1,1 @@
+"""Programs with general formulas: interval bounds, cuts and local tuning."""

@@ -1,0 +1,30 @@
+"""The hooks of the search over general formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from batchfw.host import Minlp, Optimum, Span
+from batchfw.sdk import Expr, Formula, Monitor, hookimpl
+
+
+@hookimpl
+def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
+    if not minlp.definitions:
+        return None
+    from batchfw_builtin.formulas.search import Search
+    from batchfw_builtin.solver.program import read_program
+
+    return Search(read_program(minlp), monitor, minlp.uses_speedup).run().by_label(minlp)
+
+
+def span(
+    formula: Formula,
+    inputs: Sequence[Expr],
+    boxes: Sequence[Sequence[tuple[float, float]]],
+    precision: float,
+) -> Span:
+    """Behind `Formula.span`."""
+    from batchfw_builtin.formulas import extremes
+
+    return extremes.span(formula, inputs, boxes, precision)

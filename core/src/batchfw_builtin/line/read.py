@@ -1,0 +1,166 @@
+"""The line's part of a result."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from batchfw.host import Case
+from batchfw.sdk import Expr, LineModel, PlantProblem, Result, Solution, StageModel
+
+
+def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None:
+    line, units = problem.line, problem.plant.units
+    assert line is not None
+    mass, time = units.mass, units.time
+    chosen = [model for model in line.stages if solution.is_on(model.active)]
+    built = [buffer for buffer in line.buffers.values() if solution.is_on(buffer.built)]
+
+    def unlog(logs: dict[Case, Expr], case: Case) -> float | None:
+        return math.exp(solution.value(logs[case])) if case in logs else None
+
+    for row in result.tables["production"].rows:
+        pace = math.exp(solution.value(line.log_hours_per_kg[row["product"], row["period"]]))
+        row["hours"] = row["amount"] * pace
+    result.add_table(
+        "stages",
+        "Stages",
+        dict.fromkeys(("stage", "operation", "configuration", "kind", "tank_after"), "")
+        | {"in_phase": "", "out_of_phase": ""},
+        [
+            {
+                "stage": model.stage.name,
+                "operation": model.operation,
+                "configuration": model.configuration,
+                "kind": model.stage.kind,
+                "tank_after": _tank_after(model, chosen, line, solution),
+                "in_phase": solution.pick(model.parallel.in_phase),
+                "out_of_phase": solution.pick(model.parallel.out_of_phase),
+            }
+            for model in chosen
+        ],
+        index=["stage"],
+    )
+    for model in chosen:
+        for item in model.equipment:
+            result.item(item.name).stage = model.stage.name
+
+    uses = {
+        case: [_use(problem, solution, model, case) for model in chosen if case in model.steps]
+        for case in line.cases
+    }
+    result.add_table(
+        "stage_use",
+        "Use of each stage",
+        {"product": "", "period": "", "stage": "", "batch": mass}
+        | dict.fromkeys(("fill", "process", "empty"), time)
+        | {"volume_use": "share", "time_use": "share"},
+        [
+            {"product": product, "period": period, **use}
+            for (product, period), case in line.alike.items()
+            for use in uses[case]
+        ],
+        index=["product", "period", "stage"],
+    )
+    result.add_table(
+        "pace",
+        "Time per unit mass",
+        {"product": "", "period": "", "hours_per_kg": f"{time}/{mass}"},
+        [
+            {"product": p, "period": t, "hours_per_kg": unlog(line.log_hours_per_kg, (p, t))}
+            for p, t in line.alike
+        ],
+        index=["product", "period"],
+    )
+    if built:
+        result.add_table(
+            "tank_batches",
+            "Batches into and out of each tank",
+            {"tank": "", "product": "", "period": "", "batch_in": mass, "batch_out": mass},
+            [
+                {"tank": buffer.site.name, "product": pair[0], "period": pair[1]}
+                | {"batch_in": unlog(buffer.log_batch_in, pair)}
+                | {"batch_out": unlog(buffer.log_batch_out, pair)}
+                for buffer in built
+                for pair in line.alike
+            ],
+            index=["tank", "product", "period"],
+        )
+    tanks_after = {row["stage"] for row in result.tables["stages"].rows if row["tank_after"]}
+    result.add_table(
+        "batches",
+        "Batches and bottlenecks",
+        {"product": "", "period": "", "from": "", "to": "", "batch": mass, "cycle_time": time}
+        | {"size_limit": "", "bottleneck": ""},
+        [
+            _summary(case, stretch, unlog(line.log_hours_per_kg, case) or 0.0)
+            for case in line.cases
+            for stretch in _stretches(uses[case], chosen, tanks_after)
+        ],
+        index=["product", "period", "from"],
+        summary=True,
+    )
+
+
+def _tank_after(
+    model: StageModel, chosen: list[StageModel], line: LineModel, solution: Solution
+) -> str | None:
+    if model is not [m for m in chosen if m.operation == model.operation][-1]:
+        return None
+    sites = [b.site for b in line.buffers.values() if solution.is_on(b.built)]
+    return next((site.name for site in sites if site.after == model.operation), None)
+
+
+def _use(
+    problem: PlantProblem, solution: Solution, model: StageModel, case: Case
+) -> dict[str, Any]:
+    assert problem.line is not None
+    per_mass = dict.fromkeys(("fill", "process", "empty"), 0.0)
+    for step in model.steps[case]:
+        per_mass[step.part] += step.time_per_mass(solution)
+    log_available = problem.line.log_hours_per_kg[case] + model.parallel.log_out_of_phase
+    use: dict[str, Any] = {"stage": model.stage.name}
+    use["time_use"] = sum(per_mass.values()) / math.exp(solution.value(log_available))
+    if case not in model.log_batch:
+        return use
+    use["batch"] = math.exp(solution.value(model.log_batch[case]))
+    use |= {part: time * use["batch"] for part, time in per_mass.items()}
+    log_load = model.log_batch[case] - model.parallel.log_in_phase
+    fills = [
+        math.exp(solution.value(problem.log_of(factor) + log_load - equipment.log_size))
+        for item, equipment in zip(model.stage.parts, model.equipment, strict=True)
+        if (factor := item.size_factor.at(*case)) != 0
+    ]
+    return use | {"volume_use": max(fills, default=None)}
+
+
+def _stretches(
+    uses: list[dict[str, Any]], chosen: list[StageModel], tanks_after: set[str]
+) -> list[list[dict[str, Any]]]:
+    by_stage = {use["stage"]: use for use in uses}
+    stretches: list[list[dict[str, Any]]] = [[]]
+    for name in (model.stage.name for model in chosen):
+        if name in by_stage:
+            stretches[-1].append(by_stage[name])
+        if name in tanks_after:
+            stretches.append([])
+    return [stretch for stretch in stretches if stretch]
+
+
+def _summary(case: Case, stretch: list[dict[str, Any]], pace: float) -> dict[str, Any]:
+    def fullest(share: str) -> str | None:
+        most = max(use.get(share) or 0.0 for use in stretch)
+        tied = [use["stage"] for use in stretch if (use.get(share) or 0.0) > most * (1 - 1e-4)]
+        return ", ".join(tied) or None
+
+    batch = next((use["batch"] for use in stretch if "batch" in use), None)
+    return {
+        "product": case[0],
+        "period": case[1],
+        "from": stretch[0]["stage"],
+        "to": stretch[-1]["stage"],
+        "batch": batch,
+        "cycle_time": batch and batch * pace,
+        "size_limit": fullest("volume_use"),
+        "bottleneck": fullest("time_use"),
+    }

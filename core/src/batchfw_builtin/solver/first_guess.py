@@ -1,0 +1,55 @@
+"""Good designs, found cheaply. An incumbent lets the bounds be narrowed before the real search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from batchfw_builtin.solver.linear import Floats, Linear
+from batchfw_builtin.solver.lp import Lp
+from batchfw_builtin.solver.pricing import Pricer
+from batchfw_builtin.solver.request import Request
+from batchfw_builtin.solver.search import Search
+from batchfw_builtin.solver.tightening import propagated
+
+
+def try_suggestions(search: Search) -> None:
+    if search.program.suggestions is not None:
+        _explore(search, search.domain.with_rows(search.program.suggestions))
+
+
+def try_near_a_local_optimum(search: Search) -> None:
+    """Over wide ranges the relaxation of a product is too weak to point at good designs."""
+    program, domain = search.program, search.domain
+    if not len(program.bilinears):
+        return
+    start = Lp(search.relaxation.build(domain), search.deadline, 1e-7).solve()
+    if start is None:
+        return
+    smooth = replace(program, linear=replace(domain, integer=np.zeros(domain.width, dtype=bool)))
+    pricer = Pricer(smooth, start, search.deadline, lambda: search.monitor.should_stop)
+    if local := pricer.price(1e-4):
+        try_near(search, domain, local.point, 1.3)
+
+
+def try_near(search: Search, domain: Linear, point: Floats, factor: float) -> None:
+    """Search where every rate is within a factor of the point's."""
+    rates = np.unique(search.program.bilinears.rate)
+    search.relaxation.learn_prices(point)
+    search.relaxation.touch(point, around=(0.05, 0.15))
+    lower, upper = domain.lower.copy(), domain.upper.copy()
+    lower[rates] = (point[rates] / factor).clip(lower[rates], upper[rates])
+    upper[rates] = (point[rates] * factor).clip(lower[rates], upper[rates])
+    _explore(search, propagated(search.program, replace(domain, lower=lower, upper=upper)))
+
+
+def _explore(search: Search, part: Linear) -> None:
+    """The bound of a part says nothing of the whole, so it is dropped."""
+    if (seconds := search.seconds_to_search / 3) <= 0:
+        return
+    request = Request(
+        max(search.gap, 1e-3), seconds, lambda *_: search.monitor.should_stop, node_limit=200
+    )
+    for point in search.branch_and_bound(part, request).points[:1]:
+        search.price(point)

@@ -1,0 +1,24 @@
+"""The hooks of the solver."""
+
+from __future__ import annotations
+
+from batchfw.host import Minlp, Optimum
+from batchfw.sdk import Monitor, hookimpl
+
+
+@hookimpl
+def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
+    if minlp.definitions:
+        return None
+    from batchfw_builtin.solver.loop import optimise
+    from batchfw_builtin.solver.program import read_program
+
+    return optimise(read_program(minlp), monitor, minlp.uses_speedup).by_label(minlp)
+
+
+@hookimpl
+def batchfw_find_conflict(minlp: Minlp, monitor: Monitor) -> list[str]:
+    from batchfw_builtin.solver.conflict import find_conflict
+    from batchfw_builtin.solver.program import read_program
+
+    return list(find_conflict(read_program(minlp), monitor))

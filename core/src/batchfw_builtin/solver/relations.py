@@ -1,0 +1,90 @@
+"""The declared relations as arrays over the program's columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from batchfw_builtin.solver.linear import Floats, Ints, Mask, Rows
+
+SMALL = 1e-3
+"""Errors in a curve count as relative down to this value, and as absolute below it."""
+
+
+@dataclass(frozen=True)
+class _Arrays:
+    result: Ints
+
+    def __len__(self) -> int:
+        return len(self.result)
+
+    def __getitem__(self, which: Mask | Ints) -> Self:
+        return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class Curves(_Arrays):
+    """side * (result - switch * f(argument / switch)) >= 0; f is exp where `exponent` is NaN."""
+
+    argument: Ints
+    switch: Ints
+    exponent: Floats
+    side: Floats
+    convex: Mask
+
+    def f(self, at: Floats) -> Floats:
+        is_exp = np.isnan(self.exponent)
+        power = np.maximum(at, 0) ** np.where(is_exp, 1, self.exponent)
+        return np.where(is_exp, np.exp(np.minimum(at, 700)), power)
+
+    def position(self, point: Floats) -> Floats:
+        """Where on each curve the point lies."""
+        on = point[self.switch]
+        return np.where(on > 1e-7, point[self.argument] / np.maximum(on, 1e-7), 0.0).clip(-60, 60)
+
+    def value(self, point: Floats) -> Floats:
+        return point[self.switch] * self.f(self.position(point))
+
+    def shortfall(self, point: Floats) -> Floats:
+        value = self.value(point)
+        return self.side * (value - point[self.result]) / np.maximum(value, SMALL)
+
+    def tangents(self, at: Floats, width: int) -> Rows:
+        is_exp = np.isnan(self.exponent)
+        # Flatter or steeper than this, a solver would drop coefficients.
+        at = np.where(is_exp, np.maximum(at, -24), np.maximum(at, 1e-9))
+        value = self.f(at)
+        slope = np.where(is_exp, value, value * self.exponent / np.where(is_exp, 1, at))
+        scale = self.side / np.maximum(value, SMALL)
+        return Rows.at_least_zero(
+            [self.result, self.argument, self.switch],
+            [scale, -slope * scale, (slope * at - value) * scale],
+            width,
+        )
+
+
+@dataclass(frozen=True)
+class Bilinears(_Arrays):
+    """result >= factor * amount * rate."""
+
+    amount: Ints
+    rate: Ints
+    factor: Floats
+
+    def value(self, point: Floats) -> Floats:
+        return self.factor * point[self.amount] * point[self.rate]
+
+    def shortfall(self, point: Floats) -> Floats:
+        value = self.value(point)
+        return (value - point[self.result]) / np.maximum(value, SMALL)
+
+    def plane(self, amount: Floats, rate: Floats, one: int, width: int) -> Rows:
+        """The plane that touches each product at (amount, rate)."""
+        factor = self.factor
+        return Rows.at_least_zero(
+            [self.result, self.amount, self.rate, np.full(len(self), one)],
+            [np.ones(len(self)), -factor * rate, -factor * amount, factor * amount * rate],
+            width,
+        )

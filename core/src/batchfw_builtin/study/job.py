@@ -1,0 +1,121 @@
+"""One scenario, packed with all that a machine needs to solve it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import sys
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from batchfw.host import Registry
+from batchfw.sdk import InputError, Plant
+
+_LIBRARIES = ("highspy", "linopy", "pyscipopt", "scipy")
+
+
+@dataclass(frozen=True)
+class Settings:
+    plugins: list[str]
+    overrides: dict[str, Any]
+    solver: str
+    gap: float
+    time_limit: float
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`files` are by their path from the plant file's folder, as they were when the study began."""
+
+    plant_file: str
+    files: dict[str, bytes]
+    settings: Settings
+
+    def unpack(self, root: Path) -> Path:
+        """Write the files under `root`, deep enough for any `..`, and return the plant file."""
+        depth = max(Path(name).parts.count("..") for name in self.files)
+        folder = root.joinpath(*["plant"] * depth)
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in self.files.items():
+            if not Path(name).anchor:
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+            elif not os.path.isfile(name) or Path(name).read_bytes() != content:
+                remedy = "name it by a path from the plant file's folder, so that it is sent along"
+                raise OSError(f"{name} is missing or different on the worker; {remedy}")
+        return folder / self.plant_file
+
+
+class Packer:
+    """Packs the scenarios of one plant file, reading each file only once."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._read = cache(Path.read_bytes)
+
+    def pack(self, plant: Plant, solver: str, gap: float, time_limit: float) -> tuple[str, Job]:
+        """The job, and a key that changes with anything that could change its answer."""
+        if self._read(self._path) != self._path.read_bytes():
+            raise InputError(
+                f"{self._path} was edited while the study was reading it; run it again"
+            )
+        data, plugins = plant.data, tuple(plant.plugins)
+        # Whichever plugin reads a table, its name is a value in the plant's data.
+        named = {
+            text: self._read(plant.folder / text)
+            for text in _texts(data)
+            if os.path.isfile(plant.folder / text) and os.access(plant.folder / text, os.R_OK)
+        }
+        settings = Settings(
+            list(plugins), plant.overrides, solver, gap, time_limit, versions(plugins)
+        )
+        digests = {name: hashlib.sha256(content).hexdigest() for name, content in named.items()}
+        facts = json.dumps([data, digests, asdict(settings), _plugin_code(plugins)])
+        files = named | {self._path.name: self._read(self._path)}
+        key = hashlib.sha256(facts.encode()).hexdigest()[:20]
+        return key, Job(self._path.name, files, settings)
+
+
+@cache
+def versions(plugins: tuple[str, ...]) -> dict[str, str]:
+    from batchfw import __version__
+
+    found = {"batchfw": __version__} | {name: _version(name) for name in _LIBRARIES}
+    return found | {f"plugin {p.name}": _version(p.origin) for p in Registry().select(plugins)}
+
+
+def _version(distribution: str) -> str:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "none"
+
+
+@cache
+def _plugin_code(plugins: tuple[str, ...]) -> str:
+    """Someone who is writing a plugin changes its code without changing its version."""
+    digest = hashlib.sha256()
+    for plugin in Registry().select(plugins):
+        module = getattr(plugin.module, "__module__", getattr(plugin.module, "__name__", ""))
+        package = sys.modules.get(module.partition(".")[0])
+        sources = [f for p in getattr(package, "__path__", ()) for f in Path(p).rglob("*.py")]
+        for source in sorted(sources) or [Path(getattr(package, "__file__", None) or "")]:
+            if source.is_file():
+                digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _texts(data: Any) -> Iterator[str]:
+    if isinstance(data, dict | list):
+        for item in data.values() if isinstance(data, dict) else data:
+            yield from _texts(item)
+    elif isinstance(data, str):
+        name = unicodedata.normalize("NFC", data).strip()  # as a plugin may come to spell it
+        yield from (data, name, name.replace("\\", "/"))
