@@ -14,6 +14,7 @@ from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
 from batchfw._model.minlp import Minlp
 from batchfw._model.relations import NonlinearPart
+from batchfw._model.solution import Heuristic
 from batchfw._plant.factor import Tuned, Value
 from batchfw._plant.sizes import CostLaw, SizeRange
 from batchfw._plant.structure import WHOLE_HORIZON
@@ -45,6 +46,7 @@ class Problem(NonlinearPart):
         self.line: LineModel | None = None
         self.design_choices = {"catalogue", "in_phase", "out_of_phase", "configuration", "built"}
         self.stash = Stash()
+        self.heuristics: list[Heuristic] = []
         self.unproved: list[str] = []
         """Why the model's bound may not be the plant's."""
         self._tuned: dict[Tuned, Expr] = {}
@@ -119,6 +121,7 @@ class Problem(NonlinearPart):
             self.definitions,
             total(self.preference),
             self.suggestions,
+            self.heuristics,
             [
                 variable
                 for name, block in self.variable_blocks.items()
@@ -129,6 +132,9 @@ class Problem(NonlinearPart):
             set(self.row_blocks),
             self.plant.uses_speedup,
         )
+
+    def add_heuristic(self, search: Heuristic) -> None:
+        self.heuristics.append(search)
 
     def withdraw_proof(self, reason: str) -> None:
         if reason not in self.unproved:

@@ -15,7 +15,7 @@ from batchfw._model.expr import Condition, Expr
 from batchfw._model.formula import Formula
 from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
-from batchfw._model.solution import Solution
+from batchfw._model.solution import Heuristic, Solution
 from batchfw._monitor import Monitor
 from batchfw._plant.factor import Value
 from batchfw._plant.fields import Spec
@@ -262,6 +262,15 @@ class PlantProblem(Protocol):
 
     def suggest(self, expr: Expr, value: float) -> None:
         """Part of a first guess. All suggestions are tried together; none binds the answer."""
+
+    def add_heuristic(self, search: Heuristic) -> None:
+        """Offer a search of your own for good answers. It cannot change the optimum.
+
+        `search(design)` is a generator. `design` holds the equipment to search for: which items
+        are installed, their sizes and their copies; read nothing else from it. Yield a better
+        guess, as (expression, value) pairs, or else None, every few hundredths of a second. It may
+        go on for ever, and may run in a thread: the solver decides how long to listen.
+        """
 
     def prefer(self, expr: Expr) -> None:
         """Among equally good settings of the chosen design, report one where this is least."""

@@ -5,6 +5,7 @@ from batchfw._model.equipment import least_log_size
 from batchfw._model.formula import Definition, Span
 from batchfw._model.line import Case, Term
 from batchfw._model.minlp import Minlp, Optimum
+from batchfw._model.solution import Guess, Heuristic
 from batchfw._monitor import Part
 from batchfw._plant.factor import DEFAULT, Value
 from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec
@@ -26,6 +27,8 @@ __all__ = [
     "WHOLE_HORIZON",
     "Case",
     "Definition",
+    "Guess",
+    "Heuristic",
     "Hooks",
     "Minlp",
     "Optimum",

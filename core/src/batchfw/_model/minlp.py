@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from batchfw._model.expr import Condition, Expr
 from batchfw._model.formula import Definition
 from batchfw._model.relations import Bilinear, Curve
+from batchfw._model.solution import Heuristic
 
 if TYPE_CHECKING:
     import linopy
@@ -32,6 +33,7 @@ class Minlp:
     definitions: list[Definition]
     preference: Expr
     suggestions: Sequence[Condition]
+    heuristics: Sequence[Heuristic]
     design: Sequence[int]
     """The variables that choose sizes, copies, configurations and tanks."""
     reasons: dict[int, str]

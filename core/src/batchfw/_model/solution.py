@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from batchfw._model.choice import Choice
@@ -29,3 +29,8 @@ class Solution:
             if self.is_on(picked):
                 return option
         raise ValueError("no option of this choice is picked")
+
+
+Guess = Iterable[tuple[Expr, float]]
+"""Values for some expressions. The solver completes, prices and checks the rest."""
+Heuristic = Callable[[Solution], Iterable[Guess | None]]

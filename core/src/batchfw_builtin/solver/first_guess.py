@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import numpy as np
 
+from batchfw.sdk import Solution
+from batchfw_builtin.solver.engine import solve_milp
 from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.pricing import Pricer
+from batchfw_builtin.solver.program import equal_to_zero
 from batchfw_builtin.solver.request import Request
 from batchfw_builtin.solver.search import Search
 from batchfw_builtin.solver.tightening import propagated
@@ -17,6 +21,32 @@ from batchfw_builtin.solver.tightening import propagated
 def try_suggestions(search: Search) -> None:
     if search.program.suggestions is not None:
         _explore(search, search.domain.with_rows(search.program.suggestions))
+
+
+def try_heuristics(search: Search) -> None:
+    """Listen to each plugin's own search until it stalls."""
+    program = search.program
+    if not program.heuristics:
+        return
+    point = search.best.point if search.best else program.linear.lower.clip(-1e9)
+    if program.design and not search.best:
+        design = np.isin(np.arange(program.linear.width), program.design)
+        relaxed = search.relaxation.build(replace(search.domain, integer=design))
+        request = Request(1e-2, search.seconds_to_search / 6, lambda *_: search.monitor.should_stop)
+        point = next(iter(solve_milp(search.monitor.solver, relaxed, request).points), point)
+    for heuristic in program.heuristics:
+        started = improved = time.monotonic()
+        deadline, best = started + search.seconds_to_search / 2, None
+        for guess in heuristic(Solution(point[program.column].tolist())):
+            now = time.monotonic()
+            if guess is not None:
+                best, improved = list(guess), now
+            patience = max(3 * (improved - started), search.monitor.time_limit / 200)
+            if now > min(deadline, improved + patience) or search.monitor.should_stop:
+                break
+        exprs = [expr - value for expr, value in best or ()]
+        if rows := equal_to_zero(exprs, program.column, program.linear.width):
+            _explore(search, search.domain.with_rows(rows))
 
 
 def try_near_a_local_optimum(search: Search) -> None:

@@ -47,6 +47,7 @@ def optimise(
         _try_the_bare_design(search)
         if search.best is None:
             first_guess.try_near_a_local_optimum(search)
+        first_guess.try_heuristics(search)
     for number in itertools.count(1):
         if search.open_gap <= search.gap or search.bound == math.inf:
             break
@@ -65,7 +66,7 @@ def _try_the_bare_design(search: Search) -> None:
         return
     design = np.isin(np.arange(linear.width), program.design)
     bare = optimise(
-        replace(program, linear=replace(linear, integer=design), suggestions=None),
+        replace(program, linear=replace(linear, integer=design), suggestions=None, heuristics=()),
         Part(search.monitor, max(search.gap, 1e-3), search.seconds_to_search / 6),
         search.uses_speedup,
     )

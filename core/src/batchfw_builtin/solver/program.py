@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
-from batchfw.host import Definition, Minlp
-from batchfw.sdk import InputError
+from batchfw.host import Definition, Heuristic, Minlp
+from batchfw.sdk import Expr, InputError
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 from batchfw_builtin.solver.relations import Bilinears, Curves
 
@@ -33,6 +34,7 @@ class Program:
     suggestions: Rows | None = None
     design: tuple[int, ...] = ()
     """The integer columns that choose sizes, copies, configurations and tanks."""
+    heuristics: Sequence[Heuristic] = ()
 
     @property
     def is_linear(self) -> bool:
@@ -105,13 +107,14 @@ def read_program(minlp: Minlp) -> Program:
         column,
         minlp.definitions,
         reasons,
-        _suggestions(minlp, column, width),
+        equal_to_zero([condition.expr for condition in minlp.suggestions], column, width),
         tuple(column[list(minlp.design)].tolist()),
+        minlp.heuristics,
     )
 
 
-def _suggestions(minlp: Minlp, column: Ints, width: int) -> Rows | None:
-    exprs = [condition.expr for condition in minlp.suggestions]
+def equal_to_zero(exprs: Sequence[Expr], column: Ints, width: int) -> Rows | None:
+    exprs = [expr for expr in exprs if expr.terms]
     if not exprs:
         return None
     entries = [(n, v, c) for n, expr in enumerate(exprs) for v, c in expr.terms.items()]
