@@ -51,6 +51,8 @@ class BufferSite:
     fill_rate: float | None = None
     draw_rate: float | None = None
     opening_stock: float = 0.0
+    caps_each_batch: bool = False
+    """Whether the tank's rule only puts an upper limit on each of its batches separately."""
 
 
 @dataclass(frozen=True)

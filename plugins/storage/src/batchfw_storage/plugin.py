@@ -80,6 +80,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
                 fill_rate=tank.fill_rate,
                 draw_rate=tank.draw_rate,
                 opening_stock=tank.opening_stock,
+                caps_each_batch=tank.rule == "twice" and storage.cycle_times is None,
             )
         )
     for v in storage.vessels:
