@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
@@ -24,6 +25,7 @@ _ZERO = Factor(0.0)
 
 class Product(Spec):
     demand: NonNegative | None = Field(None, description="Mass to make over the horizon")
+    max_batch: Positive | None = Field(None, description="Its largest batch in any stage")
 
 
 class Item(Spec):
@@ -37,6 +39,7 @@ class Item(Spec):
     duty: Factor = Field(_ZERO, description="Size x time needed per unit mass")
     count: Annotated[Count, Field(le=MAX_COPIES)] = Field(1, description="Equal units in a copy")
     min_fill: Annotated[NonNegative, Field(le=1)] = Field(0.0, description="Least share filled")
+    max_fill: Annotated[Positive, Field(le=1)] = Field(1.0, description="Most share filled")
     cost_per_batch_per_size: Factor = Field(_ZERO, description="On the installed size")
 
 
@@ -48,6 +51,7 @@ class Stage(Item):
     time: Factor = Field(_ZERO, description="Fixed processing time of a batch")
     time_per_kg: Factor = Field(_ZERO, description="Adds this x (mass in a unit) ** time_exponent")
     time_exponent: Annotated[Positive, Field(le=1)] = 1.0
+    max_batch: Positive | None = Field(None, description="Over all the copies in phase")
     cost_per_batch: Factor = _ZERO
     cost_per_kg: Factor = _ZERO
     out_of_phase: Copies = Field(CopyRange(), description="Most copies taking turns")
@@ -77,8 +81,8 @@ class Stage(Item):
         for item in self.parts:
             faults += [(f"item {item.name} " if self.items else "") + f for f in self._lacks(item)]
         if self.kind == "semicontinuous":
-            batch_only = {"time", "time_per_kg", "cost_per_batch", "out_of_phase"}
-            batch_only |= {"size_factor", "min_fill", "cost_per_batch_per_size"}
+            batch_only = {"time", "time_per_kg", "cost_per_batch", "out_of_phase", "max_batch"}
+            batch_only |= {"size_factor", "min_fill", "max_fill", "cost_per_batch_per_size"}
             used = given.union(*(item.model_fields_set for item in self.items)) & batch_only
             if used:
                 faults.append(
@@ -95,7 +99,7 @@ class Stage(Item):
 
     def _lacks(self, item: Item) -> list[str]:
         faults = []
-        if item.size is None or item.size.most == float("inf"):
+        if item.size is None or item.size.most == math.inf:
             faults.append("needs a `size`: one number, a catalogue, or {min: ..., max: ...}")
         elif self.existing and item.size.least != item.size.most:
             faults.append("exists already, so give its one `size`")
@@ -103,6 +107,8 @@ class Stage(Item):
             faults.append("needs a `cost`, such as {coefficient: 250, exponent: 0.6}")
         if not item.model_fields_set & {"size_factor", "duty"}:
             faults.append("needs a `size_factor` (a vessel) or a `duty` (a rate item)")
+        if item.min_fill > item.max_fill:
+            faults.append("has a `min_fill` above its `max_fill`; swap them")
         return faults
 
     @property
@@ -127,6 +133,10 @@ class Stage(Item):
 
     def allowed(self, copies: CopyRange) -> range:
         return range(copies.max if self.existing else copies.min, copies.max + 1)
+
+    def largest_batch(self, product: Product) -> float:
+        """What `max_batch` allows here, whatever the vessels hold."""
+        return min(self.max_batch or math.inf, product.max_batch or math.inf)
 
     def serves(self, product: str) -> bool:
         """A product skips a stage that names it in `skip`, or whose factors for it are all 0."""

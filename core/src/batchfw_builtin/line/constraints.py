@@ -45,11 +45,21 @@ def add_constraints(problem: PlantProblem, line: LineModel) -> None:
 
 def _hold_batch(problem: PlantProblem, model: StageModel, case: Case) -> None:
     margin = math.log1p(problem.plant.structure.vessel_margin)
+    largest = model.stage.largest_batch(problem.plant.spec.products[case[0]])
+    if math.isfinite(largest):
+        problem.require(
+            "largest_batch",
+            model.log_batch[case] <= math.log(largest),
+            when=[model.active],
+            because=f"a batch of {case[0]} in {model.stage.name} is at most {largest:,.6g} "
+            f"{problem.plant.units.mass}",
+        )
     for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
         if (factor := item.size_factor.at(*case)) == 0:
             continue
         log_load = problem.log_of(factor) + model.log_batch[case] - model.parallel.log_in_phase
-        problem.require("holds_batch", equipment.log_size >= log_load + margin, when=[model.active])
+        log_needed = log_load + margin - math.log(item.max_fill)
+        problem.require("holds_batch", equipment.log_size >= log_needed, when=[model.active])
         if item.min_fill:
             problem.require(
                 "least_fill",

@@ -22,10 +22,16 @@ def has_batch_stage(stretch: Sequence[StageModel]) -> bool:
     return any(model.stage.kind == "batch" for model in stretch)
 
 
-def _capacities(model: StageModel, case: Case) -> Iterator[tuple[float, float]]:
-    """Log of the least and most mass that each vessel of the stage can be built to hold."""
+def _capacities(plant: Plant, model: StageModel, case: Case) -> Iterator[tuple[float, float]]:
+    """Log of the least and most mass that each vessel of the stage can be built to hold.
+
+    A stated largest batch counts as one more vessel.
+    """
+    stated = model.stage.largest_batch(plant.spec.products[case[0]])
+    if model.stage.kind == "batch" and math.isfinite(stated):
+        yield math.log(stated), math.log(stated)
     for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
-        low, high = span(item.size_factor.at(*case))
+        low, high = (end / item.max_fill for end in span(item.size_factor.at(*case)))
         if high > 0:
             largest = equipment.size_range.most * model.stage.in_phase.max
             yield least_log_size(equipment.size_range) - math.log(high), math.log(largest / low)
@@ -35,7 +41,8 @@ def _largest(plant: Plant, stretch: Sequence[StageModel], case: Case) -> float:
     held: dict[tuple[str, str], float] = {}
     for model in stretch:
         key = model.operation, model.configuration
-        held[key] = min([held.get(key, math.inf), *(most for _, most in _capacities(model, case))])
+        limits = [most for _, most in _capacities(plant, model, case)]
+        held[key] = min([held.get(key, math.inf), *limits])
     return min(
         (
             max(held.get((name, c.name), math.inf) for c in plant.structure.operations[name])
@@ -63,7 +70,7 @@ def batch_limits(
     plant: Plant, stretches: Sequence[Sequence[StageModel]], case: Case
 ) -> list[tuple[float, float] | None]:
     """Log of the least and largest batch in each stretch; None if the product has no batches."""
-    vessels = [ends for s in stretches for model in s for ends in _capacities(model, case)]
+    vessels = [ends for s in stretches for m in s for ends in _capacities(plant, m, case)]
     if not vessels:
         return [None] * len(stretches)
     floor = min(least for least, _ in vessels) + math.log(SMALLEST_FILL)

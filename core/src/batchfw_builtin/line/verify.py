@@ -167,12 +167,15 @@ class _Campaign:
     def check_batch_stage(self, stage: Stage, use: dict[str, Any], position: int) -> None:
         audit, batch, what = self.audit, use["batch"], f"{self.what} in {stage.name}"
         audit.require(batch > 0, f"the batch of {what} is not positive")
+        largest = stage.largest_batch(self.plant.spec.products[self.pair[0]])
+        audit.at_most(batch, largest, f"batch of {what}", scale=0)
         fills = []
         for item in stage.parts:
             if factor := self.factor(item.size_factor):
                 fills.append(factor * batch / self.installed(stage, item))
                 margin = 1 + self.plant.structure.vessel_margin
-                audit.at_most(fills[-1] * margin, 1, f"share of the volume filled by {what}")
+                filled = f"share of the volume filled by {what}"
+                audit.at_most(fills[-1] * margin, item.max_fill, filled)
                 audit.at_most(item.min_fill, fills[-1], f"least fill of {what}")
         audit.equal(use["volume_use"] or 0, max(fills, default=0), f"volume use of {what}")
         in_unit = batch / self.result.item(_main_item(stage)).in_phase

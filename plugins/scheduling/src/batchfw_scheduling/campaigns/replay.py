@@ -103,7 +103,8 @@ class Replay:
         for item in stage.parts:
             name = stage.equipment_name(item)
             load, size = first.amount * self._factor(item.size_factor), self._result.item(name).size
-            self._never(load > (size or 0.0) * (1 + _SHARE), first.start, f"{name} is overfilled")
+            room = (size or 0.0) * item.max_fill
+            self._never(load > room * (1 + _SHARE), first.start, f"{name} is overfilled")
         if stage.kind == "semicontinuous":
             self._takes_its_time(stage, self._held[stage.name])
 

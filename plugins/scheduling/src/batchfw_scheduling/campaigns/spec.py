@@ -62,7 +62,8 @@ class Campaigns(Spec):
                     assert item.size is not None
                     smallest = item.size.least or _LEAST_SHARE * item.size.most
                     if factor := _highest(item.size_factor.at(product, period)):
-                        batches.append(smallest / factor)
+                        largest = stage.largest_batch(plant.spec.products[product])
+                        batches.append(min(smallest * item.max_fill / factor, largest))
                     if duty := _highest(item.duty.at(product, period)):
                         flows.append(smallest / duty * _LEAST_SHARE * hours)
         if batches:
