@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 import batchfw
+from batchfw.sdk import Solution
 from plugins.layout.tests.plants import bare, random_footprint, random_list, solve
 
 SQUARES = {"a": [2, 2], "b": [2, 2]}
@@ -115,15 +116,11 @@ def chain(seed, count, **keys):
 )
 def test_the_first_guess_is_a_whole_layout_that_the_model_accepts(data):
     problem = batchfw.build(batchfw.load(data))
-    binaries = sum(
-        len(b.members)
-        for n, b in problem.variable_blocks.items()
-        if n in ("layout_side", "layout_bit")
-    )
-    assert len(problem.suggestions) >= binaries > 0
+    (search,) = problem.heuristics
+    guess = next(filter(None, search(Solution([]))))
     problem._sealed = False
-    for suggestion in problem.suggestions:
-        problem.require("guess", suggestion)
+    for expr, value in guess:
+        problem.require("guess", expr == value)
     problem._sealed = True
     assert batchfw.solve(problem).verified
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
-from batchfw.sdk import Connection, Equipment, PlantProblem
+from batchfw.sdk import Connection, Equipment, PlantProblem, Solution
 from batchfw_layout import lookup
 from batchfw_layout.geometry import Box, Shape, around, box, box_of, extent
 from batchfw_layout.spec import Footprint, Layout, Site
@@ -67,6 +68,14 @@ class Candidate:
     @property
     def names(self) -> tuple[str, ...]:
         return lookup.names_of(self.item)
+
+    def shape_in(self, design: Solution) -> Shape:
+        item = self.item
+        if item.catalogue:
+            return shape_at(self.footprint, design.pick(item.catalogue))
+        if item.logarithmic:
+            return shape_at(self.footprint, math.exp(design.value(item.log_size)))
+        return shape_at(self.footprint, max(design.value(item.size_to_the(1)), 0.0))
 
     @property
     def least_copies(self) -> int:

@@ -10,13 +10,11 @@ from batchfw_layout import site, spacing
 from batchfw_layout.bodies import Body, add_bodies, area_body
 from batchfw_layout.candidates import floor_of, survey
 from batchfw_layout.crowding import bound_couples
+from batchfw_layout.guesses import Guesser
 from batchfw_layout.pipes import Run, add_pipes, bound_lengths
 from batchfw_layout.spec import Layout
 from batchfw_layout.symmetry import Symmetry, order_copies, settle_absent
 from batchfw_layout.wording import Wording
-
-MANY = 7
-"""With fewer units, the solver finds good layouts as quickly by itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +74,7 @@ def add_layout(plant: Plant, problem: PlantProblem) -> Places:
             order_copies(problem, layout, alike)
         for pair in pairs.values():
             settle_absent(problem, pair)
-    certain = [body for body in bodies if body.present.is_always(1)]
-    if len(certain) - len(layout.keep_out) >= MANY and plant.uses_speedup("layout-start"):
-        from batchfw_layout.start import Start  # it imports numpy
-
-        Start(certain, list(pairs.values()), runs, positions, symmetry).suggest(problem)
+    if plant.uses_speedup("layout-start"):
+        areas = bodies[len(units) :]
+        problem.add_heuristic(Guesser(units, areas, [*pairs.values()], runs, positions, symmetry))
     return Places({(body.names[0], body.copy): Place(body.centre, body.turns) for body in units})

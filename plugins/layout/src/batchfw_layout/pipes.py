@@ -19,6 +19,7 @@ class Run:
 
     ends: tuple[Body, Body]
     ports: tuple[str | None, str | None]
+    used: Expr
     laid: Expr
     legs: tuple[Expr, ...]
     price: float
@@ -34,7 +35,7 @@ class Run:
 
     def reversed(self) -> Run:
         legs = tuple(self.legs[opposite(side)] for side in SIDES)
-        return Run(self.ends[::-1], self.ports[::-1], self.laid, legs, self.price)
+        return Run(self.ends[::-1], self.ports[::-1], self.used, self.laid, legs, self.price)
 
 
 def add_pipes(
@@ -72,7 +73,7 @@ def _add_run(problem: PlantProblem, link: Link, a: Body, b: Body, laid: Expr) ->
         else:
             for signed in (missing, -missing):
                 problem.require("layout_pipe_length", signed <= extent(a.limits, side) * (1 - laid))
-    return Run((a, b), ports, laid, legs, link.piping.cost.per_length)
+    return Run((a, b), ports, link.connection.used, laid, legs, link.piping.cost.per_length)
 
 
 def bound_lengths(problem: PlantProblem, pair: Pair, runs: list[Run]) -> None:

@@ -54,12 +54,12 @@ def position_of(layout: Layout, body: Body) -> Position | None:
 
 def fix_positions(
     problem: PlantProblem, layout: Layout, bodies: list[Body], say: Wording
-) -> dict[Body, Position]:
+) -> dict[Body, tuple[Position, list[Expr]]]:
     """A position under a general name goes to the first installed item that has that name.
 
-    Returns the positions that hold whenever their unit is present.
+    Returns each position with the switches under which it holds.
     """
-    certain = {}
+    held = {}
     claims: dict[str | None, dict[str, Expr]] = {}
     for body in bodies:
         if (position := position_of(layout, body)) is None:
@@ -69,8 +69,7 @@ def fix_positions(
         earlier = claims.setdefault(key, {})
         when = [body.present, *(1 - on for name, on in earlier.items() if name != item.name)]
         earlier[item.name] = item.installed
-        if len(when) == 1:
-            certain[body] = position
+        held[body] = position, when
         because = say.position(item.name, position)
         for centre, fixed in zip(body.centre, (position.x, position.y), strict=True):
             if fixed is not None:
@@ -78,4 +77,4 @@ def fix_positions(
         if position.turn is not None:
             turned = body.turns[position.turn // 90]
             problem.require("layout_fixed", turned >= 1, when=when, because=because)
-    return certain
+    return held

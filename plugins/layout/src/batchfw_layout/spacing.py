@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -50,6 +50,7 @@ class Pair:
     because: str
     near: Near | None
     separations: dict[tuple[int, int], Separation]
+    nearest: dict[tuple[int, int], Expr] = field(default_factory=dict)
 
 
 def pair_of(layout: Layout, first: Body, second: Body, say: Wording) -> Pair | None:
@@ -122,6 +123,7 @@ def keep_near(problem: PlantProblem, pair: Pair) -> None:
     nearest = dict.fromkeys(product(a.parts, b.parts), both)
     if len(nearest) > 1:
         nearest = {parts: problem.binary("layout_nearest") for parts in nearest}
+        pair.nearest = nearest
         problem.require("layout_one_nearest", total(nearest.values()) == both)
     for (i, j), on in nearest.items():
         gaps = [problem.continuous("layout_gap", 0, most) for _ in "xy"]

@@ -1,0 +1,138 @@
+"""Simulated annealing, in ever longer rounds.
+
+It is seeded and counts its work, so the same number of steps always gives the same layouts.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from random import Random
+
+from batchfw_layout.geometry import extent
+from batchfw_layout.search.arrangement import Arrangement
+from batchfw_layout.search.exchange import Exchange
+from batchfw_layout.search.moves import Mover
+from batchfw_layout.search.placing import Placer
+from batchfw_layout.search.task import Spot, Task
+
+_WORK_A_STEP, _WORK_OF_A_REBUILD = 200, 60
+"""Counted in small moves. A step takes about a hundredth of a second."""
+_LEAST_SHARE, _LEARNING = 0.04, 0.02
+_HOTTEST, _COLDEST = 0.3, 0.01
+"""Temperatures, as shares of the cost of moving a typical piece by its own length."""
+_FIRST_ROUND, _LONGEST_ROUND = 0.5, 40
+"""Steps for each piece."""
+_SWAPS_A_STEP = 30
+
+
+def search(task: Task) -> Iterator[list[Spot] | None]:
+    """After each step, a layout that is better than all before it, or else None."""
+    annealer = _Annealer(task)
+    yield from annealer.first_layout()
+    count = len(task.pieces)
+    steps, done = _FIRST_ROUND * count, 0.0
+    while done < 2.5**count:  # a few pieces have few layouts
+        yield from annealer.exchange(math.ceil(steps))
+        yield from annealer.cool(math.ceil(steps))
+        steps, done = min(1.5 * steps, _LONGEST_ROUND * count), done + steps
+
+
+class _Annealer:
+    def __init__(self, task: Task) -> None:
+        self.random, self.state = Random(0), Arrangement(task)
+        self.placer = Placer(self.state, self.random)
+        self.moves = [(move, 1) for move in Mover(self.state, self.random).moves]
+        self.moves += [(self._rebuild, _WORK_OF_A_REBUILD)]
+        self.gains = [1.0] * len(self.moves)
+        """What each kind of move has lately saved for its work. It gets effort in proportion."""
+        self.exchanger = Exchange(self.state, self.random)
+        self.cost = self.best_cost = math.inf
+        self.best: list[Spot] = []
+        self.told: list[Spot] | None = None
+
+    def first_layout(self) -> Iterator[list[Spot] | None]:
+        """Rebuild parts of the layout until every piece has found room."""
+        state, placer, missing, tries = self.state, self.placer, math.inf, 0
+        while missing:
+            for _ in range(self.random.choice((1, 1, 2, state.count))):
+                placer.ruin(self.random.randrange(state.count))
+            placer.refill(tightly=tries % 3 > 0)
+            cost, tries = state.price(), tries + 1
+            # Now and then accept a worse one, so as not to be stuck.
+            if cost < math.inf and (placer.missing() <= missing or self.random.random() < 0.02):
+                state.keep()
+                missing = placer.missing()
+                if not missing:
+                    self._note(cost)
+            else:
+                state.undo()
+            yield self._news()
+
+    def cool(self, steps: int) -> Iterator[list[Spot] | None]:
+        state, draw = self.state, self.random.random
+        self.cost = state.restore(self.best)
+        hottest = _HOTTEST * self.random.uniform(0.3, 1)
+        unit = self._typical_cost()
+        for step in range(steps):
+            heat = unit * hottest * (_COLDEST / hottest) ** (step / steps)
+            total = sum(self.gains)
+            for kind, (move, work) in enumerate(self.moves):
+                share = _LEAST_SHARE + self.gains[kind] / total
+                tries, gain = int(share * _WORK_A_STEP / work + draw()), 0.0
+                for _ in range(tries):
+                    gain += self._decide(move(int(draw() * state.count)), heat)
+                if tries:
+                    self.gains[kind] += _LEARNING * (gain / (tries * work) - self.gains[kind])
+                    self.gains[kind] += 1e-12 * unit
+            yield self._news()
+
+    def exchange(self, steps: int) -> Iterator[list[Spot] | None]:
+        state, exchanger = self.state, self.exchanger
+        self.cost = state.restore(self.best)
+        # As much effort as the share of all pairs that can trade places.
+        share = 2 * exchanger.choices / state.count**2
+        for spots in exchanger.search(int(steps * _SWAPS_A_STEP * 10 * share**2)):
+            if spots:
+                for n, spot in enumerate(spots):
+                    state.put(n, spot)
+                self._decide(True, 0.0)
+            yield self._news()
+
+    def _typical_cost(self) -> float:
+        state, task = self.state, self.state.task
+        lengths = [
+            (extent(poses[0], 0) + extent(poses[0], 1)) / 2
+            + min((s.least for (a, _), s in task.spacing.items() if a == n), default=0.0)
+            for n, poses in enumerate(state.bounds)
+        ]
+        pipes = sum(tie.per_length * lengths[end] for tie in task.ties for end in tie.ends)
+        ground = sum((task.per_area * length + state.compactness) * length for length in lengths)
+        return (pipes + ground) / state.count
+
+    def _rebuild(self, n: int) -> bool:
+        self.placer.ruin(n)
+        self.placer.refill()
+        return not self.placer.missing()
+
+    def _decide(self, is_sound: bool, heat: float) -> float:
+        """Keep or undo the change just made, and return what it saved."""
+        cost = self.state.price() if is_sound else math.inf
+        if cost <= self.cost or cost <= self.cost - heat * math.log(1 - self.random.random()):
+            saved = max(self.cost - cost, 0.0)
+            self.state.keep()
+            self._note(cost)
+            return saved
+        self.state.undo()
+        return 0.0
+
+    def _note(self, cost: float) -> None:
+        self.cost = cost
+        if cost < self.best_cost * (1 - 1e-9):
+            self.best_cost, self.best = cost, list(self.state.spots)
+
+    def _news(self) -> list[Spot] | None:
+        if not self.best or self.best is self.told:
+            return None
+        self.told = self.best
+        return self.best
