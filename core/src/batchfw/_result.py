@@ -59,6 +59,8 @@ class Result(_Stored):
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
+    gap_parts: dict[str, float] = {}
+    """Where the gap is: by part ("design", "plan", ...), the money between answer and bound."""
     verified: bool = False
     solver: str = ""
     plugins: list[str] = []
@@ -70,6 +72,8 @@ class Result(_Stored):
     tables: dict[str, Table] = {}
     notes: list[str] = []
     """What limits the answer or its proof."""
+    notices: list[str] = []
+    """What the user was told about the plant file."""
     explanation: list[str] = []
     """Why there is no solution."""
     kind: str = ""
