@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from batchfw._errors import suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
-from batchfw._model.expr import Expr, as_expr, total
+from batchfw._model.expr import Array, Expr, as_expr, elements, total
 from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
+from batchfw._model.live import LivePart
 from batchfw._model.minlp import Minlp
-from batchfw._model.relations import NonlinearPart
 from batchfw._model.solution import Heuristic
 from batchfw._plant.factor import Tuned, Value
 from batchfw._plant.sizes import CostLaw, SizeRange
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 T = TypeVar("T", bound=Hashable)
 
 
-class Problem(NonlinearPart):
+class Problem(LivePart):
     """Building it runs every model hook. `PlantProblem` describes the methods."""
 
     def __init__(self, plant: Plant) -> None:
@@ -42,7 +43,9 @@ class Problem(NonlinearPart):
         self.production: dict[tuple[str, str], Expr] = {}
         self.hours: dict[tuple[str, str], Expr] = {}
         self.reserved: dict[tuple[str, str], Expr] = {}
-        self.ledger = Ledger(self.periods, plant.spec.capital_charge)
+        self.ledger = Ledger(
+            self.periods, plant.spec.capital_charge, lambda use: self.uses.append(use)
+        )
         self.line: LineModel | None = None
         self.design_choices = {"catalogue", "in_phase", "out_of_phase", "configuration", "built"}
         self.stash = Stash()
@@ -52,20 +55,27 @@ class Problem(NonlinearPart):
         self._tuned: dict[Tuned, Expr] = {}
         self._runs: dict[tuple[str, str], Expr] = {}
         self._takes_equipment = True
+        self._sizes: dict[str, Expr] = {}
         self._run_phases()
+        if broken := set(filter(plant.uses_speedup, self._broken_by_plugins())):
+            plant._stepped_aside |= broken
+            Problem.__init__(self, plant)  # the speed-ups may have shaped the variables
 
     def _run_phases(self) -> None:
         plant = self.plant
 
         def call(hook: str) -> None:
             plant.raise_mistakes()
-            plant._hooks.call(hook, plant=plant, problem=self)
+            plant._hooks.call_within(hook, self.acting_as, plant=plant, problem=self)
             plant.raise_mistakes()
 
-        plant.kind.add_variables(self)
+        with self.acting_as(plant.kind.name):
+            plant.kind.add_variables(self)
+        self._name_production()
         call("batchfw_add_variables")
         self._takes_equipment = False
-        plant.kind.add_constraints(self)
+        with self.acting_as(plant.kind.name):
+            plant.kind.add_constraints(self)
         call("batchfw_add_constraints")
         self.ledger._closed = True
         if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
@@ -74,6 +84,15 @@ class Problem(NonlinearPart):
         self._fit_periods()
         call("batchfw_limit_totals")
         self._sealed = True
+
+    def _name_production(self) -> None:
+        """Let `model.variables["production"]` serve where it is a constant or a sum, too."""
+        if "production" not in self.variable_blocks:
+            for (product, period), made in self.production.items():
+                index = {"product": product, "period": period}
+                with self.at(**index):
+                    named = self.continuous("production", *self.bounds(made), **index)
+                    self.require("production_is", named == made)
 
     def _time_used(self) -> dict[str, Expr]:
         used: dict[str, list[Expr]] = {}
@@ -87,7 +106,8 @@ class Problem(NonlinearPart):
             if p.name in used:
                 which = "the horizon" if p.name == WHOLE_HORIZON else f"period {p.name}"
                 because = f"{which} is {p.hours:,.6g} {self.plant.units.time}"
-                self.require("time_fits", used[p.name] <= p.hours, because=because)
+                with self.at(period=p.name):
+                    self.require("time_fits", used[p.name] <= p.hours, because=because)
 
     @property
     def maximises(self) -> bool:
@@ -99,19 +119,51 @@ class Problem(NonlinearPart):
 
     @cached_property
     def translation(self) -> Translation:
-        from batchfw._model.to_linopy import Translation  # linopy takes a second to import
+        """The finished model."""
+        from batchfw._model.to_linopy import strict_semantics
 
-        if not self._sealed:
-            raise ValueError("the linopy model exists only once every hook has run")
-        return Translation(self, self.net_cost, self.maximises)
+        with strict_semantics():
+            self._live().finish(self.net_cost, self.maximises)
+        return self._live()
 
     @property
     def model(self) -> linopy.Model:
-        return self.translation.model
+        return (self.translation if self._sealed else self._live()).model
+
+    def array(
+        self, exprs: str | Expr | Mapping[Any, Expr], /, *dims: str
+    ) -> linopy.LinearExpression:
+        from batchfw._model.arrays import gather, scalars
+
+        if isinstance(exprs, str):
+            exprs, dims = self._offered(exprs)
+        array = scalars(exprs) if isinstance(exprs, Expr) else gather(exprs, dims)
+        return (self.translation if self._sealed else self._live()).expression(array)
+
+    def _offered(self, name: str) -> tuple[Mapping[Any, Expr], tuple[str, ...]]:
+        by_period, by_item = ("production", "hours"), ("installed", "copies", "capital", "size")
+        if name in by_period:
+            return getattr(self, name), ("product", "period")
+        if name not in by_item:
+            raise KeyError(f"no array is called '{name}': {suggest(name, by_period + by_item)}")
+        if name != "size":
+            return {n: getattr(item, name) for n, item in self.equipment.items()}, ("equipment",)
+        for item in self.equipment.values():
+            if item.name not in self._sizes:
+                self._sizes[item.name] = item.size_to_the(1, exact=True)
+        return self._sizes, ("equipment",)
+
+    def mark_as_design(self, name: str) -> None:
+        self.design_choices.add(name)
 
     def minlp(self) -> Minlp:
         """The model as it stands, with any edits that a user made to it."""
         translation = self.translation
+        for name in self._step_aside_for_edits(self.net_cost):
+            self.withdraw_proof(
+                f"your edits touch what the speed-up '{name}' assumes; "
+                f"for a proof, load the plant with `solve.without: [{name}]`"
+            )
         return Minlp(
             translation.model,
             translation.labels,
@@ -131,6 +183,7 @@ class Problem(NonlinearPart):
             translation.reasons,
             set(self.row_blocks),
             self.plant.uses_speedup,
+            self.coordinates,
         )
 
     def add_heuristic(self, search: Heuristic) -> None:
@@ -151,7 +204,7 @@ class Problem(NonlinearPart):
         **index: Hashable,
     ) -> Choice[T]:
         if design:
-            self.design_choices.add(name)
+            self.mark_as_design(name)
         return Choice(self, name, options, Expr(1) if when is None else when, **index)
 
     def log_of(self, value: Value) -> Expr:
@@ -186,20 +239,21 @@ class Problem(NonlinearPart):
         account: str = "equipment",
     ) -> Equipment:
         self._check_new(name, name in self.equipment)
-        item = self.equipment[name] = Equipment(
-            self,
-            name,
-            size,
-            cost,
-            installed=Expr(1) if installed is None else installed,
-            parallel=parallel,
-            count=count,
-            role=role,
-            unit=unit,
-            aliases=aliases,
-            alternative=alternative,
-            logarithmic=logarithmic,
-        )
+        with self.at(equipment=name):
+            item = self.equipment[name] = Equipment(
+                self,
+                name,
+                size,
+                cost,
+                installed=Expr(1) if installed is None else installed,
+                parallel=parallel,
+                count=count,
+                role=role,
+                unit=unit,
+                aliases=aliases,
+                alternative=alternative,
+                logarithmic=logarithmic,
+            )
         self.ledger.add_capital(account, item.capital)
         return item
 
@@ -214,10 +268,16 @@ class Problem(NonlinearPart):
             return Expr(made.constant > 0)
         if (product, period) not in self._runs:
             on = self._runs[product, period] = self.binary("runs", product=product, period=period)
-            self.require("made_only_if_run", made <= 0, when=[1 - on])
+            with self.at(product=product, period=period):
+                self.require("made_only_if_run", made <= 0, when=[1 - on])
         return self._runs[product, period]
 
-    def reserve_time(self, use: str, period: str, hours: Expr | float) -> None:
+    def reserve_time(self, use: str, period: str | None, hours: Expr | float | Array) -> None:
         if self.ledger._closed:
             raise ValueError("reserve time in batchfw_add_constraints")
-        self.reserved[use, period] = self.reserved.get((use, period), Expr()) + as_expr(hours)
+        names = [p.name for p in self.periods]
+        for index, (part,) in elements(hours):
+            if (name := str(index.get("period", period))) not in names:
+                raise KeyError(f"there is no period '{name}': {suggest(name, names)}")
+            self.reserved[use, name] = self.reserved.get((use, name), Expr()) + part
+            self.uses.append(as_expr(part) <= 0)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -11,11 +12,12 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from batchfw._audit import Audit
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
-from batchfw._model.expr import Condition, Expr
+from batchfw._model.expr import Array, Condition, Expr
 from batchfw._model.formula import Formula
 from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
 from batchfw._model.solution import Heuristic, Solution
+from batchfw._model.speedups import Direction
 from batchfw._monitor import Monitor
 from batchfw._plant.factor import Value
 from batchfw._plant.fields import Spec
@@ -42,6 +44,10 @@ class HookCaller(Protocol):
 
     def call(self, hook: str, **arguments: object) -> list[Any]: ...
 
+    def call_within(
+        self, hook: str, context: Callable[[str], AbstractContextManager[None]], **arguments: object
+    ) -> None: ...
+
     def gather(self, hook: str, **arguments: object) -> list[Any]: ...
 
 
@@ -62,6 +68,7 @@ class Plant:
     kind: PlantKind = field(init=False, repr=False)
     structure: Superstructure = field(init=False, repr=False)
     stash: Stash = field(init=False, repr=False, default_factory=Stash)
+    _stepped_aside: set[str] = field(init=False, repr=False, default_factory=set)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -102,8 +109,8 @@ class Plant:
         self._ignored_names.add(name)
 
     def uses_speedup(self, name: str) -> bool:
-        """False if the file's `solve.without` lists this speed-up."""
-        return not {name, "all"} & set(self.spec.solve.without)
+        """False if the file's `solve.without` lists this speed-up, or it has stepped aside."""
+        return not {name, "all"} & {*self.spec.solve.without, *self._stepped_aside}
 
 
 class PlantKind:
@@ -164,7 +171,11 @@ class PlantKind:
 
 
 class PlantProblem(Protocol):
-    """One model of the whole plant. A "switch" is an `Expr` that is 0 or 1 in any solution."""
+    """One model of the whole plant. A "switch" is an `Expr` that is 0 or 1 in any solution.
+
+    An `Array` is a linopy variable, expression or constraint, or a DataArray. A method that is
+    given one works on each element, and returns a linopy expression in place of an `Expr`.
+    """
 
     plant: Plant
     products: list[str]
@@ -183,7 +194,41 @@ class PlantProblem(Protocol):
 
     @property
     def model(self) -> linopy.Model:
-        """The linopy model. It exists once every hook has run."""
+        """The linopy model, with every variable made so far. Its rows appear once it is built."""
+
+    def array(
+        self, exprs: str | Expr | Mapping[Any, Expr], /, *dims: str
+    ) -> linopy.LinearExpression:
+        """An `Expr`, or a mapping of them whose keys lie along `dims`, as a linopy expression.
+
+        By name: "production" and "hours", over `product` and `period`; "installed", "copies",
+        "capital" and "size" (of one unit, 0 if not installed), over `equipment`.
+        """
+
+    def at(self, **index: Hashable) -> AbstractContextManager[None]:
+        """Give these coordinates to the rows made inside, and to variables that name none."""
+
+    def mark_as_design(self, name: str) -> None:
+        """Say that an integer variable is like a size or a count. It only guides the search."""
+
+    def assume(
+        self,
+        speedup: str,
+        untouched: Iterable[str | Expr | Array],
+        *,
+        harmless: Direction | None = None,
+        rows: Sequence[str] = (),
+    ) -> None:
+        """Say that a speed-up is exact only while nobody else touches these variables.
+
+        A name stands for all its elements. `harmless` is a way in which others may push them: a cap
+        or a cost pushes "down". If another plugin touches one, the problem is built again with
+        `plant.uses_speedup(speedup)` false. If a user's edit does, the constraints named in `rows`
+        are removed; give them only if that undoes the speed-up, or else the proof is withdrawn.
+        """
+
+    def respect(self, speedup: str) -> None:
+        """Say that nothing which your plugin adds breaks what this speed-up assumes."""
 
     def continuous(
         self, name: str, lower: float = 0.0, upper: float = math.inf, /, **index: Hashable
@@ -220,47 +265,56 @@ class PlantProblem(Protocol):
     def require(
         self,
         name: str,
-        condition: Condition,
+        condition: Condition | Array,
         *,
-        when: Iterable[Expr] = (),
-        because: str | None = None,
+        when: Iterable[Expr | Array] = (),
+        because: str | Callable[..., str] | Array | None = None,
+        mask: Array = True,
     ) -> None:
         """Add a row to the constraint `name`, binding only while every switch in `when` is 1.
 
         `because` states a user's demand in their words, with its numbers. An infeasible plant is
-        explained by the demands that conflict. Leave it out for laws of nature.
+        explained by the demands that conflict. Leave it out for laws of nature. For an array it
+        may be a function of the coordinates, or an array of sentences.
+
+        An array gives a row for each element where `mask` is true and the limit is finite. An
+        absent term there is an error, since linopy would drop the whole row.
         """
 
-    def all_of(self, switches: Iterable[Expr]) -> Expr:
+    def all_of(self, switches: Iterable[Expr | Array]) -> Expr | Array:
         """A switch that is 1 when all of these are."""
 
-    def any_of(self, switches: Iterable[Expr]) -> Expr:
+    def any_of(self, switches: Iterable[Expr | Array]) -> Expr | Array:
         """A switch that is 1 when any of these is."""
 
     def exp(
         self,
         name: str,
-        exponent: Expr | float,
+        exponent: Expr | float | Array,
         *,
-        when: Iterable[Expr] = (),
+        when: Iterable[Expr | Array] = (),
         at_most: float | None = None,
         exact: bool = False,
-    ) -> Expr:
+    ) -> Expr | Array:
         """At least exp(exponent), or 0 while a switch is 0: for use where less is better.
 
         `exact` makes it equal, which is not convex and so is slower.
         """
 
-    def power(self, name: str, base: Expr, exponent: float, *, exact: bool = False) -> Expr:
+    def power(
+        self, name: str, base: Expr | Array, exponent: float, *, exact: bool = False
+    ) -> Expr | Array:
         """At least base ** exponent, for a base of at least 0."""
 
-    def product(self, name: str, amount: Expr | float, rate: Expr | float) -> Expr:
+    def product(
+        self, name: str, amount: Expr | float | Array, rate: Expr | float | Array
+    ) -> Expr | Array:
         """At least amount * rate, both at least 0. Pass the one that others share as `rate`."""
 
-    def define(self, name: str, result: Expr, formula: Formula) -> None:
+    def define(self, name: str, result: Expr | Array, formula: Formula) -> None:
         """Make `result` equal a general formula of bounded variables."""
 
-    def suggest(self, expr: Expr, value: float) -> None:
+    def suggest(self, expr: Expr | Array, value: float | Array) -> None:
         """Part of a first guess. All suggestions are tried together; none binds the answer."""
 
     def add_heuristic(self, search: Heuristic) -> None:
@@ -272,7 +326,7 @@ class PlantProblem(Protocol):
         go on for ever, and may run in a thread: the solver decides how long to listen.
         """
 
-    def prefer(self, expr: Expr) -> None:
+    def prefer(self, expr: Expr | Array) -> None:
         """Among equally good settings of the chosen design, report one where this is least."""
 
     def log_of(self, value: Value) -> Expr:
@@ -308,8 +362,11 @@ class PlantProblem(Protocol):
     def runs(self, product: str, period: str) -> Expr:
         """A switch that must be 1 for the product to be made in the period."""
 
-    def reserve_time(self, use: str, period: str, hours: Expr | float) -> None:
-        """Take time from a period for something other than production."""
+    def reserve_time(self, use: str, period: str | None, hours: Expr | float | Array) -> None:
+        """Take time from a period for something other than production.
+
+        An array is summed for each value of its `period` coordinate; pass None as the period.
+        """
 
     def withdraw_proof(self, reason: str) -> None:
         """Say that the model leaves out plants that the file allows, and how to let them in.

@@ -16,7 +16,6 @@ from typing import Any
 from batchfw._drawing import Attachment, Picture
 from batchfw._errors import BatchfwError, InputError, VerificationError
 from batchfw._loading.load import load
-from batchfw._model.expr import Condition, Expr
 from batchfw._plugins.registry import Hooks, Plugin, Registry, canonical
 from batchfw._problem import Problem
 from batchfw._protocol import Plant
@@ -205,16 +204,15 @@ class _Loosened(Problem):
     def require(
         self,
         name: str,
-        condition: Condition,
-        *,
-        when: Iterable[Expr] = (),
-        because: str | None = None,
+        condition: Any,
+        **options: Any,
     ) -> None:
-        if because and sys._getframe(1).f_globals["__name__"].split(".")[0] == self._package:
+        caller = sys._getframe(1).f_globals["__name__"].split(".")[0]
+        if options.get("because") is not None and caller == self._package:
             self.demands[name] = None
             if name == self._dropped:
                 return
-        super().require(name, condition, when=when, because=because)
+        super().require(name, condition, **options)
 
 
 def _margin(result: Result) -> float:

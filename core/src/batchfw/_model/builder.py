@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from contextlib import AbstractContextManager
 from typing import Protocol
 
 from batchfw._model.expr import Condition, Expr
@@ -12,6 +13,8 @@ class Builder(Protocol):
     def continuous(self, name: str, lower: float, upper: float, /, **index: Hashable) -> Expr: ...
 
     def binary(self, name: str, /, **index: Hashable) -> Expr: ...
+
+    def at(self, **index: Hashable) -> AbstractContextManager[None]: ...
 
     def bounds(self, expr: Expr) -> tuple[float, float]: ...
 

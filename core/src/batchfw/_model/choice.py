@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Generic, TypeVar
 
 from batchfw._model.builder import Builder
@@ -26,8 +26,9 @@ class Choice(Generic[T]):
         self.options = tuple(options)
         steps = [when]
         steps += [model.binary(name, **index, option=n) for n in range(1, len(self.options))]
-        for earlier, later in pairwise(steps):
-            model.require(f"{name}_order", later <= earlier)
+        for n, (earlier, later) in enumerate(pairwise(steps), 1):
+            with model.at(**index, option=n):
+                model.require(f"{name}_order", later <= earlier)
         self.at_least: dict[T, Expr] = dict(zip(self.options, steps, strict=True))
         self.picked: dict[T, Expr] = {
             option: step - later
@@ -51,7 +52,10 @@ def pair_up(
     """Whether each pair is picked, for two choices that are made under the same condition."""
     if len(first) == 1 or len(second) == 1:
         return {(a, b): second[b] if len(first) == 1 else first[a] for a in first for b in second}
-    pairs = {(a, b): model.continuous("pair", 0, 1) for a in first for b in second}
+    pairs = {}
+    for a, b in product(first, second):
+        with model.at(first=a, second=b):
+            pairs[a, b] = model.continuous("pair", 0, 1)
     for a, picked in first.items():
         model.require("pair_margin", total(pairs[a, b] for b in second) == picked)
     for b, picked in list(second.items())[1:]:

@@ -32,7 +32,7 @@ class Parallel:
         in_phase: Sequence[int] = (1,),
         out_of_phase: Sequence[int] = (1,),
     ) -> None:
-        self._model = model
+        self._model, self._name = model, name
         self.in_phase = Choice(model, "in_phase", in_phase, when, stage=name)
         self.out_of_phase = Choice(model, "out_of_phase", out_of_phase, when, stage=name)
         self.log_in_phase = log_of_choice(self.in_phase)
@@ -43,9 +43,9 @@ class Parallel:
     def picked(self) -> dict[int, Expr]:
         """Whether the copies number exactly this many in all."""
         counts: dict[int, Expr] = {}
-        for (a, b), on in pair_up(
-            self._model, self.in_phase.picked, self.out_of_phase.picked
-        ).items():
+        with self._model.at(stage=self._name):
+            pairs = pair_up(self._model, self.in_phase.picked, self.out_of_phase.picked)
+        for (a, b), on in pairs.items():
             counts[a * b] = counts.get(a * b, Expr()) + on
         return counts
 
@@ -111,11 +111,11 @@ class Equipment:
             return self.installed
         if self.catalogue:
             return self.catalogue.value(lambda size: size**exponent)
-        if self._size is not None:
-            return self._model.power("size_power", self._size, exponent, exact=exact)
-        return self._model.exp(
-            "size_power", exponent * self.log_size, when=[self.installed], exact=exact
-        )
+        with self._model.at(equipment=self.name):
+            if self._size is not None:
+                return self._model.power("size_power", self._size, exponent, exact=exact)
+            log_power = exponent * self.log_size
+            return self._model.exp("size_power", log_power, when=[self.installed], exact=exact)
 
     @property
     def copies(self) -> Expr:

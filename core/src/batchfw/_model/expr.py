@@ -1,14 +1,23 @@
 """Scalar linear expressions.
 
-A plant is irregular, so its rows are written in plain loops. These cost microseconds where a linopy
-operation costs milliseconds; rows of one name then become one linopy block.
+Irregular rows are written in plain loops. These cost microseconds where a linopy operation costs
+milliseconds; rows of one name then become one linopy block.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, TypeAlias
+
+Array: TypeAlias = Any
+"""A linopy variable, expression or constraint, or a DataArray. linopy is slow to import."""
+Index: TypeAlias = Mapping[str, Hashable]
+
+
+def is_array(*values: object) -> bool:
+    """Whether any of these is."""
+    return any(type(value).__module__.startswith(("linopy.", "xarray.")) for value in values)
 
 
 class Expr:
@@ -100,3 +109,14 @@ def total(parts: Iterable[Expr | float]) -> Expr:
 
 def as_expr(value: Expr | float) -> Expr:
     return value if isinstance(value, Expr) else Expr(value)
+
+
+def elements(*arrays: Array) -> list[tuple[Index, tuple[Any, ...]]]:
+    """The coordinates and values of each element that is present in all of them."""
+    if not is_array(*arrays):
+        return [({}, arrays)]
+    from batchfw._model.arrays import broadcast
+
+    return [
+        (i, values) for i, values in broadcast(*arrays)[1] if all(v is not None for v in values)
+    ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from batchfw._built_in import built_in
-from batchfw._model.expr import Expr
+from batchfw._model.expr import Expr, elements, is_array
 
 OPERANDS = dict.fromkeys(("+", "-", "*", "/", "**", "min", "max"), 2)
 OPERANDS |= dict.fromkeys(("exp", "log", "sqrt", "abs"), 1)
@@ -37,6 +37,9 @@ class Formula:
     def __post_init__(self) -> None:
         if OPERANDS.get(self.operator) != len(self.operands):
             raise ValueError(f"no operator '{self.operator}' takes {len(self.operands)} operands")
+        if is_array(*self.operands):  # single linopy variables or expressions
+            ((_, operands),) = elements(*self.operands)
+            object.__setattr__(self, "operands", operands)
 
     def span(
         self,

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from batchfw._model.expr import Expr, as_expr, total
+from batchfw._errors import suggest
+from batchfw._model.expr import Array, Condition, Expr, as_expr, elements, total
 from batchfw._plant.structure import Period
 
 
 class Ledger:
     """Entries are made up to `batchfw_add_constraints`; totals can be read after it."""
 
-    def __init__(self, periods: Sequence[Period], capital_charge: float) -> None:
+    def __init__(
+        self,
+        periods: Sequence[Period],
+        capital_charge: float,
+        note_use: Callable[[Condition], None] = lambda _: None,
+    ) -> None:
+        self._note_use = note_use
         self._weights = {period.name: period.weight for period in periods}
         self._capital_charge = capital_charge
         self._costs: dict[str, list[Expr]] = {}
@@ -20,29 +27,45 @@ class Ledger:
         self._capital: list[Expr] = []
         self._closed = False
 
-    def add_cost(self, account: str, amount: Expr | float, period: str | None = None) -> None:
-        """An amount that falls in a period is discounted by that period's weight."""
+    def add_cost(
+        self, account: str, amount: Expr | float | Array, period: str | None = None
+    ) -> None:
+        """An amount that falls in a period is discounted by that period's weight.
+
+        An array is summed, and its `period` coordinate says when each element falls.
+        """
         self._enter(self._costs, account, amount, period)
 
-    def add_revenue(self, account: str, amount: Expr | float, period: str | None = None) -> None:
+    def add_revenue(
+        self, account: str, amount: Expr | float | Array, period: str | None = None
+    ) -> None:
         """Any revenue turns the objective into profit."""
         self._enter(self._revenues, account, amount, period)
 
-    def add_capital(self, account: str, amount: Expr | float) -> None:
+    def add_capital(self, account: str, amount: Expr | float | Array) -> None:
         """An investment. It is charged times the file's `capital_charge`."""
-        self.add_cost(account, amount * self._capital_charge)
-        self._capital.append(as_expr(amount))
+        invested = total(part for _, (part,) in elements(amount))
+        self.add_cost(account, invested * self._capital_charge)
+        self._capital.append(invested)
 
     def _enter(
-        self, book: dict[str, list[Expr]], account: str, amount: Expr | float, period: str | None
+        self, book: dict[str, list[Expr]], account: str, amount: Array, period: str | None
     ) -> None:
         if self._closed:
             raise ValueError("the ledger is closed; add costs in batchfw_add_constraints")
-        weight = 1.0 if period is None else self._weights[period]
-        entry = as_expr(amount) * weight
+        entry = total(
+            as_expr(part) * self._weight(index.get("period", period))
+            for index, (part,) in elements(amount)
+        )
         if not all(map(math.isfinite, (entry.constant, *entry.terms.values()))):
             raise ValueError(f"account '{account}' is given a number that is not finite")
         book.setdefault(account, []).append(entry)
+        self._note_use(Condition(entry, "<=" if book is self._costs else ">="))
+
+    def _weight(self, period: object) -> float:
+        if period is not None and period not in self._weights:
+            raise KeyError(f"there is no period '{period}': {suggest(str(period), self._weights)}")
+        return 1.0 if period is None else self._weights[str(period)]
 
     def _totals(self, book: dict[str, list[Expr]]) -> dict[str, Expr]:
         if not self._closed:

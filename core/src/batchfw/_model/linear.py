@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from batchfw._errors import InputError
-from batchfw._model.expr import Condition, Expr, as_expr, total
+from batchfw._model.expr import Array, Condition, Expr, Index, as_expr, elements, is_array, total
 
 MAX_VARIABLES = 500_000
 MAX_ROWS = 1_000_000
-Domain = Literal["continuous", "binary", "integer"]
+Domain = Literal["continuous", "binary", "integer", "linopy"]
+Because = str | Callable[..., str] | Array
 
 
 @dataclass
 class VariableBlock:
     domain: Domain
     dims: tuple[str, ...]
+    """Those that its maker named. Without any, the members are numbered."""
     members: dict[tuple[Hashable, ...], int] = field(default_factory=dict)
 
 
@@ -26,6 +29,7 @@ class VariableBlock:
 class Row:
     condition: Condition
     because: str | None
+    index: Index
 
 
 class LinearPart:
@@ -34,13 +38,29 @@ class LinearPart:
     def __init__(self) -> None:
         self.lower: list[float] = []
         self.upper: list[float] = []
+        self.coordinates: list[Index] = []
         self.variable_blocks: dict[str, VariableBlock] = {}
         self.row_blocks: dict[str, list[Row]] = {}
         self.preference: list[Expr] = []
         self.suggestions: list[Condition] = []
+        self.uses: list[Condition] = []
+        """Each row, cost, bound and argument of a relation, for the way it pushes its variables."""
+        self._at: Index = {}
         self._row_count = 0
         self._conjunctions: dict[Hashable, Expr] = {}
         self._sealed = False
+
+    @contextmanager
+    def at(self, **index: Hashable) -> Iterator[None]:
+        outer, self._at = self._at, {**self._at, **index}
+        try:
+            yield
+        finally:
+            self._at = outer
+
+    def _each(self, make: Callable[..., Expr], *arrays: Array) -> Any:
+        """Apply a scalar method to each element, and give the results as a linopy expression."""
+        raise NotImplementedError
 
     def continuous(
         self, name: str, lower: float = 0.0, upper: float = math.inf, /, **index: Hashable
@@ -54,21 +74,31 @@ class LinearPart:
         return self._new(name, "binary", 0.0, 1.0, index)
 
     def variable(self, name: str, /, **index: Hashable) -> Expr:
-        block = self.variable_blocks[name]
-        return Expr(0.0, {block.members[tuple(index[dim] for dim in block.dims)]: 1.0})
+        if (block := self.variable_blocks.get(name)) is None:
+            raise KeyError(f"no variable is called '{name}': {_choices(self.variable_blocks)}")
+        dims = block.dims or (f"{name}_number",)
+        if not block.dims and not index and len(block.members) == 1:
+            index = {dims[0]: 0}
+        if missing := [dim for dim in dims if dim not in index]:
+            raise KeyError(f"variable {name} needs `{missing[0]}`; it has {', '.join(dims)}")
+        key = tuple(index[dim] for dim in dims)
+        if key not in block.members:
+            axes = zip(dims, zip(*block.members, strict=True), strict=True)
+            known = "; ".join(f"for {dim}, {_choices(axis)}" for dim, axis in axes)
+            raise KeyError(f"variable {name} has no element {index}: {known}")
+        return Expr(0.0, {block.members[key]: 1.0})
 
-    def _new(
-        self, name: str, domain: Domain, lower: float, upper: float, index: dict[str, Hashable]
-    ) -> Expr:
+    def _new(self, name: str, domain: Domain, lower: float, upper: float, index: Index) -> Expr:
         self._grow(len(self.lower), MAX_VARIABLES, "variables")
         if math.isnan(lower) or math.isnan(upper):
             raise ValueError(f"variable {name} {index} has a bound that is not a number")
-        dims = tuple(index) or (f"{name}_number",)
+        dims = tuple(index)
         block = self.variable_blocks.setdefault(name, VariableBlock(domain, dims))
         key = tuple(index.values()) or (len(block.members),)
         if (block.domain, block.dims) != (domain, dims) or key in block.members:
             raise ValueError(f"variable {name} {index} clashes with an earlier one of that name")
         block.members[key] = len(self.lower)
+        self.coordinates.append({**self._at, **index})
         self.lower.append(float(lower))
         self.upper.append(float(upper))
         return Expr(0.0, {block.members[key]: 1.0})
@@ -82,6 +112,12 @@ class LinearPart:
                 "use fewer products, periods, copies or time steps"
             )
 
+    def _narrowing(self, variable: int, low: float, high: float) -> list[Condition]:
+        """New bounds as uses of the variable."""
+        expr = Expr(0.0, {variable: 1.0})
+        moves = low - self.lower[variable], high - self.upper[variable]
+        return [expr >= 0 if move > 0 else expr <= 0 for move in moves if abs(move) > 0]
+
     def bounds(self, expr: Expr | float) -> tuple[float, float]:
         expr = as_expr(expr)
         low = high = expr.constant
@@ -93,23 +129,30 @@ class LinearPart:
     def require(
         self,
         name: str,
-        condition: Condition,
+        condition: Condition | Array,
         *,
-        when: Iterable[Expr] = (),
-        because: str | None = None,
+        when: Iterable[Expr | Array] = (),
+        because: Because | None = None,
+        mask: Array = True,
     ) -> None:
+        switches = list(when)
+        if is_array(condition, because, mask, *switches):
+            self._require_each(name, condition, switches, because, mask)
+            return
         if not isinstance(condition, Condition):
             raise TypeError(f"constraint {name} compares plain numbers; wrap one side in Expr()")
-        expr, switches = condition.expr, list(when)
+        expr = condition.expr
         if not all(map(math.isfinite, (expr.constant, *expr.terms.values()))):
             raise ValueError(f"constraint {name} holds a number that is not finite")
-        if any(switch.is_always(0) for switch in switches):
+        if not mask or any(switch.is_always(0) for switch in switches):
             return
+        because = because(**self._at) if callable(because) else because
         off = total(1 - switch for switch in switches)
         if off.is_always(0):
             self._grow(self._row_count, MAX_ROWS, "constraints")
             self._row_count += 1
-            self.row_blocks.setdefault(name, []).append(Row(condition, because))
+            self.row_blocks.setdefault(name, []).append(Row(condition, because, self._at))
+            self.uses.append(condition)
             return
         for side in {"<=": (expr,), ">=": (-expr,), "=": (expr, -expr)}[condition.sign]:
             excess = self.bounds(side)[1]
@@ -118,7 +161,27 @@ class LinearPart:
             if excess > 0:
                 self.require(name, side <= excess * off, because=because)
 
-    def all_of(self, switches: Iterable[Expr]) -> Expr:
+    def _require_each(
+        self, name: str, rows: Array, switches: list[Array], because: Because | None, mask: Array
+    ) -> None:
+        from batchfw._model.arrays import broadcast
+
+        for index, (row, reason, wanted, *when) in broadcast(rows, because, mask, *switches)[1]:
+            if not wanted:
+                continue
+            if row is None or any(switch is None for switch in when):
+                raise ValueError(
+                    f"constraint {name} has an absent term at {index}, which would delete the row; "
+                    "use .fillna(0) on masked or shifted variables, or leave it out with `mask`"
+                )
+            if (row.sign, row.expr.constant) not in (("<=", -math.inf), (">=", math.inf)):
+                with self.at(**index):
+                    reason = reason(**index) if callable(reason) else reason
+                    self.require(name, row, when=map(as_expr, when), because=reason)
+
+    def all_of(self, switches: Iterable[Expr | Array]) -> Expr | Array:
+        if is_array(*(switches := list(switches))):
+            return self._each(lambda *on: self.all_of(map(as_expr, on)), *switches)
         unique = {s.signature(): s for s in switches if not s.is_always(1)}
         live: Sequence[Expr] = list(unique.values())
         if any(switch.is_always(0) for switch in live):
@@ -126,6 +189,7 @@ class LinearPart:
         if len(live) <= 1:
             return live[0] if live else Expr(1.0)
         key = frozenset(unique)
+        self.uses += [switch == 0 for switch in live]
         if key not in self._conjunctions:
             both = self._conjunctions[key] = self.continuous("all_of", 0, 1)
             self.require("all_of_least", both >= 1 - total(1 - switch for switch in live))
@@ -133,12 +197,17 @@ class LinearPart:
                 self.require("all_of_most", both <= switch)
         return self._conjunctions[key]
 
-    def any_of(self, switches: Iterable[Expr]) -> Expr:
+    def any_of(self, switches: Iterable[Expr | Array]) -> Expr | Array:
         return 1 - self.all_of(1 - switch for switch in switches)
 
-    def suggest(self, expr: Expr, value: float) -> None:
-        if not expr.is_constant:
-            self.suggestions.append(expr == value)
+    def suggest(self, expr: Expr | Array, value: float | Array) -> None:
+        for _, (part, guess) in elements(expr, value):
+            if not part.is_constant and not math.isnan(guess):
+                self.suggestions.append(part == guess)
 
-    def prefer(self, expr: Expr) -> None:
-        self.preference.append(expr)
+    def prefer(self, expr: Expr | Array) -> None:
+        self.preference += [part for _, (part,) in elements(expr)]
+
+
+def _choices(known: Iterable[Hashable]) -> str:
+    return "choose from " + ", ".join(dict.fromkeys(map(str, known)))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from batchfw._model.expr import Condition, Expr
+from batchfw._model.expr import Condition, Expr, Index
 from batchfw._model.formula import Definition
 from batchfw._model.relations import Bilinear, Curve
 from batchfw._model.solution import Heuristic
@@ -39,8 +39,10 @@ class Minlp:
     reasons: dict[int, str]
     """By constraint label: the user's demand that the row states."""
     scalar_constraints: Collection[str]
-    """Any other constraint was written in linopy, by a plugin or a user."""
+    """Any other constraint was written in linopy, by a user who edited the built model."""
     uses_speedup: Callable[[str], bool]
+    coordinates: Sequence[Index] = ()
+    """By number: each variable's coordinates, such as its `period`."""
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
-from batchfw._model.expr import Expr, as_expr, total
+from batchfw._model.expr import Array, Expr, as_expr, elements, is_array, total
 from batchfw._model.formula import Definition, Formula
 from batchfw._model.linear import LinearPart
 
@@ -63,6 +64,7 @@ class NonlinearPart(LinearPart):
         return self._aliases[key]
 
     def _finite_bounds(self, name: str, expr: Expr) -> tuple[float, float]:
+        self.uses.append(expr == 0)
         low, high = self.bounds(expr)
         if not math.isfinite(high - low):
             raise ValueError(f"relation {name} needs variables with finite bounds")
@@ -71,12 +73,15 @@ class NonlinearPart(LinearPart):
     def exp(
         self,
         name: str,
-        exponent: Expr | float,
+        exponent: Expr | float | Array,
         *,
-        when: Iterable[Expr] = (),
+        when: Iterable[Expr | Array] = (),
         at_most: float | None = None,
         exact: bool = False,
-    ) -> Expr:
+    ) -> Expr | Array:
+        if is_array(exponent, *(when := list(when))):
+            each = partial(self.exp, name, at_most=at_most, exact=exact)
+            return self._each(lambda x, *on: each(x, when=map(as_expr, on)), exponent, *when)
         exponent, on = as_expr(exponent), self.all_of(when)
         if exponent.is_constant or on.is_always(0):
             value = on * math.exp(exponent.constant) if exponent.is_constant else on
@@ -106,7 +111,11 @@ class NonlinearPart(LinearPart):
             self.curves.append(Curve(self._variable_for(result), argument, above, None, switch))
         return result * math.exp(shift)
 
-    def power(self, name: str, base: Expr, exponent: float, *, exact: bool = False) -> Expr:
+    def power(
+        self, name: str, base: Expr | Array, exponent: float, *, exact: bool = False
+    ) -> Expr | Array:
+        if is_array(base, exponent):
+            return self._each(partial(self.power, name, exact=exact), base, exponent)
         if exponent <= 0:
             raise ValueError(f"relation {name} needs an exponent above 0")
         if exponent == 1 or base.is_constant:
@@ -121,7 +130,11 @@ class NonlinearPart(LinearPart):
         scale: float = high**exponent
         return result * scale
 
-    def product(self, name: str, amount: Expr | float, rate: Expr | float) -> Expr:
+    def product(
+        self, name: str, amount: Expr | float | Array, rate: Expr | float | Array
+    ) -> Expr | Array:
+        if is_array(amount, rate):
+            return self._each(partial(self.product, name), amount, rate)
         amount, rate = as_expr(amount), as_expr(rate)
         if amount.is_constant or rate.is_constant:
             return rate * amount.constant if amount.is_constant else amount * rate.constant
@@ -134,5 +147,13 @@ class NonlinearPart(LinearPart):
         self.bilinears.append(Bilinear(columns[0], columns[1], columns[2], factor))
         return result
 
-    def define(self, name: str, result: Expr, formula: Formula) -> None:
+    def define(self, name: str, result: Expr | Array, formula: Formula) -> None:
+        ((_, (result,)),) = elements(result)
         self.definitions.append(Definition(name, total([result]), formula))
+        seen, pending = set(), [result, formula]
+        while pending:
+            if isinstance(part := pending.pop(), Expr):
+                self.uses.append(part == 0)
+            elif isinstance(part, Formula) and part not in seen:
+                seen.add(part)
+                pending += part.operands

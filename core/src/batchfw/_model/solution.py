@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar, overload
 
 from batchfw._model.choice import Choice
-from batchfw._model.expr import Expr
+from batchfw._model.expr import Array, Expr, is_array
+
+if TYPE_CHECKING:
+    import linopy
+    import xarray as xr
 
 T = TypeVar("T")
 
@@ -15,9 +19,21 @@ class Solution:
     def __init__(self, values: Sequence[float]) -> None:
         self._values = values
 
-    def value(self, expr: Expr | float) -> float:
+    @overload
+    def value(self, expr: Expr | float) -> float: ...
+
+    @overload
+    def value(self, expr: linopy.Variable | linopy.LinearExpression) -> xr.DataArray: ...
+
+    def value(self, expr: Array) -> float | xr.DataArray:
+        """For a linopy variable or expression, a DataArray with NaN where it is absent."""
         if not isinstance(expr, Expr):
-            return float(expr)
+            if not is_array(expr):
+                return float(expr)
+            from batchfw._model.arrays import scalars, shaped
+
+            exprs = scalars(expr)
+            return shaped(exprs, [e and self.value(e) for e in exprs.values.flat]).astype(float)
         return float(expr.constant + sum(c * self._values[v] for v, c in expr.terms.items()))
 
     def is_on(self, switch: Expr) -> bool:

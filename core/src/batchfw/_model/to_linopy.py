@@ -1,104 +1,219 @@
-"""The gathered variables and rows as a linopy model, one block a name."""
+"""The problem's linopy model: one block a name, and one map between its labels and our numbers."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import linopy
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from batchfw._model.expr import Expr
+from batchfw._model.arrays import ONE, Grid, Model, indexes, scalars
+from batchfw._model.expr import Condition, Expr, elements
 from batchfw._model.linear import LinearPart, Row, VariableBlock
+
+
+@contextmanager
+def strict_semantics() -> Iterator[None]:
+    """By default linopy only warns of NaN and of labels that do not match."""
+    with linopy.options as options:
+        options(semantics="v1")
+        yield
 
 
 class Translation:
     """`labels[v]` is linopy's label for our variable `v`; `reasons` go by constraint label."""
 
-    def __init__(self, problem: LinearPart, net_cost: Expr, maximises: bool) -> None:
-        self.model = linopy.Model()
-        self.labels: NDArray[np.int64] = np.full(len(problem.lower), -1)
+    def __init__(self, problem: LinearPart) -> None:
+        self._problem = problem
+        self.model = Model()
+        self.model.numbering = self
+        self.labels: NDArray[np.int64] = np.empty(0, int)
         self.reasons: dict[int, str] = {}
-        self._lower, self._upper = np.array(problem.lower), np.array(problem.upper)
-        with linopy.options as options:
-            options(semantics="v1")
-            for name, block in problem.variable_blocks.items():
-                self._add_variables(name, block)
-            # linopy refuses a constant in the objective and drops rows without variables, so
-            # both lean on a variable that is fixed at 1.
-            one = self.model.add_variables(1, 1, name="one")
-            self.one = int(one.labels)
-            for name, rows in problem.row_blocks.items():
-                self._add_rows(name, rows)
-            sign = -1.0 if maximises else 1.0
-            objective = self.expression(net_cost * sign)
-            self.model.add_objective(objective, sense="max" if maximises else "min")
+        self._as_built: dict[str, int] = {}
+        self._numbers: dict[int, int] = {}
+        self._members: dict[str, NDArray[np.int64]] = {}
+        """By block: the number of the variable in each cell, or -1."""
+        self.push()
+        # linopy refuses a constant in the objective and drops rows without variables, so both
+        # lean on a variable that is fixed at 1.
+        self.one = int(self.model.add_variables(1, 1, name="one").labels)
+        self._numbers[self.one] = ONE
 
-    def expression(self, expr: Expr) -> linopy.LinearExpression:
-        data = xr.Dataset(
-            {
-                "vars": ("_term", [*self.labels[list(expr.terms)], self.one]),
-                "coeffs": ("_term", [*expr.terms.values(), expr.constant]),
-            }
+    def numbers(self, labels: NDArray[np.int64]) -> NDArray[np.int64]:
+        """-1 for a variable that was added to the built model."""
+        self.pull()
+        return np.array([self._numbers.get(label, -1) for label in labels.tolist()], int)
+
+    def push(self) -> None:
+        """Give linopy the scalar variables that it lacks."""
+        if len(self.labels) == len(self._problem.lower):
+            return
+        self.pull()
+        bounds = np.array([self._problem.lower, self._problem.upper])
+        for name, block in self._problem.variable_blocks.items():
+            if name not in self._members or (self._members[name] >= 0).sum() < len(block.members):
+                self._add_variables(name, block, bounds)
+
+    def pull(self) -> None:
+        """Take in the variables that a plugin made in linopy, and the bounds that it changed."""
+        problem = self._problem
+        if problem._sealed:
+            return
+        for name, variable in self.model.variables.items():
+            if name not in self._members and name != "one":
+                labels, members = variable.labels, np.full(variable.shape, -1)
+                ends = (end.ravel().tolist() for end in _bounds(variable))
+                cells = zip(labels.values.flat, indexes(labels), *ends, strict=True)
+                for cell, (label, index, low, high) in enumerate(cells):
+                    if label != -1:
+                        (members.flat[cell],) = problem._new(name, "linopy", low, high, index).terms
+                self._map(variable, members)
+        for name, number, low, high in self.changed_bounds():
+            if low < problem.lower[number] or high > problem.upper[number]:
+                raise ValueError(f"the bounds of {name} may only be narrowed: rows rely on them")
+            problem.uses += problem._narrowing(number, low, high)
+            problem.lower[number], problem.upper[number] = low, high
+
+    def changed_bounds(self) -> Iterator[tuple[str, int, float, float]]:
+        lower, upper = np.array(self._problem.lower), np.array(self._problem.upper)
+        for name, members in self._members.items():
+            if name in self.model.variables:
+                live = members >= 0
+                low, high = (end[live] for end in _bounds(self.model.variables[name]))
+                numbers = members[live]
+                for n in np.flatnonzero((low != lower[numbers]) | (high != upper[numbers])):
+                    yield name, int(numbers[n]), float(low[n]), float(high[n])
+
+    def _map(self, variable: linopy.Variable, members: NDArray[np.int64]) -> None:
+        numbers, labels = members[members >= 0], variable.labels.values[members >= 0]
+        missing = len(self._problem.lower) - len(self.labels)
+        self.labels = np.append(self.labels, np.full(missing, -1))
+        self.labels[numbers], self._members[variable.name] = labels, members
+        self._numbers.update(zip(labels.tolist(), numbers.tolist(), strict=True))
+
+    def _add_variables(self, name: str, block: VariableBlock, bounds: NDArray[np.float64]) -> None:
+        """A block that has grown is made anew. Its old labels keep their numbers."""
+        members = list(block.members.values())
+        named = [dict(zip(block.dims, key, strict=False)) for key in block.members]
+        elements = named if block.dims else [self._problem.coordinates[v] for v in members]
+        grid = Grid(elements, f"{name}_number", most_cells=20 * len(members) + 10_000)
+        numbers = grid.spread(members, -1)
+        earlier = self.model.variables.data.pop(name, None)
+        variable = self.model.add_variables(
+            *(grid.spread(end[members], 0) for end in bounds),
+            name=name,
+            mask=numbers >= 0,
+            binary=block.domain == "binary",
+            integer=block.domain == "integer",
         )
-        return linopy.LinearExpression(data, self.model)
+        if earlier is not None:  # a plugin may still hold it
+            earlier._data = variable.data
+            self.model.variables.add(earlier)
+        self._map(variable, numbers.values)
 
-    def _add_variables(self, name: str, block: VariableBlock) -> None:
-        keys, members = list(block.members), np.array(list(block.members.values()))
-        axes = [dict.fromkeys(column) for column in zip(*keys, strict=True)]
-        dims = block.dims
-        if math.prod(map(len, axes)) > 20 * len(keys) + 10_000:  # too sparse for a grid
-            keys = [(" | ".join(map(str, key)),) for key in keys]
-            axes, dims = [{key[0]: None for key in keys}], (" | ".join(dims),)
-        positions = [{value: n for n, value in enumerate(axis)} for axis in axes]
-        cells = tuple(np.array([p[key[d]] for key in keys]) for d, p in enumerate(positions))
-        coords = [
-            pd.Index(list(axis), name=dim, tupleize_cols=False)
-            for axis, dim in zip(axes, dims, strict=True)
-        ]
-
-        def grid(values: NDArray[np.float64] | bool) -> xr.DataArray:
-            filled = np.zeros([len(axis) for axis in axes], dtype=np.asarray(values).dtype)
-            filled[cells] = values
-            return xr.DataArray(filled, coords=coords)
-
-        mask = grid(True)
-        if block.domain == "binary":
-            variable = self.model.add_variables(coords=coords, name=name, mask=mask, binary=True)
-        else:
-            variable = self.model.add_variables(
-                grid(self._lower[members]),
-                grid(self._upper[members]),
-                name=name,
-                mask=mask,
-                integer=block.domain == "integer",
-            )
-        self.labels[members] = variable.labels.transpose(*dims).values[cells]
-
-    def _add_rows(self, name: str, rows: list[Row]) -> None:
-        exprs = [row.condition.expr for row in rows]
-        lengths = np.array([len(expr.terms) for expr in exprs])
-        used = np.arange(max(1, lengths.max())) < lengths[:, None]
-        labels, coefficients = np.full(used.shape, -1), np.full(used.shape, np.nan)
+    def _terms(self, exprs: Sequence[Expr]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        lengths = np.array([len(expr.terms) for expr in exprs], int)
+        used = np.arange(lengths.max(initial=1)) < lengths[:, None]
+        labels, coefficients = np.full(used.shape, -1), np.zeros(used.shape)
         labels[used] = self.labels[[v for expr in exprs for v in expr.terms]]
         coefficients[used] = [c for expr in exprs for c in expr.terms.values()]
-        right = -np.array([expr.constant for expr in exprs])
-        empty = lengths == 0
-        labels[empty, 0], coefficients[empty, 0] = self.one, 1.0
+        labels[lengths == 0, 0] = self.one
+        return labels, coefficients
+
+    def expression(self, array: xr.DataArray) -> linopy.LinearExpression:
+        """From an `Expr` for each element, or None for an absent one."""
+        self.push()
+        exprs = [expr or Expr(np.nan) for expr in array.values.flat]
+        labels, coefficients = self._terms(exprs)
+        constant = np.array([expr.constant for expr in exprs])
+        labels[np.isnan(constant)], coefficients[np.isnan(constant)] = -1, np.nan
+        dims, shape = (*array.dims, "_term"), (*array.shape, labels.shape[1])
+        data: dict[str, Any] = {
+            "vars": (dims, labels.reshape(shape)),
+            "coeffs": (dims, coefficients.reshape(shape)),
+            "const": (array.dims, constant.reshape(array.shape)),
+        }
+        return linopy.LinearExpression(xr.Dataset(data, array.coords), self.model)
+
+    def finish(self, net_cost: Expr, maximises: bool) -> None:
+        """Add the rows and the objective."""
+        self.push()
+        for name, rows in self._problem.row_blocks.items():
+            self._add_rows(name, rows)
+        worth = -net_cost if maximises else net_cost
+        data = {
+            "vars": ("_term", [*self.labels[list(worth.terms)], self.one]),
+            "coeffs": ("_term", [*worth.terms.values(), worth.constant]),
+        }
+        objective = linopy.LinearExpression(xr.Dataset(data), self.model)
+        self.model.add_objective(objective, sense="max" if maximises else "min")
+
+    def _add_rows(self, name: str, rows: list[Row]) -> None:
+        labels, coefficients = self._terms([row.condition.expr for row in rows])
+        right = -np.array([row.condition.expr.constant for row in rows])
+        empty = labels[:, 0] == self.one
+        coefficients[empty, 0] = 1.0
         right[empty] += 1.0
-        dim = f"{name}_row"
-        data = xr.Dataset(
-            {
-                "vars": ((dim, "_term"), labels),
-                "coeffs": ((dim, "_term"), np.nan_to_num(coefficients)),
-                "sign": (dim, np.array([row.condition.sign for row in rows])),
-                "rhs": (dim, right),
-            },
-            coords={dim: np.arange(len(rows))},
-        )
-        added = self.model.add_constraints(linopy.Constraint(data, self.model), name=name)
-        for label, row in zip(added.labels.values, rows, strict=True):
+        grid = Grid([row.index for row in rows], f"{name}_row", most_cells=2 * len(rows) + 1000)
+        data = {
+            "vars": grid.spread(labels, -1).variable,
+            "coeffs": grid.spread(coefficients, 0).variable,
+            "sign": grid.spread([row.condition.sign for row in rows], "=").variable,
+            "rhs": grid.spread(right, np.nan).variable,  # linopy masks a row by this NaN
+        }
+        block = linopy.Constraint(xr.Dataset(data, grid.coords), self.model, skip_broadcast=True)
+        added = self.model.add_constraints(block, name=name).labels.transpose(*grid.dims)
+        self._as_built[name] = _fingerprint(self.model.constraints[name])
+        for label, row in zip(added.values[grid.cells].tolist(), rows, strict=True):
             if row.because:
-                self.reasons[int(label)] = row.because
+                self.reasons[label] = row.because
+
+    def take_constraints(self) -> None:
+        """Treat what a plugin gave to `add_constraints` like any other rows.
+
+        As linopy has them, they could hold old labels, or be dropped for having no variable.
+        """
+        self.pull()
+        if self.model.objective.expression.nterm:
+            raise ValueError("the objective is the ledger's sum; use problem.ledger.add_cost")
+        refused = set(self.model.indicator_constraints)  # by the solver, with a remedy
+        for name in [n for n in self.model.constraints if n not in refused]:
+            rows = scalars(self.model.constraints[name])
+            self.model.remove_constraints(name)
+            because = f"your constraint '{name}'"
+            self._problem.require(name, rows, because=because, mask=rows.notnull())
+
+    def edits(self, net_cost: Expr) -> Iterator[Condition]:
+        """How a user's edits of the built model push its variables."""
+        problem, now = self._problem, dict(self.model.constraints.items())
+        for name in {*self._as_built, *now}:
+            if name in now and self._as_built.get(name) == _fingerprint(now[name]):
+                continue
+            if name in self._as_built:
+                yield from (row.condition.expr == 0 for row in problem.row_blocks[name])
+            if name in now:
+                yield from (row for _, (row,) in elements(now[name]))
+        for _, number, low, high in self.changed_bounds():
+            yield from problem._narrowing(number, low, high)
+        if not self.model.is_quadratic:
+            worth = scalars(self.model.objective.expression).item()
+            yield (-worth if self.model.sense == "max" else worth) <= net_cost
+
+    def drop(self, constraints: Iterable[str]) -> None:
+        for name in constraints:
+            if self._as_built.pop(name, None) is not None and name in self.model.constraints:
+                self.model.remove_constraints(name)
+
+
+def _fingerprint(constraint: Any) -> int:
+    parts = constraint.data.variables
+    return hash(tuple(parts[key].values.tobytes() for key in ("vars", "coeffs", "sign", "rhs")))
+
+
+def _bounds(variable: linopy.Variable) -> list[NDArray[np.float64]]:
+    data = variable.data.variables
+    return [data[end].set_dims(data["labels"].sizes).values for end in ("lower", "upper")]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 import pluggy
@@ -14,6 +15,24 @@ from batchfw._plugins import hooks
 
 def failure(name: str, hook: str, error: BaseException) -> PluginError:
     return PluginError(f"plugin '{name}' failed in {hook}: {type(error).__name__}: {error}")
+
+
+def _within(
+    context: Callable[[str], AbstractContextManager[None]],
+    name: str,
+    hook: str,
+    function: Callable[..., object],
+) -> Callable[..., None]:
+    def run(*arguments: object) -> None:
+        try:
+            with context(name):
+                function(*arguments)
+        except BatchfwError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise failure(name, hook, error) from error
+
+    return run
 
 
 class Hooks:
@@ -43,6 +62,16 @@ class Hooks:
                 if getattr(implementation.function, "__code__", None) in ran
             ]
             raise failure(", ".join(names or self.implementers(hook)), hook, error) from error
+
+    def call_within(
+        self, hook: str, context: Callable[[str], AbstractContextManager[None]], **arguments: object
+    ) -> None:
+        """Run each plugin's hook inside `context(its name)`."""
+        fresh = Hooks(self.plugins)
+        for each in getattr(fresh._manager.hook, hook).get_hookimpls():
+            if not (each.wrapper or each.hookwrapper):
+                each.function = _within(context, each.plugin_name, hook, each.function)
+        fresh.call(hook, **arguments)
 
     def gather(self, hook: str, **arguments: object) -> list[Any]:
         """Call a hook that returns several things from each plugin."""

@@ -48,9 +48,15 @@ def read_solution(problem: Problem, solution: Solution, result: Result) -> None:
             [vars(c) for c in problem.connections.values() if solution.is_on(c.used)],
             index=["name"],
         )
-    plant.kind.read(problem, solution, result)
-    plant._hooks.call(
-        "batchfw_read", plant=plant, problem=problem, solution=solution, result=result
+    with problem.acting_as(plant.kind.name):
+        plant.kind.read(problem, solution, result)
+    plant._hooks.call_within(
+        "batchfw_read",
+        problem.acting_as,
+        plant=plant,
+        problem=problem,
+        solution=solution,
+        result=result,
     )
 
 
