@@ -104,7 +104,8 @@ class Translation:
         numbers = grid.spread(members, -1)
         earlier = self.model.variables.data.pop(name, None)
         variable = self.model.add_variables(
-            *(grid.spread(end[members], 0) for end in bounds),
+            grid.spread(bounds[0, members], 0),
+            grid.spread(bounds[1, members], 0),
             name=name,
             mask=numbers >= 0,
             binary=block.domain == "binary",
