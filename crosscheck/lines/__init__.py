@@ -1,0 +1,1 @@
+"""Lines of stages, with any mix of the five plugins."""

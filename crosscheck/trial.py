@@ -1,0 +1,73 @@
+"""One seeded plant: its brute force, its solves, and their verdicts."""
+
+from __future__ import annotations
+
+import math
+import traceback
+from dataclasses import dataclass, field
+
+import batchfw
+from crosscheck.drawing import Data, Draw
+from crosscheck.judging import Verdict, judge, net_cost
+from crosscheck.kinds import KINDS
+from crosscheck.reference import Reference
+
+SOLVERS = ("highs", "scip")
+WIDENED = "widened"
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: str
+    seed: int
+
+    @property
+    def is_huge(self) -> bool:
+        return self.seed % 3 == 2 and bool(KINDS[self.kind].huge)
+
+    def plants(self) -> tuple[Data, Data]:
+        """The plant, and the same with one more option or one wider range."""
+        kind, draw = KINDS[self.kind], Draw(f"{self.kind} {self.seed}")
+        plant = kind.draw(draw)
+        for _ in range(draw.randint(1, 3) if self.is_huge else 0):
+            plant = draw.edited(plant, kind.huge)
+        return plant, draw.edited(plant, kind.wider)
+
+
+@dataclass
+class Trial:
+    case: Case
+    exhaustive: bool = False
+    verdicts: dict[str, Verdict] = field(default_factory=dict)
+    """By solver, and under `WIDENED` for the wider plant."""
+
+
+def run(case: Case, time_limit: float) -> Trial:
+    plant, wider = case.plants()
+    known = KINDS[case.kind].optimum(plant)
+    trial = Trial(case, known.exhaustive)
+    results = {solver: _solve(plant, solver, time_limit) for solver in SOLVERS}
+    # Where brute force used a grid, one solver's verified answer may hold the other to more.
+    answers = [r for r in results.values() if isinstance(r, batchfw.Result)]
+    best = min([known.cost, *(net_cost(r, r.objective, math.inf) for r in answers)])
+    for solver, result in results.items():
+        trial.verdicts[solver] = _judge(
+            result, known if known.exhaustive else Reference(best, False)
+        )
+    if wider != plant and not any(verdict.is_wrong for verdict in trial.verdicts.values()):
+        result = _solve(wider, SOLVERS[case.seed // 10 % 2], time_limit)
+        trial.verdicts[WIDENED] = _judge(result, Reference(best, exhaustive=False))
+    return trial
+
+
+def _solve(plant: Data, solver: str, time_limit: float) -> batchfw.Result | Verdict:
+    try:
+        return batchfw.solve(batchfw.load(plant), solver=solver, time_limit=time_limit)
+    except batchfw.InputError as error:
+        return Verdict("refused", str(error))
+    except Exception:
+        return Verdict("crash", traceback.format_exc(limit=-3))
+
+
+def _judge(result: batchfw.Result | Verdict, known: Reference) -> Verdict:
+    return result if isinstance(result, Verdict) else judge(result, known)
