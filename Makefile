@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+SEEDS ?= 0-99
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench crosscheck
 
 demo: $(VENV)/.run
 	$(BIN)/batchfw run --example demo --plugins layout,storage
@@ -18,6 +19,9 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(CASES)
+
+crosscheck: $(VENV)/.run
+	$(BIN)/python -m crosscheck $(SEEDS) $(OPTIONS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
