@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,7 +15,7 @@ from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
 from batchfw._model.live import LivePart
 from batchfw._model.minlp import Minlp
-from batchfw._model.solution import Heuristic
+from batchfw._model.solution import Heuristic, Solution
 from batchfw._plant.factor import Tuned, Value
 from batchfw._plant.sizes import CostLaw, SizeRange
 from batchfw._plant.structure import WHOLE_HORIZON
@@ -33,7 +33,9 @@ T = TypeVar("T", bound=Hashable)
 class Problem(LivePart):
     """Building it runs every model hook. `PlantProblem` describes the methods."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(
+        self, plant: Plant, *, conservative: bool = False, refinements: Sequence[object] = ()
+    ) -> None:
         super().__init__()
         self.plant = plant
         self.products = plant.kind.products
@@ -49,6 +51,11 @@ class Problem(LivePart):
         self.line: LineModel | None = None
         self.design_choices = {"catalogue", "in_phase", "out_of_phase", "configuration", "built"}
         self.stash = Stash()
+        for refinement in refinements:
+            self.stash.put(refinement)
+        self.restrictions: dict[str, Callable[[Solution], object] | None] = {}
+        self._starts_conservative = conservative
+        self.may_be_edited = False
         self.heuristics: list[Heuristic] = []
         self.unproved: list[str] = []
         """Why the model's bound may not be the plant's."""
@@ -59,7 +66,8 @@ class Problem(LivePart):
         self._run_phases()
         if broken := set(filter(plant.uses_speedup, self._broken_by_plugins())):
             plant._stepped_aside |= broken
-            Problem.__init__(self, plant)  # the speed-ups may have shaped the variables
+            # Start again, as the speed-ups may have shaped the variables.
+            Problem.__init__(self, plant, conservative=conservative, refinements=refinements)
 
     def _run_phases(self) -> None:
         plant = self.plant
@@ -128,6 +136,7 @@ class Problem(LivePart):
 
     @property
     def model(self) -> linopy.Model:
+        self.may_be_edited |= self._sealed
         return (self.translation if self._sealed else self._live()).model
 
     def array(
@@ -135,6 +144,7 @@ class Problem(LivePart):
     ) -> linopy.LinearExpression:
         from batchfw._model.arrays import gather, scalars
 
+        self.may_be_edited |= self._sealed
         if isinstance(exprs, str):
             exprs, dims = self._offered(exprs)
         array = scalars(exprs) if isinstance(exprs, Expr) else gather(exprs, dims)
@@ -188,6 +198,21 @@ class Problem(LivePart):
 
     def add_heuristic(self, search: Heuristic) -> None:
         self.heuristics.append(search)
+
+    def conservative(self, reason: str, refine: Callable[[Solution], object] | None = None) -> Expr:
+        if not self.restrictions:
+            # The switch itself has the bounds 0 and 1, so that big-M rows hold for both settings.
+            setting = float(self._starts_conservative)
+            self._conservative = self.continuous("conservative", 0, 1, scope="plant")
+            fixed = self.continuous("conservative_setting", setting, setting, scope="plant")
+            self.require("conservative_is_set", self._conservative == fixed)
+        self.restrictions[reason] = refine
+        return self._conservative
+
+    def set_conservative(self, on: bool) -> None:
+        if self.restrictions:
+            setting = self.translation.model.variables["conservative_setting"]
+            setting.update(lower=float(on), upper=float(on))
 
     def withdraw_proof(self, reason: str) -> None:
         if reason not in self.unproved:

@@ -368,6 +368,14 @@ class PlantProblem(Protocol):
         An array is summed for each value of its `period` coordinate; pass None as the period.
         """
 
+    def conservative(self, reason: str, refine: Callable[[Solution], object] | None = None) -> Expr:
+        """A switch that is 1 while answers are sought, and 0 while the bound is.
+
+        At 1 your rows must admit only true plants, and at 0 all of them. If a gap is left,
+        `refine` gets the point found at 0. The model is built again with what it returns in
+        `stash`, until it returns None. `reason` becomes a note if the gap stays open.
+        """
+
     def withdraw_proof(self, reason: str) -> None:
         """Say that the model leaves out plants that the file allows, and how to let them in.
 

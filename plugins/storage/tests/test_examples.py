@@ -21,7 +21,7 @@ def test_tanks_exact(solver):
     assert result.objective == pytest.approx(37.4000, abs=5e-5)
     assert column(result, "batches", "batch") == pytest.approx([10, 5])
     assert result.item("tank").size == pytest.approx(5)
-    assert "list of ratios" in result.notes[0]
+    assert not result.notes
 
 
 @pytest.mark.parametrize(

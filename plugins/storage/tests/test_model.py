@@ -1,5 +1,8 @@
+import math
+
 import pytest
 
+import batchfw
 from batchfw.sdk import Factor, Tuned
 from plugins.storage.tests.plants import plant, pump, random_plant, solve, stage, tank
 
@@ -19,7 +22,7 @@ def fixed_batches():
         ({"rule": "twice"}, 24),
         ({"rule": "sum"}, 16),
         ({"rule": "exact"}, 8),
-        ({"rule": "exact", "max_ratio_term": 2}, 16),
+        ({"rule": "exact", "max_ratio_term": 2}, 8),
         ({"rule": "exact", "fill_rate": 20, "draw_rate": 20}, 8),
         ({"rule": "exact", "fill_rate": 20, "draw_rate": 2}, 10.8),
         ({"rule": "exact", "fill_rate": 1.5, "draw_rate": 1.5}, 4),
@@ -55,6 +58,46 @@ def test_a_tank_saves_the_time_of_emptying_through_a_filter():
     assert solve(plant(tank(), stages=stages)).item("first").size == pytest.approx(10)
 
 
+@pytest.mark.parametrize(
+    ("into", "out", "solver"),
+    [(7, 1, "highs"), (7, 1, "scip"), (1, 40, "highs"), (211, 50, "highs")],
+)
+def test_a_ratio_of_large_terms_gets_its_exact_volume(into, out, solver):
+    prices = {"cost": {"coefficient": 1, "exponent": 0.7}, "min_fill": 1}
+    stages = [stage("first", 1, size=into, **prices), stage("second", 1, size=out, **prices)]
+    candidate = tank(rule="exact", size={"min": 1, "max": 900})
+    result = solve(
+        plant(candidate | {"cost": {"coefficient": 10, "exponent": 0.7}}, stages=stages), solver
+    )
+    # 39.96 for 7 to 1
+    assert result.objective == pytest.approx(into**0.7 + out**0.7 + 10 * (into + out - 2) ** 0.7)
+
+
+def test_a_built_problem_is_refined_unless_it_may_have_been_edited():
+    stages = [stage("first", 1, size=7, min_fill=1), stage("second", 1, size=1, min_fill=1)]
+    loaded = batchfw.load(plant(tank(rule="exact"), stages=stages))
+    untouched, edited = batchfw.build(loaded), batchfw.build(loaded)
+    best = batchfw.solve(untouched)
+    log_size = untouched.model.variables["log_size"].solution.sel(equipment="tank")
+    assert best.status == "optimal" and math.exp(log_size) == pytest.approx(6)
+    edited.model.add_constraints(edited.model.variables["log_size"] <= 3)
+    result = batchfw.solve(edited)
+    assert result.status == "feasible" and "exact or flexible tanks" in result.notes[0]
+    assert result.bound <= best.objective * (1 + 1e-6) < result.objective
+
+
+def test_a_tank_too_small_for_any_listed_ratio_is_not_infeasible():
+    stages = [stage("first", 1, size=7, min_fill=1), stage("second", 1, size=1, min_fill=1)]
+    assert volume_of(tank(rule="exact", size=6), stages=stages) == 6
+    assert solve(plant(tank(rule="exact", size=5.9), stages=stages)).status == "infeasible"
+
+
+def test_a_least_size_that_the_file_does_not_give_withdraws_the_proof():
+    candidate = tank(rule="exact", required=True, size={"max": 1e10}, max_batch_ratio=1)
+    result = batchfw.solve(batchfw.load(plant(candidate)))
+    assert result.status == "feasible" and "give it a `min`" in result.notes[0]
+
+
 def test_the_batch_ratio_is_limited():
     result = solve(plant(tank(rule="exact", max_batch_ratio=2)))
     assert [row["batch"] for row in result.rows("batches")] == pytest.approx([12, 6])
@@ -75,7 +118,6 @@ def test_equal_batches_need_a_tank_when_a_filter_slows_one_side():
     result = solve(plant(tank(rule="exact", required=True, max_batch_ratio=1), stages=stages))
     assert result.item("tank").size == pytest.approx(12)
     assert result.rows("tank_flows")[0]["draw_rate"] == pytest.approx(2)
-    assert ["semicontinuous" in note for note in result.notes] == [True]
 
 
 def test_vessel_margin_and_cycle_steps_bind_without_any_tank():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from batchfw._errors import InputError
 from batchfw._plant.factor import Factor
@@ -53,6 +54,8 @@ class BufferSite:
     opening_stock: float = 0.0
     caps_each_batch: bool = False
     """Whether the tank's rule only puts an upper limit on each of its batches separately."""
+    least_volume: Literal["twice", "sum"] | None = None
+    """What the rule makes it hold at least: twice each batch, or both batches."""
 
 
 @dataclass(frozen=True)

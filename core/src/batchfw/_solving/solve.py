@@ -8,16 +8,16 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
 from batchfw._errors import InputError
-from batchfw._model.minlp import Minlp, Optimum
+from batchfw._model.minlp import Minlp
 from batchfw._model.solution import Solution
 from batchfw._monitor import Monitor, Progress
-from batchfw._plugins.built_ins import built_ins
 from batchfw._problem import Problem
 from batchfw._protocol import Plant, PlantProblem
 from batchfw._result import Result
 from batchfw._solving.infeasibility import explain
 from batchfw._solving.own_limits import notes_on_floors, withdraw_proof_at_own_limits
 from batchfw._solving.readout import read_solution
+from batchfw._solving.refinement import optimise
 from batchfw._solving.verification import SMALLEST_GAP, check, relative_gap
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def build(plant: Plant) -> PlantProblem:
     """Run every plugin's model hooks. Edit `.model` with linopy if you wish, then `solve` it."""
     if "search" in plant.kind.features:
         raise InputError(f"a {plant.kind.name} is solved by a search, so it has no model to build")
-    return Problem(plant)
+    return Problem(plant, conservative=True)
 
 
 def solve(
@@ -107,11 +107,10 @@ def _grade(result: Result) -> None:
 
 def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str, float]:
     """Fill the result, and return the costs that only the model can vouch for."""
-    minlp = problem.minlp()
     sign = monitor._sign = -1.0 if problem.maximises else 1.0
     result.sense = "max" if problem.maximises else "min"
     try:
-        optimum: Optimum = built_ins().batchfw_optimise(minlp=minlp, monitor=monitor)
+        optimum = optimise(problem, monitor)
     except ArithmeticError as error:
         raise InputError(f"{error}; narrow the size ranges, or change the units") from error
     result.method, result.notes = optimum.method, [*optimum.notes, *notes_on_floors(problem)]
@@ -125,7 +124,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
         elif optimum.bound == math.inf:
             result.status, result.explanation = "infeasible", explain(problem, monitor)
         return {}
-    solution = Solution(optimum.values[minlp.labels].tolist())
+    solution = Solution(optimum.values[problem.minlp().labels].tolist())
     _write_back(problem, optimum.values)
     result.objective = sign * optimum.cost + 0.0
     from_the_model = list(problem.unproved)
@@ -149,7 +148,7 @@ def _write_back(problem: Problem, primal: NDArray[np.float64]) -> None:
     from linopy.constants import Solution as Values
     from linopy.constants import Status
 
-    model = problem.model
+    model = problem.translation.model
     terms = model.objective.expression
     worth = float(np.nansum(terms.coeffs.values * primal[terms.vars.values]))
     status = Status.from_termination_condition("optimal")  # any other makes linopy log a warning

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 
-from batchfw.sdk import PlantProblem, SizeRange, total
-from batchfw_storage.cycle_times import StepChoices, add_steps
-from batchfw_storage.in_step import hold_in_step
-from batchfw_storage.passage import Passage
+from batchfw.sdk import Expr, PlantProblem, Result, SizeRange, total
+from batchfw_storage.continuous_side import hold_beside_steady_flow
+from batchfw_storage.cycle_times import add_steps
+from batchfw_storage.in_step import InStep
+from batchfw_storage.passage import Passage, multiple
 from batchfw_storage.spec import Storage, Tank
 
 NEXT_TO_NOTHING = 1e-10
+"""As a share of a tank's largest size."""
 
 
 def add_tanks(problem: PlantProblem, storage: Storage) -> None:
@@ -34,38 +36,62 @@ def _sizes(tank: Tank) -> SizeRange:
     return tank.size
 
 
-def add_rules(problem: PlantProblem, storage: Storage) -> list[str]:
-    """Make each built tank large enough for every product. Returns what limits the proof."""
-    assert problem.line is not None
+def withdraw_proof_at_floors(problem: PlantProblem, storage: Storage, result: Result) -> None:
+    """If the least size that `_sizes` considers costs more than the gap."""
+    for tank in (tank for tank in storage.tanks if _sizes(tank) is not tank.size):
+        item, floor = result.item(tank.label), _sizes(tank).min
+        saving = (item.cost - tank.cost.fixed) * problem.plant.spec.capital_charge
+        at_floor = math.isclose(item.size or 0.0, floor, rel_tol=1e-4) and tank.cost.exponent
+        if at_floor and saving > result.gap_limit * abs(result.objective or 0.0):
+            problem.withdraw_proof(
+                f"{tank.label} has no `min` size, so none below {floor:,.6g} was considered; "
+                "give it a `min`, or lower its `max`"
+            )
+
+
+def add_rules(problem: PlantProblem, storage: Storage) -> None:
+    """Make each built tank large enough for every product."""
     steps = add_steps(problem, storage.cycle_times) if storage.cycle_times else {}
-    notes = [note for tank in storage.tanks for note in _add_rule(problem, tank, steps)]
-    return list(dict.fromkeys(notes))
+    in_step = InStep(problem, steps)
+    for tank in storage.tanks:
+        with problem.at(tank=tank.label):
+            _add_rule(problem, tank, in_step)
 
 
-def _add_rule(problem: PlantProblem, tank: Tank, steps: StepChoices) -> list[str]:
+def _add_rule(problem: PlantProblem, tank: Tank, in_step: InStep) -> None:
     assert problem.line is not None
-    item, uses, notes = problem.equipment[tank.label], [], []
+    item, uses, may_be_empty = problem.equipment[tank.label], [], False
     for case in problem.line.cases:
         if tank.size_factor.at(*case) == 0:
             continue
-        passage = Passage(problem, tank, case)
-        _keep_up(passage)
-        if tank.rule == "twice":
-            passage.hold([(2, passage.log_in)], passage.built)
-            passage.hold([(2, passage.log_out)], passage.built)
-        elif tank.rule == "sum":
-            passage.hold([(1, passage.log_in), (1, passage.log_out)], passage.built)
-        else:
-            needs_room, limits = hold_in_step(passage, steps)
-            uses.append(needs_room)
-            notes += limits
+        with problem.at(product=case[0], period=case[1]):
+            passage = Passage(problem, tank, case)
+            _keep_up(passage)
+            empty = _hold_batches(passage, in_step)
+        uses.append(passage.on - empty)
+        may_be_empty |= not empty.is_always(0)
     if tank.opening_stock:
         holds_it = item.log_size >= math.log(tank.opening_stock)
         problem.require("tank_holds_opening_stock", holds_it, when=[item.installed])
-    elif uses and not (tank.required or tank.size.least):
+    elif may_be_empty and not (tank.required or tank.size.least):
         # A tank of no volume is no tank, but would be cheap enough to hide within the gap.
-        problem.require("tank_has_a_volume", item.installed <= total(uses))
-    return notes
+        used = item.installed <= total(uses)
+        problem.require("tank_has_a_volume", used, when=[in_step.conservative])
+
+
+def _hold_batches(passage: Passage, in_step: InStep) -> Expr:
+    """Returns a switch that is 1 if the product needs no volume at all."""
+    if passage.tank.rule == "twice":
+        for side in passage.sides:
+            passage.hold([multiple(2, side.log_batch, side.batched)], passage.on)
+        return Expr()
+    if passage.tank.rule == "sum":
+        passage.hold([(side.log_batch, side.batched) for side in passage.sides], passage.on)
+        return Expr()
+    both = passage.problem.all_of(side.batched for side in passage.sides)
+    for side in passage.sides:
+        hold_beside_steady_flow(passage, side, side.batched - both)
+    return in_step.add(passage, both)
 
 
 def _keep_up(passage: Passage) -> None:
@@ -74,7 +100,7 @@ def _keep_up(passage: Passage) -> None:
         passage.problem.require(
             "tank_pumps_keep_up",
             passage.log_rate <= math.log(tank.slower_pump),
-            when=[passage.built],
+            when=[passage.on],
             because=f"the slower pump of {tank.label} moves "
             f"{tank.slower_pump:,.6g} {units.volume}/{units.time}",
         )

@@ -3,35 +3,44 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
-from batchfw.sdk import Expr, PlantProblem, total
-from batchfw_storage.spec import Storage, Tank
+from batchfw.sdk import Expr, PlantProblem, StageModel, total
+from batchfw_storage.spec import Deviations, Storage, Tank
 
+INSTANT = 1e-9
+"""A transfer that takes this share of the time counts as instant, as a logarithm cannot be of 0."""
 _DEMANDS = {
     "twice": "twice the larger batch",
     "sum": "both batches",
     "exact": "the exact volume for its batches",
     "flexible": "its batches and their disturbances",
 }
+Gated = tuple[Expr, Expr]
+"""The log of a quantity, and the switch under which it counts."""
 
 
 class Passage:
-    """Volumes and rates are logs. A batch is None on a continuous side."""
+    """Volumes and rates are logs. The tank's rule binds while `on` is 1."""
 
     def __init__(self, problem: PlantProblem, tank: Tank, case: tuple[str, str]) -> None:
         assert problem.line is not None
         buffer = problem.line.buffers[tank.label]
-        log_factor = problem.log_of(tank.size_factor.at(*case))
-        self.problem, self.tank = problem, tank
-        self.product, self.period = case
-        self.built = buffer.built
+        self.problem, self.tank, self.case = problem, tank, case
+        self.index: dict[str, Hashable] = {
+            "tank": tank.label,
+            "product": case[0],
+            "period": case[1],
+        }
+        self.on = buffer.built
         self.disturbances = problem.plant.section(Storage).disturbances_of(tank)
-        self.log_masses = buffer.log_batch_in.get(case), buffer.log_batch_out.get(case)
-        self.log_in, self.log_out = (None if m is None else m + log_factor for m in self.log_masses)
-        self.log_rate = log_factor - problem.line.log_hours_per_kg[case]
+        self.log_factor = problem.log_of(tank.size_factor.at(*case))
+        self.log_rate = self.log_factor - problem.line.log_hours_per_kg[case]
         self.log_size = problem.equipment[tank.label].log_size
+        self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case))
+        self.outflow = Side(self, "outflow", buffer.log_batch_out.get(case))
+        self.sides = self.inflow, self.outflow
 
     @property
     def rate_range(self) -> tuple[float, float]:
@@ -41,36 +50,114 @@ class Passage:
         )
         return low, high
 
-    @cached_property
-    def throttled(self) -> tuple[bool, bool]:
-        """Whether a semicontinuous stage may slow the batches into it, and those out of it."""
-        operations = self.problem.plant.structure.operations
-        cut = list(operations).index(self.tank.after) + 1
-
-        def meets_one(names: list[str], nearest: int) -> bool:
-            for name in names:
-                ways = [[s for s in c.stages if s.serves(self.product)] for c in operations[name]]
-                if any(stages and stages[nearest].kind == "semicontinuous" for stages in ways):
-                    return True
-                if all(ways):
-                    break
-            return False
-
-        return (
-            self.log_in is not None and meets_one(list(operations)[:cut][::-1], -1),
-            self.log_out is not None and meets_one(list(operations)[cut:], 0),
-        )
-
-    def hold(self, parts: Sequence[tuple[float, Expr | None]], when: Expr) -> None:
-        """While `when` is 1, the tank holds the sum of each multiple * exp(log volume)."""
+    def hold(self, parts: Sequence[Gated], when: Expr) -> None:
+        """The tank holds the sum of these volumes. No part's switch may be 1 unless `when` is."""
         problem, tank = self.problem, self.tank
-        shares = [math.log(n) + log - self.log_size for n, log in parts if n and log is not None]
+        shares = [(log - self.log_size, on) for log, on in parts if not on.is_always(0)]
         because = (
             f"{tank.label} must hold {_DEMANDS[tank.rule]} "
             f"in at most {tank.size.most:,.6g} {problem.plant.units.volume}"
         )
         if len(shares) == 1:
-            problem.require("tank_holds", shares[0] <= 0, when=[when], because=because)
+            problem.require("tank_holds", shares[0][0] <= 0, when=[shares[0][1]], because=because)
         elif shares:
-            filled = [problem.exp("tank_share", s, when=[when], at_most=1) for s in shares]
+            filled = [problem.exp("tank_share", log, when=[on], at_most=1) for log, on in shares]
             problem.require("tank_shares_fit", total(filled) <= when, because=because)
+
+
+def multiple(times: float, log: Expr, when: Expr) -> Gated:
+    return (log + math.log(times), when) if times else (log, Expr())
+
+
+class Side:
+    """The inflow or the outflow. `batched` is 1 while it comes in batches, not as a steady flow."""
+
+    def __init__(self, passage: Passage, name: str, log_mass: Expr | None) -> None:
+        self._passage, self.name = passage, name
+        self.pump = passage.tank.fill_rate if name == "inflow" else passage.tank.draw_rate
+        self.deviations: Deviations = getattr(passage.disturbances, name)
+        self.log_mass = Expr() if log_mass is None else log_mass
+        self.log_batch = self.log_mass + passage.log_factor
+        self.throttles: list[Gated] = []
+        """The share of the time that each semicontinuous stage before the batch stage runs."""
+        self.batched = (
+            Expr() if log_mass is None else passage.problem.all_of([passage.on, self._walk()])
+        )
+
+    def _walk(self) -> Expr:
+        """Away from the tank: whether a batch stage comes before a built tank or the line's end."""
+        problem, case = self._passage.problem, self._passage.case
+        line, step = problem.line, -1 if self.name == "inflow" else 1
+        assert line is not None
+        places: list[list[StageModel] | Expr] = []
+        for operation in problem.plant.structure.operations:
+            places.append([m for m in line.stages if m.operation == operation and case in m.steps])
+            for buffer in (b for b in line.buffers.values() if b.site.after == operation):
+                if buffer.site.name == self._passage.tank.label:
+                    own = len(places)
+                places.append(buffer.built)
+        reached, batched = Expr(1), Expr()
+        for place in places[own + 1 :] if step > 0 else places[:own][::-1]:
+            stopped = place if isinstance(place, Expr) else self._pass(place[::step], reached)
+            if not isinstance(place, Expr):
+                batched += problem.all_of([reached, stopped])
+            reached = problem.all_of([reached, 1 - stopped])
+            if reached.is_always(0):
+                break
+        return batched
+
+    def _pass(self, stages: list[StageModel], reached: Expr) -> Expr:
+        """Gather one operation's throttles. Returns whether its configuration has a batch stage."""
+        problem, case = self._passage.problem, self._passage.case
+        assert problem.line is not None
+        ended: dict[str, Expr] = {}
+        for model in (model for model in stages if model.configuration not in ended):
+            if model.stage.kind == "batch":
+                ended[model.configuration] = model.active
+                continue
+            log_available = problem.line.log_hours_per_kg[case] + model.parallel.log_out_of_phase
+            self.throttles += [
+                (term.log_time - log_available, problem.all_of([reached, term.when]))
+                for step in model.steps[case]
+                for term in step.terms
+            ]
+        return total(ended.values())
+
+    @property
+    def size_margin(self) -> float:
+        """The share of a batch that may be missing, and that may be extra."""
+        return self.deviations.under + self.deviations.over
+
+    @property
+    def drift(self) -> float:
+        return self.deviations.early + self.deviations.late
+
+    @cached_property
+    def _limits(self) -> list[Gated]:
+        pumped = [(self._passage.log_rate - math.log(self.pump), Expr(1))] if self.pump else []
+        return pumped + self.throttles
+
+    @cached_property
+    def busy_range(self) -> tuple[float, float]:
+        """The least and most share of the time that this side flows."""
+        ends = [(self._passage.problem.bounds(log), on) for log, on in self._limits]
+        least = max((math.exp(low) for (low, _), on in ends if on.is_always(1)), default=0.0)
+        most = max((math.exp(high) for (_, high), _ in ends), default=0.0)
+        return min(least, 1.0), min(most, 1.0)
+
+    @cached_property
+    def log_busy(self) -> Expr:
+        """Log of that share, which the slowest of the pump and the throttles sets."""
+        problem, limits = self._passage.problem, self._limits
+        if len(limits) == 1 and limits[0][1].is_always(1):
+            return limits[0][0]
+        index = {**self._passage.index, "side": self.name}
+        low, high = (math.log(max(end, INSTANT)) for end in self.busy_range)
+        log_busy = problem.continuous("tank_log_busy", low, high, **index)
+        options = limits if self.busy_range[0] else [(Expr(low), Expr(1)), *limits]
+        slowest = problem.choose("tank_slowest", range(len(options)), when=self.batched, **index)
+        for (log, on), picked in zip(options, slowest.picked.values(), strict=True):
+            problem.require("tank_busy_at_least", log_busy >= log, when=[on, self.batched])
+            problem.require("tank_busy_at_most", log_busy <= log, when=[picked])
+            problem.require("tank_slowest_is_there", picked <= on)
+        return log_busy

@@ -23,7 +23,7 @@ from batchfw.sdk import (
 )
 from batchfw_storage.checks import check_section
 from batchfw_storage.command import tank_command
-from batchfw_storage.model import add_rules, add_tanks
+from batchfw_storage.model import add_rules, add_tanks, withdraw_proof_at_floors
 from batchfw_storage.pictures import draw_tanks
 from batchfw_storage.read import read_tanks
 from batchfw_storage.spec import Storage
@@ -41,10 +41,6 @@ EXAMPLES = {
     "tanks-exact": "Batch sizes traded against the least volume of the tank between them",
     "tanks-flexible": "Tanks that survive early, late, small and large batches",
 }
-
-
-class _Notes(list[str]):
-    """What limits the proof."""
 
 
 @hookimpl
@@ -81,6 +77,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
                 draw_rate=tank.draw_rate,
                 opening_stock=tank.opening_stock,
                 caps_each_batch=tank.rule == "twice" and storage.cycle_times is None,
+                least_volume=tank.rule if tank.rule in ("twice", "sum") else None,
             )
         )
     for v in storage.vessels:
@@ -96,13 +93,12 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
     if problem.line is not None:
-        problem.stash.put(_Notes(add_rules(problem, plant.section(Storage))))
+        add_rules(problem, plant.section(Storage))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    if problem.line is not None:
-        result.notes += problem.stash[_Notes]
+    withdraw_proof_at_floors(problem, plant.section(Storage), result)
     read_tanks(plant, result)
 
 

@@ -1,130 +1,62 @@
-"""The whole-number batch ratios on offer at a tank, and the volume that each needs.
+"""Every ratio of two batches, as a partition into single ratios and the intervals between them.
 
-Everything is counted in common measures of the two batches, so a volume is a constant multiple of
-either batch, and linear in logarithms.
+The intervals are those of the Stern-Brocot tree. Any ratio strictly between two neighbours has
+terms at least those of their mediant, which bounds what keeping in step can save there. The way
+down the tree towards a ratio passes all the candidates of Hasebe's Theorem 3-4.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import product
+from collections.abc import Callable
+from typing import NamedTuple
 
-from batchfw_storage.duty import ONE, ZERO, Duty, Flow, Upset, fraction
-from batchfw_storage.passage import Passage
-from batchfw_storage.volume import least_volume
-
-OPTIONS_WANTED = 300
-"""Levels of opening stock are thinned to keep a tank's options near this number."""
-MOST_DRIFT = 6
-THROTTLED = "the rate of the semicontinuous stage beside it"
+LARGEST_TERM = 999
+"""The verifier simulates a whole common cycle, which has about this many batches."""
+GROWTH = 4
+"""One refinement lists ratios whose terms are up to this many times larger."""
+Terms = tuple[int, int]
 
 
-@dataclass(frozen=True)
-class Option:
-    """Batches of `measures_in` and `measures_out`, with `room` above the opening stock.
+class Ratios(NamedTuple):
+    """Inflow batch to outflow batch: one ratio, or all those strictly between two."""
 
-    It holds if the opening stock is at least `stock` measures, and the starts drift by no more
-    than the time in which `drift` measures flow.
-    """
+    low: Terms
+    high: Terms
 
-    measures_in: int
-    measures_out: int
-    room: Fraction
-    stock: Fraction
-    drift: Fraction
+    @property
+    def is_single(self) -> bool:
+        return self.low == self.high
+
+    @property
+    def terms(self) -> Terms:
+        """The ratio itself, or the simplest one inside."""
+        if self.is_single:
+            return self.low
+        return self.low[0] + self.high[0], self.low[1] + self.high[1]
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low[0] / self.low[1], self.high[0] / self.high[1] if self.high[1] else math.inf
+
+    def meets(self, low: float, high: float) -> bool:
+        slack = 1e-9 if self.is_single else -1e-9
+        return self.ends[0] <= high * (1 + slack) and self.ends[1] >= low * (1 - slack)
+
+    def split(self, wanted: Callable[[Ratios], bool]) -> list[Ratios]:
+        """In rising order. An interval is split at its mediant for as long as that is wanted."""
+        if self.is_single or not wanted(self):
+            return [self]
+        middle = self.terms
+        below, above = Ratios(self.low, middle), Ratios(middle, self.high)
+        return [*below.split(wanted), Ratios(middle, middle), *above.split(wanted)]
+
+    def towards(self, ratio: float) -> list[Ratios]:
+        """A finer partition around one ratio."""
+        largest = min(GROWTH * max(self.terms), max(self.terms) + 50, LARGEST_TERM)
+        near = ratio * (1 - 1e-6), ratio * (1 + 1e-6)
+        return self.split(lambda part: max(part.terms) <= largest and part.meets(*near))
 
 
-class Offer:
-    """Works out options. `loose` gathers what made a volume safe rather than least."""
-
-    def __init__(self, passage: Passage) -> None:
-        assert passage.log_in is not None
-        self._passage, self._tank = passage, passage.tank
-        self._least_in = math.exp(passage.problem.bounds(passage.log_in)[0])
-        upset = Upset.of(passage.disturbances, ONE, ONE)
-        self.drift_time = upset.late + upset.early
-        self._pumping = self._extremes_of_pumping()
-        self._known: dict[tuple[int, int, Fraction, Fraction], Fraction] = {}
-        self.loose: set[str] = set()
-        if self._tank.opening_stock and (upset.surplus or any(map(any, self._pumping))):
-            self.loose.add("its opening stock")
-
-    def _extremes_of_pumping(self) -> list[tuple[Fraction, Fraction]]:
-        """The shares of time that the pumps run. A volume safe at these is safe between them."""
-        if any(self._passage.throttled):
-            return list(product((ZERO, ONE), (ZERO, ONE)))
-
-        def busy(rate: float, pump: float | None) -> Fraction:
-            return min(Fraction(f"{rate:.12g}") / fraction(pump), ONE) if pump else ZERO
-
-        pumps = self._tank.fill_rate, self._tank.draw_rate
-        return list({(busy(r, pumps[0]), busy(r, pumps[1])) for r in self._passage.rate_range})
-
-    def allows(self, into: int, out: int) -> bool:
-        limit = self._tank.max_batch_ratio
-        return limit is None or max(into, out) <= limit * min(into, out) * (1 + 1e-9)
-
-    def listed(self) -> list[Option]:
-        """For cycle times that may take any value."""
-        terms = range(1, self._tank.max_ratio_term + 1)
-        ratios = [r for r in product(terms, terms) if math.gcd(*r) == 1 and self.allows(*r)]
-        ratios.sort(key=lambda ratio: Fraction(*ratio))
-        drifts = range(1, MOST_DRIFT + 1) if self.drift_time else range(1)
-        if self.drift_time:
-            self.loose.add("early and late starts")
-        return [
-            option
-            for (into, out), drift in product(ratios, drifts)
-            for option in self._options(
-                into, out, Fraction(drift), self._least_in / into, len(ratios) * len(drifts)
-            )
-        ]
-
-    def stepped(self, steps_in: int, steps_out: int, step: float, rivals: int) -> list[Option]:
-        """For one pair of cycle times, out of `rivals` pairs."""
-        shared = math.gcd(steps_in, steps_out)
-        time = shared * fraction(step)
-        least_measure = self._passage.rate_range[0] * float(time)
-        into, out = steps_in // shared, steps_out // shared
-        return list(self._options(into, out, self.drift_time / time, least_measure, rivals))
-
-    def _options(
-        self, into: int, out: int, drift: Fraction, least_measure: float, rivals: int
-    ) -> Iterator[Option]:
-        upset = Upset.of(self._passage.disturbances, Fraction(into), Fraction(out))
-        upset = replace(upset, late=drift, early=ZERO)
-        best = None
-        for stock in [ZERO, *self._stock_levels(into + out, upset, least_measure, rivals)]:
-            key = into, out, drift, stock
-            if key not in self._known:
-                self._known[key] = self._room(into, out, stock, upset)
-            if best is None or self._known[key] < best:
-                best = self._known[key]
-                yield Option(into, out, best, stock, drift)
-
-    def _stock_levels(
-        self, measures: int, upset: Upset, least_measure: float, rivals: int
-    ) -> list[Fraction]:
-        """The opening stocks at which one more whole measure outlasts the shortfall."""
-        if not self._tank.opening_stock:
-            return []
-        most = self._tank.opening_stock / least_measure * (1 + 1e-9) - upset.shortfall
-        last = min(math.floor(most), measures + math.ceil(upset.late))
-        wholes = range(last, math.floor(-upset.shortfall), -1)
-        stride = math.ceil(len(wholes) / max(1, OPTIONS_WANTED // rivals))
-        if stride > 1:
-            self.loose.add("its opening stock")
-        return [whole + upset.shortfall for whole in reversed(wholes[:: max(stride, 1)])]
-
-    def _room(self, into: int, out: int, stock: Fraction, upset: Upset) -> Fraction:
-        volumes = {
-            least_volume(Duty(Flow(Fraction(into), a), Flow(Fraction(out), b), ONE, stock), upset)
-            for a, b in self._pumping
-        }
-        if len(volumes) > 1:
-            throttled = any(self._passage.throttled)
-            self.loose.add(THROTTLED if throttled else "its pumps at different production rates")
-        return max(volumes) - stock
+def up_to(largest_term: int) -> list[Ratios]:
+    return Ratios((0, 1), (1, 0)).split(lambda part: max(part.terms) <= largest_term)

@@ -10,6 +10,7 @@ from batchfw.sdk import Plant, Result
 from batchfw_storage import volume
 from batchfw_storage.duty import Upset
 from batchfw_storage.operation import Operation, operations
+from batchfw_storage.ratios import LARGEST_TERM
 from batchfw_storage.spec import MOST_STEPS, Storage
 
 ROUNDING = Fraction(2, 10**7)
@@ -54,17 +55,26 @@ def read_tanks(plant: Plant, result: Result) -> None:
             result.add_table(name, title, columns, flexible, index=KEY, summary=not prefix)
 
 
-def _ratio(run: Operation) -> Fraction | None:
+def _ratio(run: Operation, largest_term: int) -> Fraction | None:
     if not (run.batch_in and run.batch_out):
         return None
     found = Fraction(run.batch_in / run.batch_out)
-    simple = found.limit_denominator(MOST_STEPS)
-    is_simple = simple.numerator <= MOST_STEPS and abs(simple - found) <= ROUNDING * found
+    simple = found.limit_denominator(largest_term)
+    is_simple = simple.numerator <= largest_term and abs(simple - found) <= ROUNDING * found
     return simple if is_simple else None
 
 
 def _describe(storage: Storage, run: Operation, size: float) -> dict[str, Any]:
-    ratio = _ratio(run)
+    row = _at_ratio(storage, run, size, _ratio(run, MOST_STEPS))
+    if row["least_volume"] > size * (1 + ROUNDING):
+        # Any batches are near some ratio of large terms, so one is named only where it is needed.
+        row = _at_ratio(storage, run, size, _ratio(run, LARGEST_TERM))
+    return row
+
+
+def _at_ratio(
+    storage: Storage, run: Operation, size: float, ratio: Fraction | None
+) -> dict[str, Any]:
     duty = run.duty(ratio)
     stated = Upset.of(storage.disturbances_of(run.tank), duty.inflow.batch, duty.outflow.batch)
     duty = replace(duty, stock=duty.stock * (1 + ROUNDING))

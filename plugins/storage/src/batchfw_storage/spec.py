@@ -54,7 +54,7 @@ class Tank(Spec):
     draw_rate: Positive | None = Field(None, description="Volume per unit time; else instant")
     opening_stock: NonNegative = Field(0.0, description="Volume held when a campaign starts")
     max_ratio_term: Annotated[Count, Field(le=30)] = Field(
-        6, description="Batch ratios of whole numbers up to this get their exact volume"
+        6, description="Batch ratios of whole numbers up to this are tried first"
     )
     disturbances: Disturbances | None = Field(None, description="For the rule flexible")
 

@@ -1,0 +1,95 @@
+"""Adaptive refinement, for a model that is a restriction or a relaxation as one switch says."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from batchfw._model.minlp import Minlp, Optimum
+from batchfw._model.solution import Solution
+from batchfw._monitor import Monitor, Part, Progress
+from batchfw._plugins.built_ins import built_ins
+from batchfw._problem import Problem
+from batchfw._solving.verification import SMALLEST_GAP, relative_gap
+
+TIME_SHARE = 2 / 3
+"""Of the time that remains, for a solve that another must follow."""
+GRACE_SECONDS = 2.0
+"""After Ctrl-C, to turn the relaxation's point into an answer."""
+
+
+def optimise(problem: Problem, monitor: Monitor) -> Optimum:
+    """The best answer with a true bound. The problem becomes the build that it belongs to."""
+    if not problem.restrictions:
+        return built_ins().batchfw_optimise(minlp=problem.minlp(), monitor=monitor)
+    search = _Search(problem, monitor)
+    search.run(problem, rebuild=not problem.may_be_edited)
+    problem.__dict__, best = search.holder.__dict__, search.best
+    problem.set_conservative(best.values is not None)  # only the relaxation explains infeasibility
+    notes = [*best.notes, *(() if search.is_closed else problem.restrictions)]
+    return replace(best, bound=min(search.bound, best.cost), notes=notes)
+
+
+class _Search:
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self.holder, self._monitor = problem, monitor
+        self.best, self.bound = Optimum(None, math.inf, -math.inf, ""), -math.inf
+
+    @property
+    def is_closed(self) -> bool:
+        allowed = max(self._monitor.gap, SMALLEST_GAP)
+        return self.bound >= self.best.cost or relative_gap(self.best.cost, self.bound) <= allowed
+
+    def run(self, problem: Problem, rebuild: bool) -> None:
+        monitor, refinements = self._monitor, dict[type, object]()
+        while True:
+            relaxed = self._solve(problem, False, TIME_SHARE)
+            finer = []
+            if relaxed.values is not None and not self.is_closed:
+                self._solve(problem, True, TIME_SHARE, keeping=relaxed)
+                point = Solution(relaxed.values[problem.minlp().labels].tolist())
+                refiners = filter(None, problem.restrictions.values() if rebuild else ())
+                finer = [found for refine in refiners if (found := refine(point)) is not None]
+            if relative_gap(relaxed.cost, relaxed.bound) > max(monitor.gap, SMALLEST_GAP):
+                finer = []  # a finer model would be slower still
+            if not (self.is_closed or monitor.should_stop) and not (finer and refinements):
+                self._solve(problem, True, TIME_SHARE if finer else 1.0)
+            if self.is_closed or monitor.should_stop or not finer:
+                return
+            refinements |= {type(found): found for found in finer}
+            problem = Problem(problem.plant, refinements=list(refinements.values()))
+
+    def _solve(
+        self, problem: Problem, conservative: bool, share: float, keeping: Optimum | None = None
+    ) -> Optimum:
+        whole = self._monitor
+        part: Monitor = Part(whole, whole.gap / 2, whole.remaining * share)  # two gaps add up
+        if keeping and whole.interrupted:
+            part = Monitor(whole.solver, whole.gap, GRACE_SECONDS)
+
+        def report(now: Progress) -> None:
+            cost = now.objective if conservative and now.objective is not None else math.inf
+            bound = now.bound if not conservative and now.bound is not None else -math.inf
+            whole.report(min(self.best.cost, cost), max(self.bound, bound))
+
+        part._listener = report
+        problem.set_conservative(conservative)
+        minlp = _pinned(problem.minlp(), keeping) if keeping else problem.minlp()
+        found: Optimum = built_ins().batchfw_optimise(minlp=minlp, monitor=part)
+        if not conservative:
+            self.bound = max(self.bound, found.bound)
+            self.best = replace(self.best, method=found.method)
+        elif found.values is not None and found.cost < self.best.cost:
+            self.holder, self.best = problem, replace(found, method=self.best.method)
+        return found
+
+
+def _pinned(minlp: Minlp, point: Optimum) -> Minlp:
+    """With every binary as it is at the point."""
+    assert point.values is not None
+    model = minlp.model.copy()
+    for name in model.binaries:
+        variable = model.variables[name]
+        values = variable.labels.copy(data=point.values[variable.labels.values].round())
+        variable.update(lower=values, upper=values)
+    return replace(minlp, model=model, suggestions=(), heuristics=())
