@@ -85,11 +85,13 @@ class Audit:
         if size.catalogue:
             closest = min(size.catalogue, key=lambda option: abs(option - chosen))
             self.equal(chosen, closest, f"catalogue size of {name}", scale=0)
+            chosen, model = closest, size.model_of(closest)
+            self.require(item.model == model, f"{name} is model {item.model}, not {model}")
         else:
             self.at_most(size.least, chosen, f"least size of {name}", scale=1e-3)
             self.at_most(chosen, size.most, f"size of {name}", scale=0)
         self.require(item.copies == copies, f"{name} has {item.copies} units, not {copies}")
-        capital = copies * (cost.fixed + cost.coefficient * max(chosen, 0.0) ** cost.exponent)
+        capital = copies * cost.price(max(chosen, 0.0))
         self.equal(item.cost, capital, f"cost of {name}")
         self.capital(account, capital)
         return item

@@ -31,6 +31,8 @@ class InputError(BatchfwError):
     def __init__(self, *mistakes: Mistake | str) -> None:
         super().__init__(*mistakes)
         self.mistakes = [Mistake(m) if isinstance(m, str) else m for m in mistakes]
+        self.shareable = str(self)
+        """For output files: it quotes nothing from beyond the plant's folder."""
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.mistakes))

@@ -25,6 +25,7 @@ from batchfw._plant.sizes import CostLaw, SizeRange
 from batchfw._plant.spec import PlantSpec, Units
 from batchfw._plant.structure import Period, Superstructure
 from batchfw._reading.document import Document
+from batchfw._reading.scope import Reading
 from batchfw._result import Result
 from batchfw._stash import Stash
 
@@ -63,6 +64,7 @@ class Plant:
     notices: list[str]
     _sections: dict[str, Spec] = field(repr=False)
     _document: Document = field(repr=False)
+    _reading: Reading = field(repr=False)
     _hooks: HookCaller = field(repr=False)
     _ignored_names: set[str] = field(repr=False)
     kind: PlantKind = field(init=False, repr=False)
@@ -75,6 +77,11 @@ class Plant:
         """The file as it was read, with its overrides. Do not change it."""
         data: dict[str, Any] = self._document.data
         return data
+
+    @property
+    def files(self) -> dict[Path, str]:
+        """Every table that was read with the plant file, and the SHA-256 of its bytes."""
+        return self._reading.files
 
     @property
     def units(self) -> Units:

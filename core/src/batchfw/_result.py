@@ -37,6 +37,7 @@ class InstalledItem(_Stored):
     out_of_phase: int = 1
     cost: float = 0.0
     aliases: list[str] = []
+    model: str | None = None
 
 
 class Table(_Stored):

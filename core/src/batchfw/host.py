@@ -8,12 +8,16 @@ from batchfw._model.minlp import Minlp, Optimum
 from batchfw._model.solution import Guess, Heuristic
 from batchfw._monitor import Part
 from batchfw._plant.factor import DEFAULT, Value
-from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec
+from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, as_number, validate_with
+from batchfw._plant.sizes import MAX_SIZES
+from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec, Units
 from batchfw._plant.structure import WHOLE_HORIZON
 from batchfw._plugins.registry import Hooks, Registry, canonical
 from batchfw._reading.overrides import parse_assignments, parse_value
 from batchfw._reading.scalars import as_name
+from batchfw._reading.scope import Reading, enclosing, notify, within
 from batchfw._reading.text import UnknownCodePage, code_page_spelling, decode, read_bytes
+from batchfw._reading.validation import findings
 from batchfw._solving.solve import SOLVERS, check_settings, minlp_of
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
@@ -21,12 +25,15 @@ __all__ = [
     "DEFAULT",
     "DEFAULT_GAP",
     "DEFAULT_TIME_LIMIT",
+    "MAX_SIZES",
+    "MOST_SUGGESTIONS",
     "PAGE_WIDTH",
     "SMALLEST_GAP",
     "SOLVERS",
     "WHOLE_HORIZON",
     "Case",
     "Definition",
+    "Finding",
     "Guess",
     "Heuristic",
     "Hooks",
@@ -34,20 +41,28 @@ __all__ = [
     "Optimum",
     "Part",
     "PlantSpec",
+    "Reading",
     "Registry",
     "Span",
     "Term",
+    "Units",
     "UnknownCodePage",
     "Value",
     "as_name",
+    "as_number",
     "canonical",
     "check_settings",
     "code_page_spelling",
     "decode",
+    "enclosing",
+    "findings",
     "least_log_size",
     "minlp_of",
+    "notify",
     "parse_assignments",
     "parse_value",
     "read_bytes",
     "relative_gap",
+    "validate_with",
+    "within",
 ]

@@ -11,9 +11,10 @@ from batchfw._model.ledger import Ledger
 from batchfw._model.line import BufferModel, LineModel, StageModel, Step
 from batchfw._model.solution import Solution
 from batchfw._monitor import Monitor
-from batchfw._plant.factor import Factor, Tuned
+from batchfw._plant.factor import Factor, FactorReader, TableFile, Tuned
 from batchfw._plant.fields import (
     Count,
+    Measure,
     Name,
     NonNegative,
     Number,
@@ -50,12 +51,14 @@ __all__ = [
     "Example",
     "Expr",
     "Factor",
+    "FactorReader",
     "Formula",
     "InputError",
     "InstalledItem",
     "Item",
     "Ledger",
     "LineModel",
+    "Measure",
     "Mistake",
     "Monitor",
     "Name",
@@ -84,6 +87,7 @@ __all__ = [
     "Store",
     "Superstructure",
     "Table",
+    "TableFile",
     "Tuned",
     "UniqueNames",
     "colour",

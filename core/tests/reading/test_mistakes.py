@@ -51,7 +51,7 @@ def test_a_repeated_key_does_not_hide_the_checks_across_keys(tmp_path):
     ("clean", "typed", "line", "words"),
     [
         ("6000", "6,000", 2, "no thousands separators"),
-        ("6000", "6000 h", 2, "leave out units"),
+        ("6000", "6000 kg", 2, "must be a time"),
         ("6000", "9" * 5000, 2, "plain number"),
         ("6000", "1e999", 2, "finite"),
         ("200000", "200,000", 4, "the comma splits 200,000"),

@@ -19,6 +19,7 @@ from batchfw._protocol import Plant, PlantKind
 from batchfw._reading.document import Document, from_python, read_document
 from batchfw._reading.overrides import apply_override
 from batchfw._reading.scalars import as_name
+from batchfw._reading.scope import Reading, within
 from batchfw._reading.validation import validate
 
 CORE_KEYS = tuple(PlantSpec.model_fields)
@@ -40,9 +41,25 @@ def load(
     document, folder = _open(source)
     for path, value in (overrides or {}).items():
         apply_override(document, path, value)
-    data = document.data
+    reading = Reading(document.data, folder)
+    try:
+        with within(reading):
+            plant = _read_plant(document, reading, Registry(extra_plugins), plugins)
+    except InputError as error:
+        if reading.outside:
+            error.shareable = f"has mistakes that `batchfw check` shows; {reading.outside[0]}"
+        raise
+    plant.overrides = dict(overrides or {})
+    for notice in (*reading.notices, *reading.outside):
+        plant.notice(notice)
+    return plant
+
+
+def _read_plant(
+    document: Document, reading: Reading, registry: Registry, plugins: Iterable[str] | None
+) -> Plant:
+    data, folder = document.data, reading.folder
     check_counts(document)
-    registry = Registry(extra_plugins)
     active = _active_plugins(document, registry, plugins)
 
     context = {**_names(data), "folder": folder, "spellings": _spellings(data)}
@@ -60,10 +77,11 @@ def load(
         spec=spec,
         plugins=[plugin.name for plugin in active],
         folder=folder,
-        overrides=dict(overrides or {}),
+        overrides={},
         notices=[f"section '{key}' is ignored: {why}" for key, why in ignored.items()],
         _sections=sections,
         _document=document,
+        _reading=reading,
         _hooks=Hooks({plugin.name: plugin.module for plugin in active if plugin not in lacking}),
         _ignored_names={word for key in ignored for word in _words(data[key])},
     )
@@ -98,7 +116,7 @@ def _open(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Document,
     if isinstance(source, Mapping):
         document = Document(None, "plant")
         document.data = from_python(source, document)
-        return document, Path.cwd()
+        return document, Path.cwd().resolve()
     path = Path(source)
     document = read_document(path)
     if not isinstance(document.data, dict):

@@ -134,12 +134,13 @@ class Equipment:
     def _capital(self) -> Expr:
         law, parallel = self._cost, self.parallel
         fixed = law.fixed * self.copies if law.fixed else Expr()
-        if law.coefficient == 0:
+        extra = {size: law.price(size) - law.fixed for size in self.size_range.options or ()}
+        if self.catalogue and any(extra.values()):
+            pairs = pair_up(self._model, self.catalogue.picked, parallel.picked)
+            return fixed + total(extra[s] * self._count * n * on for (s, n), on in pairs.items())
+        if self.catalogue or law.coefficient == 0:
             return fixed
         price = law.coefficient * self._count
-        if self.catalogue:
-            pairs = pair_up(self._model, self.catalogue.picked, parallel.picked)
-            return fixed + total(price * n * s**law.exponent * on for (s, n), on in pairs.items())
         if self._size is not None:
             if parallel.most > 1:
                 raise ValueError(f"{self.name} has copies, so it must be sized in logarithms")

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from pydantic import GetCoreSchemaHandler, ValidationInfo
+from pydantic import Field, GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
-from batchfw._errors import suggest
-from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, _number, known_names, validate_with
+from batchfw._built_in import built_in
+from batchfw._plant.fields import Finding, Name, Spec, known_names, validate_with
+from batchfw._reading.sheet import Sheet
 from batchfw._result import Result
 
 DEFAULT = "default"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ Value = float | Tuned
 
 
 class Factor:
-    """Written as `2`, `{A: 2, B: 4}` or `{A: {default: 2, summer: 2.4}, default: 4}`."""
+    """Written as `2`, `{A: 2, B: 4}`, `{A: {default: 2, summer: 2.4}, default: 4}` or a table."""
 
     def __init__(self, values: Value | Mapping[str, Value | Mapping[str, Value]] = 0.0) -> None:
         by_product = values if isinstance(values, Mapping) else {DEFAULT: values}
@@ -70,51 +74,56 @@ class Factor:
         )
 
 
+class TableFile(Spec):
+    """Written as the name of the file, or as these keys."""
+
+    file: Name = Field(description="A CSV or Excel file, found from the plant file's folder")
+    sheet: Name | None = Field(None, description="Needed if a workbook has several")
+    column: Name | None = Field(None, description="Needed if its heading is not the usual one")
+    decimal: Literal[".", ","] | None = Field(None, description="Needed if 1,234 is ambiguous")
+    encoding: Name | None = Field(None, description="Of a CSV file that is not Unicode")
+
+    @classmethod
+    def named_by(cls, raw: Any) -> TableFile | None:
+        """A product or a period may itself be called `file`, but then it holds no file name."""
+        if isinstance(raw, str) and raw.strip().lower().endswith(_TABLE_SUFFIXES):
+            raw = {"file": raw}
+        named = isinstance(raw, dict) and re.search(r"\.[A-Za-z]\w*\s*$", str(raw.get("file")))
+        return cls.model_validate(raw) if named else None
+
+    def read(self, names: Sequence[str] | None = None) -> Sheet:
+        """Like `read_table`, once for each plant. A table with no rows is a mistake."""
+        sheet: Sheet = built_in("tables").open_table(self, names)
+        return sheet
+
+
+@dataclass(frozen=True)
+class FactorReader:
+    """Reads a factor in any of its forms, tables included, where more is known than a field says.
+
+    Given the `periods`, it checks their names and takes a list by period; `()` allows only one
+    number for each product. `absent` is the value of a product that is left out, which is otherwise
+    a mistake. With `share_of`, a percentage is a share of that factor.
+    """
+
+    dimension: str | None = None
+    products: Sequence[str] | None = None
+    periods: Sequence[str] | None = None
+    absent: float | None = None
+    most: float = math.inf
+    unlimited: bool = False
+    share_of: Factor | None = None
+
+    def read(self, raw: Any, key: str, skipped: Sequence[str] = ()) -> tuple[Factor, list[Finding]]:
+        """The factor, and each mistake with its place below `key`."""
+        values, found = built_in("tables").read_factor(self, raw, key, skipped)
+        return Factor(values), found
+
+
 def _read_factor(value: Any, info: ValidationInfo) -> Factor:
     if isinstance(value, Factor):
         return value
-    found: list[Finding] = []
-
-    def number(raw: Any, *place: str) -> float:
-        try:
-            if (read := _number(raw)) < 0:
-                raise ValueError(f"must be at least 0, not {raw}")
-        except ValueError as error:
-            found.append((place, str(error)))
-            return 0.0
-        return read
-
-    if isinstance(value, list):
-        raise ValueError("must be one number, or go by name, such as {A: 2, B: 4}")
-    if not isinstance(value, dict):
-        factor = Factor(number(value))
-    else:
-        factor = Factor(
-            {
-                product: {period: number(v, product, period) for period, v in raw.items()}
-                if isinstance(raw, dict) and raw
-                else number(raw, product)
-                for product, raw in value.items()
-            }
-        )
-        found += _product_mistakes(value, info)
+    reader, skipped = FactorReader(None, known_names(info, "product")), known_names(info, "skipped")
+    factor, found = reader.read(value, info.field_name or "", skipped or ())
     validate_with(lambda _: None, value, found)
     return factor
-
-
-def _product_mistakes(given: Mapping[str, Any], info: ValidationInfo) -> list[Finding]:
-    products = known_names(info, "product")
-    if products is None:
-        return []
-    known = {*products, DEFAULT}
-    found: list[Finding] = [
-        ((name,), f"there is no product '{name}': {suggest(name, products)}")
-        for name in [name for name in given if name not in known][:MOST_SUGGESTIONS]
-    ]
-    skipped = (info.context or {}).get("skipped", ())
-    missing = [name for name in products if name not in given and name not in skipped]
-    if missing and DEFAULT not in given:
-        remedy = "give a value (0 if it does not apply), or a `default`"
-        some = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
-        found.append(((), f"has no value for product {some}; {remedy}"))
-    return found

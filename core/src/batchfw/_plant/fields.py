@@ -6,6 +6,7 @@ import math
 import re
 import reprlib
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import (
@@ -19,10 +20,12 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, core_schema
 
+from batchfw._built_in import built_in
 from batchfw._errors import suggest
 from batchfw._reading.scalars import as_name, read_number
+from batchfw._reading.scope import within
 
 LARGEST_NUMBER = 1e15
 MOST_SUGGESTIONS = 20
@@ -62,21 +65,42 @@ class Spec(BaseModel):
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         unknown = [key for key in data if key not in keys][:MOST_SUGGESTIONS]
         found: list[Finding] = [((k,), f"unknown key: {suggest(str(k), keys)}") for k in unknown]
-        return validate_with(handler, {k: v for k, v in data.items() if k in keys}, found)
+        data = {k: v for k, v in data.items() if k in keys}
+        with within(data):
+            if "size" in keys and "cost" in keys:
+                found += built_in("tables").read_catalogue(cls, data)
+            return validate_with(handler, data, found)
 
 
-def _number(value: Any) -> float:
-    if isinstance(value, str) and (ratio := re.fullmatch(r"(-?\d{1,15}) */ *(\d{1,15})", value)):
-        if int(ratio[2]) == 0:
-            raise ValueError(f"{value} divides by zero")
-        return int(ratio[1]) / int(ratio[2])
+@dataclass(frozen=True)
+class Measure:
+    """Annotates a key with the dimension of its numbers: `Annotated[Factor, Measure("time")]`.
+
+    A value with a unit is then converted to the file's `units`. The dimension is made of `mass`,
+    `time`, `volume`, `length` and `currency`, as in "currency/mass/time", and is "" for a share.
+    `unit` stands for the label in the nearest key `unit`, and so does `size`, where that key may be
+    left out. With `by_name`, the key holds a mapping, and each name's own `unit` applies.
+    """
+
+    dimension: str
+    by_name: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        return core_schema.no_info_wrap_validator_function(self._read, handler(source))
+
+    def _read(self, value: Any, handler: Callable[[Any], Any]) -> Any:
+        with within(self):
+            return built_in("units").read_each(value, handler) if self.by_name else handler(value)
+
+
+def as_number(value: Any) -> float:
     if isinstance(value, str) and (quoted := read_number(value.strip())) is not None:
         value = quoted
+    if isinstance(value, str) and re.search("[0-9]", value):
+        value = built_in("units").read_quantity(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         shown = "empty" if value is None else reprlib.repr(value)
-        raise ValueError(
-            f"must be a plain number, such as 1200.5 or 1e5, not {shown}{_hint(value)}"
-        )
+        raise ValueError(f"must be a plain number, such as 1200.5 or 1e5, not {shown}")
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError(f"must be a finite number, not {value}")
     if abs(value) > LARGEST_NUMBER:
@@ -84,18 +108,11 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _hint(value: Any) -> str:
-    if not isinstance(value, str) or not re.search("[0-9]", value):
-        return ""
-    if re.fullmatch(r"[-+]?[0-9.,'\s]+", value):
-        return "; use a decimal point, and no thousands separators"
-    return "; leave out units and symbols"
-
-
 def _whole(value: Any) -> int:
-    if not _number(value).is_integer():
-        raise ValueError(f"must be a whole number, not {value}")
-    return int(_number(value))
+    with within(Measure("")):
+        if not (number := as_number(value)).is_integer():
+            raise ValueError(f"must be a whole number, not {value}")
+    return int(number)
 
 
 def _name(value: Any, info: ValidationInfo) -> str:
@@ -138,9 +155,9 @@ def _unique_names(items: Any, handler: Callable[[Any], Any]) -> Any:
     return validate_with(handler, items, found)
 
 
-Number = Annotated[float, BeforeValidator(_number)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(as_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(as_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float | bool)]
 ProductName = Annotated[Name, _reference("product")]

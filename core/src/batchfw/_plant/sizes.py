@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from batchfw._plant.fields import Count, NonNegative, Positive, Spec
+from batchfw._plant.fields import Count, Measure, NonNegative, Positive, Spec
 
 MAX_COPIES = 100
 MAX_SIZES = 1000
@@ -44,6 +44,10 @@ class SizeRange(Spec):
     def most(self) -> float:
         return max(self.catalogue) if self.catalogue else self.max or float("inf")
 
+    def model_of(self, size: float) -> str | None:
+        """The vendor's name for a catalogue size."""
+        return None
+
 
 def _size(value: Any) -> Any:
     if isinstance(value, dict | SizeRange):
@@ -62,9 +66,13 @@ Size = Annotated[
 class CostLaw(Spec):
     """One unit costs fixed + coefficient * size ** exponent."""
 
-    fixed: NonNegative = 0.0
-    coefficient: NonNegative = 0.0
-    exponent: Annotated[NonNegative, Field(le=5)] = 1.0
+    fixed: Annotated[NonNegative, Measure("currency")] = 0.0
+    coefficient: Annotated[NonNegative, Measure("currency/size^exponent")] = 0.0
+    exponent: Annotated[NonNegative, Field(le=5), Measure("")] = 1.0
+
+    def price(self, size: float) -> float:
+        """Of one unit. Always ask this: a catalogue's quoted prices follow no law."""
+        return float(self.fixed + self.coefficient * size**self.exponent)
 
 
 def _cost(value: Any) -> Any:
@@ -72,7 +80,7 @@ def _cost(value: Any) -> Any:
 
 
 Cost = Annotated[CostLaw, BeforeValidator(_cost, json_schema_input_type=CostLaw | float)]
-"""Written as one number (a fixed price), or {fixed, coefficient, exponent}."""
+"""Written as one number (a fixed price), {fixed, coefficient, exponent}, or a price list."""
 
 
 class CopyRange(Spec):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from batchfw._plant.factor import DEFAULT
-from batchfw._plant.fields import Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw._plant.fields import Measure, Name, NonNegative, Positive, Spec, UniqueNames
 from batchfw._plant.stage import Product, Stage
 from batchfw._reading.scalars import as_name
 
@@ -18,7 +18,7 @@ MAX_STAGES = 200
 
 
 class Units(Spec):
-    """Labels for reports. Nothing is converted."""
+    """What bare numbers are in, and what those with a unit are converted to."""
 
     currency: Name = "$"
     mass: Name = "kg"
@@ -28,8 +28,10 @@ class Units(Spec):
 
 
 class SolveSettings(Spec):
-    gap: Annotated[NonNegative, Field(le=1)] = DEFAULT_GAP
-    time_limit: Positive = Field(DEFAULT_TIME_LIMIT, description="Seconds for the whole solve")
+    gap: Annotated[NonNegative, Field(le=1), Measure("")] = DEFAULT_GAP
+    time_limit: Annotated[Positive, Measure("s")] = Field(
+        DEFAULT_TIME_LIMIT, description="Seconds for the whole solve"
+    )
     without: list[Name] = Field([], description="Speed-ups to switch off, or [all]")
 
 
@@ -64,8 +66,12 @@ class PlantSpec(Spec):
     plugins: Annotated[list[Name], BeforeValidator(_plugins)] = Field([], description="Turned on")
     units: Units = Units()
     solve: SolveSettings = SolveSettings()
-    horizon: Positive | None = Field(None, description="Time available for production")
-    capital_charge: NonNegative = Field(1.0, description="Multiplies every capital cost")
+    horizon: Annotated[Positive | None, Measure("time")] = Field(
+        None, description="Time available for production"
+    )
+    capital_charge: Annotated[NonNegative, Measure("")] = Field(
+        1.0, description="Multiplies every capital cost"
+    )
     products: Annotated[
         dict[Name, Product],
         BeforeValidator(_products, json_schema_input_type=dict[str, Product | None] | list[Name]),

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from batchfw._plant.factor import Factor
 from batchfw._plant.fields import (
     Count,
+    Measure,
     Name,
     NonNegative,
     Positive,
@@ -21,26 +22,40 @@ from batchfw._plant.fields import (
 from batchfw._plant.sizes import MAX_COPIES, Copies, CopyRange, Cost, CostLaw, Size
 
 _ZERO = Factor(0.0)
+_Mass = Annotated[Positive | None, Measure("mass")]
+_Share = Annotated[Positive, Field(le=1), Measure("")]
 
 
 class Product(Spec):
-    demand: NonNegative | None = Field(None, description="Mass to make over the horizon")
-    max_batch: Positive | None = Field(None, description="Its largest batch in any stage")
+    demand: Annotated[NonNegative | None, Measure("mass")] = Field(
+        None, description="Mass to make over the horizon"
+    )
+    max_batch: _Mass = Field(None, description="Its largest batch in any stage")
 
 
 class Item(Spec):
     """One piece of equipment in a stage: a vessel (`size_factor`) or a rate item (`duty`)."""
 
     name: Name
-    size: Size | None = Field(None, description="One size, a catalogue, or {min, max}")
+    size: Annotated[Size | None, Measure("size")] = Field(
+        None, description="One size, a catalogue, or {min, max}"
+    )
     cost: Cost | None = Field(None, description="Of one unit")
     unit: Name | None = Field(None, description="Label of the size, such as L or m2")
-    size_factor: Factor = Field(_ZERO, description="Size needed per unit mass of batch")
-    duty: Factor = Field(_ZERO, description="Size x time needed per unit mass")
+    size_factor: Annotated[Factor, Measure("size/mass")] = Field(
+        _ZERO, description="Size needed per unit mass of batch"
+    )
+    duty: Annotated[Factor, Measure("size time/mass")] = Field(
+        _ZERO, description="Size x time needed per unit mass"
+    )
     count: Annotated[Count, Field(le=MAX_COPIES)] = Field(1, description="Equal units in a copy")
-    min_fill: Annotated[NonNegative, Field(le=1)] = Field(0.0, description="Least share filled")
-    max_fill: Annotated[Positive, Field(le=1)] = Field(1.0, description="Most share filled")
-    cost_per_batch_per_size: Factor = Field(_ZERO, description="On the installed size")
+    min_fill: Annotated[NonNegative, Field(le=1), Measure("")] = Field(
+        0.0, description="Least share filled"
+    )
+    max_fill: _Share = Field(1.0, description="Most share filled")
+    cost_per_batch_per_size: Annotated[Factor, Measure("currency/size")] = Field(
+        _ZERO, description="On the installed size"
+    )
 
 
 class Stage(Item):
@@ -48,12 +63,16 @@ class Stage(Item):
 
     kind: Literal["batch", "semicontinuous"] = "batch"
     items: Annotated[list[Item], UniqueNames, Field(max_length=20)] = []
-    time: Factor = Field(_ZERO, description="Fixed processing time of a batch")
-    time_per_kg: Factor = Field(_ZERO, description="Adds this x (mass in a unit) ** time_exponent")
-    time_exponent: Annotated[Positive, Field(le=1)] = 1.0
-    max_batch: Positive | None = Field(None, description="Over all the copies in phase")
-    cost_per_batch: Factor = _ZERO
-    cost_per_kg: Factor = _ZERO
+    time: Annotated[Factor, Measure("time")] = Field(
+        _ZERO, description="Fixed processing time of a batch"
+    )
+    time_per_kg: Annotated[Factor, Measure("time/mass^time_exponent")] = Field(
+        _ZERO, description="Adds this x (mass in a unit) ** time_exponent"
+    )
+    time_exponent: _Share = 1.0
+    max_batch: _Mass = Field(None, description="Over all the copies in phase")
+    cost_per_batch: Annotated[Factor, Measure("currency")] = _ZERO
+    cost_per_kg: Annotated[Factor, Measure("currency/mass")] = _ZERO
     out_of_phase: Copies = Field(CopyRange(), description="Most copies taking turns")
     in_phase: Copies = Field(CopyRange(), description="Most copies sharing a batch")
     skip: list[ProductName] = Field([], description="Products that pass this stage by")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -23,6 +23,8 @@ class Sheet:
     """Where each row is in the file."""
     texts: list[dict[str, str]]
     """The same rows as they were typed, for cells that are names."""
+    captions: dict[str, list[str]] = field(default_factory=dict)
+    """What stands above each heading, the nearest first."""
 
     @staticmethod
     def fold(label: str) -> str:
@@ -38,13 +40,18 @@ class Sheet:
                 return found[0] if len(found) == 1 else None
         return None
 
+    def quantity(self, row: int, column: str, dimension: str) -> float:
+        """A cell in the plant file's units, by any unit in its heading, or else a `ValueError`."""
+        return float(built_in("tables").read_cell(self, row, column, dimension))
+
     @cached_property
     def _headings(self) -> list[dict[str, list[str]]]:
         whole: dict[str, list[str]] = {}
         bare: dict[str, list[str]] = {}
         for column in self.columns:
             whole.setdefault(self.fold(column), []).append(column)
-            bare.setdefault(self.fold(re.split(r"[(\[]", column)[0]), []).append(column)
+            for name in {column[: cut.start()] for cut in re.finditer(r"[(\[,/]| in ", column)}:
+                bare.setdefault(self.fold(name), []).append(column)
         return [whole, bare]
 
 

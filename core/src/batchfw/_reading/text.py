@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import hashlib
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from batchfw._errors import InputError, Mistake
 from batchfw._reading.limits import MAX_FILE_BYTES
 from batchfw._reading.scalars import as_name
+from batchfw._reading.scope import Reading, enclosing
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,6 +41,8 @@ def read_bytes(path: Path) -> bytes:
     if len(raw) > MAX_FILE_BYTES:
         message = f"is larger than {MAX_FILE_BYTES:,} bytes, the limit; check that it is the file"
         raise InputError(Mistake(f"{message} you meant", str(path)))
+    for reading in enclosing(Reading):
+        reading.files[path.absolute()] = hashlib.sha256(raw).hexdigest()
     return raw
 
 

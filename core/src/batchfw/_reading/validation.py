@@ -48,6 +48,10 @@ def validate(
         return None
 
 
+def findings(error: ValidationError) -> list[tuple[KeyPath, str]]:
+    return [(detail["loc"], _words(detail)) for detail in error.errors(include_url=False)]
+
+
 def _place(data: Any, detail: ErrorDetails) -> KeyPath:
     """The error's path, less the steps that exist only in our types and not in the file."""
     steps: list[str | int] = []

@@ -74,6 +74,7 @@ def _installed(item: Equipment, solution: Solution) -> InstalledItem:
         role=item.role,
         size=size,
         unit=item.unit,
+        model=item.size_range.model_of(size),
         copies=in_phase * out_of_phase * item._count,
         in_phase=in_phase,
         out_of_phase=out_of_phase,

@@ -61,6 +61,7 @@ def solve(
         gap_limit=gap,
         time_limit=time_limit,
         units=plant.units.model_dump(),
+        notes=plant._reading.outside,
         overrides=json.loads(json.dumps(plant.overrides, default=str)),
         inputs=json.loads(json.dumps(plant.data, default=str), parse_constant=str),
     )

@@ -45,10 +45,13 @@ def is_number(value: object) -> bool:
 
 
 def equipment_table(result: Result) -> Table:
-    columns = dict.fromkeys(("item", "size", "unit", "copies", "arranged"), "")
+    columns = dict.fromkeys(("item", "model", "size", "unit", "copies", "arranged"), "")
+    if not any(item.model for item in result.equipment):
+        del columns["model"]
     rows = [
         {"item": item.name, "size": item.size, "unit": item.unit, "copies": item.copies}
         | {"arranged": " × ".join(arrangement(item)), "capital": item.cost}
+        | ({"model": item.model} if "model" in columns else {})
         for item in result.equipment
     ]
     columns["capital"] = result.units.get("currency", "")

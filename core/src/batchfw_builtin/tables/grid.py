@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from batchfw.sdk import InputError, Mistake
 from batchfw_builtin.tables.limits import MAX_CELLS
-from batchfw_builtin.tables.numerals import readings
+from batchfw_builtin.units.numerals import readings
 
 TOO_MANY_CELLS = f"has more than {MAX_CELLS:,} cells, the limit; keep only the table in it"
 _DELIMITERS = "\t;|,"

@@ -3,17 +3,44 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from batchfw.host import UnknownCodePage, as_name, code_page_spelling, decode, read_bytes
-from batchfw.sdk import InputError, Mistake, Sheet
+from batchfw.host import (
+    Reading,
+    UnknownCodePage,
+    as_name,
+    code_page_spelling,
+    decode,
+    enclosing,
+    read_bytes,
+)
+from batchfw.sdk import InputError, Mistake, Sheet, TableFile
 from batchfw_builtin.tables.grid import TOO_MANY_CELLS, Line, find_header, read_csv
 from batchfw_builtin.tables.limits import MAX_CELLS
-from batchfw_builtin.tables.numerals import readings
 from batchfw_builtin.tables.workbook import is_workbook, read_workbook
+from batchfw_builtin.units.numerals import readings
 
 _MOST_MISTAKES = 10
+
+
+def open_table(table: TableFile, names: Sequence[str] | None) -> Sheet:
+    """Behind `TableFile.read`."""
+    reading = next(iter(enclosing(Reading)), None) or Reading({}, Path())
+    accented = None if names is None else tuple(name for name in names if not name.isascii())
+    key = table.file, table.sheet, table.decimal, table.encoding, accented
+    if key not in reading.tables:
+        path = reading.folder / table.file.replace("\\", "/")
+        try:
+            reading.tables[key] = read_table(path, *key[1:])
+        except InputError as error:
+            reading.tables[key] = error
+    sheet: Sheet | InputError = reading.tables[key]
+    if isinstance(sheet, InputError):
+        raise sheet
+    if not sheet.rows:
+        raise InputError(Mistake("has no rows; add them under its header", sheet.file))
+    return sheet
 
 
 def read_table(

@@ -1,0 +1,158 @@
+"""Finding one quantity's cells in a table, whichever way round. A `LookupError` says why not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from batchfw.host import DEFAULT, as_name, enclosing
+from batchfw.sdk import Sheet, suggest
+from batchfw_builtin.tables.cells import Cell, own_words
+
+_PRODUCT = ("product", "material", "raw material")
+_STAGE = ("stage", "item", "equipment", "operation")
+_QUANTITY = ("factor", "quantity", "key")
+
+
+def first_column(sheet: Sheet, names: Iterable[str]) -> str | None:
+    return next(filter(None, map(sheet.column, names)), None)
+
+
+def is_total(label: str) -> bool:
+    return Sheet.fold(label).rstrip(":") in ("total", "totals", "sum")
+
+
+def owner_names() -> list[str]:
+    """What a table may call the stage, item or tank that is being read."""
+    group, parent, *_ = *enclosing(dict), {}, {}
+    own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
+    if "items" in parent:
+        own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own
+    return own or ([f"{group['after']} tank"] if "after" in group else [])
+
+
+def by_period(
+    sheet: Sheet, name: str, key: str, column: str | None, periods: Sequence[str]
+) -> list[tuple[str, Cell]]:
+    """A table has a row for each period, a column for each period, or a row for each pair."""
+    labels = [column] if column else [f"{name} {key}", f"{key} {name}", name]
+    names = [name, *own_words(column)]
+    owner = first_column(sheet, _PRODUCT)
+    rows: Sequence[int] = range(len(sheet.rows))
+    if owner and sheet.column("period"):
+        labels, rows = [column or key], rows_called(sheet, owner, [name])
+    elif first_column(sheet, periods) and not first_column(sheet, labels):
+        return _across(sheet, owner or sheet.columns[0], labels, periods, names)
+    heading = _heading(sheet, labels)
+    period = first_column(sheet, ("period", "name")) or sheet.columns[0]
+    if period == heading:
+        raise LookupError("has no column 'period'; add one that names the period of each row")
+    said = [sheet.texts[n][owner] if owner else "" for n in rows]
+    return [
+        (sheet.texts[n][period], Cell(sheet, n, heading, label, names))
+        for n, label in zip(rows, said, strict=True)
+    ]
+
+
+def by_product(
+    sheet: Sheet, key: str, column: str | None, products: Sequence[str]
+) -> Iterator[tuple[str, str, Cell]]:
+    """A stage's factor or a change-over table, as (product, period or next product, cell)."""
+    owners, products = owner_names(), [*products, DEFAULT]
+    names = [*products, *owners, *own_words(column)]
+    labels = [text for own in owners for text in (f"{own} {key}", f"{key} {own}", own)] + [key]
+    labels = [column] if column else labels
+    product = first_column(sheet, (*_PRODUCT, "from")) or sheet.columns[0]
+    stage = first_column(sheet, _STAGE)
+    rows: Sequence[int] = range(len(sheet.rows))
+    across = {name: found for name in products if (found := sheet.column(name))}
+    if across and (stage or not _rows(sheet, product, products)):
+        if quantity := first_column(sheet, _QUANTITY):
+            rows = rows_called(sheet, quantity, [key])
+        found_ = _across(sheet, stage or sheet.columns[0], labels, products, names, rows)
+        yield from ((name, DEFAULT, cell) for name, cell in found_)
+        return
+    if not across:
+        if stage and stage != product:
+            rows = rows_called(sheet, stage, owners or [key])
+        across = {DEFAULT: _heading(sheet, [*labels, *_short(key, column)], labels[-2:][0])}
+    second = first_column(sheet, ("period", "to"))
+    for n in rows:
+        label = sheet.texts[n][product]
+        for inner, heading in across.items():
+            inner = (second and sheet.texts[n][second]) or inner
+            yield label, inner, Cell(sheet, n, heading, label, names)
+
+
+def rows_of_owner(sheet: Sheet) -> Sequence[int]:
+    """All of them, unless the table serves several stages."""
+    column, owners = first_column(sheet, _STAGE), owner_names()
+    return rows_called(sheet, column, owners) if column and owners else range(len(sheet.rows))
+
+
+def rows_called(sheet: Sheet, column: str, labels: Sequence[str]) -> list[int]:
+    for label in labels:
+        if found := _rows(sheet, column, [label]):
+            return found
+    wanted = min(labels, key=len)
+    remedy = suggest(wanted, dict.fromkeys(row[column] for row in sheet.texts))
+    raise LookupError(f"has no row for '{wanted}': {remedy}")
+
+
+class Names:
+    """Tells which name a label means. An exact match comes first: `a` and `A` may both be names."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names := list(names))
+        self._folded = {Sheet.fold(name): name for name in names}
+
+    def meant_by(self, label: str) -> str | None:
+        if label in self._exact:
+            return label
+        bare = label[: max(label.rfind("("), label.rfind("["), 0)]
+        return self._folded.get(Sheet.fold(label)) or self._folded.get(Sheet.fold(bare))
+
+
+def _rows(sheet: Sheet, column: str, labels: Sequence[str]) -> list[int]:
+    texts, names = [row[column] for row in sheet.texts], Names(labels)
+    folded = set(map(Sheet.fold, labels))
+    return (
+        [n for n, text in enumerate(texts) if text in labels]
+        or [n for n, text in enumerate(texts) if Sheet.fold(text) in folded]
+        or [n for n, text in enumerate(texts) if names.meant_by(text)]
+    )
+
+
+def _across(
+    sheet: Sheet,
+    owner: str,
+    labels: Sequence[str],
+    headings: Sequence[str],
+    names: Sequence[str],
+    among: Sequence[int] | None = None,
+) -> list[tuple[str, Cell]]:
+    """The cells of the one row that `labels` name."""
+    rows = [n for n in rows_called(sheet, owner, labels) if among is None or n in among]
+    if not rows:
+        raise LookupError(f"has no row for '{labels[0]}'; add one")
+    label = sheet.texts[rows[0]][owner]
+    if rows[1:]:
+        raise LookupError(f"has two rows for '{label}'; remove line {sheet.lines[rows[1]]}")
+    if quantity := first_column(sheet, _QUANTITY):
+        label += f" {sheet.texts[rows[0]][quantity]}"
+    return [
+        (name, Cell(sheet, rows[0], found, label, [*names, name]))
+        for name in headings
+        if (found := sheet.column(name))
+    ]
+
+
+def _heading(sheet: Sheet, labels: Sequence[str], usual: str | None = None) -> str:
+    if (heading := first_column(sheet, labels)) is None:
+        usual = usual or labels[-1]
+        raise LookupError(f"has no column '{usual}': {suggest(usual, sheet.columns)}")
+    return heading
+
+
+def _short(key: str, column: str | None) -> list[str]:
+    """A change-over table may head its `changeover_time` just `time`."""
+    return [key.partition("_")[2]] if key.startswith("changeover_") and not column else []
