@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from batchfw._result import Result
+
 PAGE_WIDTH = 9.0
 # Paul Tol's "light" scheme, then his "muted" one: black text reads on the first nine.
 _COLOURS = (
@@ -18,6 +20,13 @@ _COLOURS = (
 
 def colour(number: int) -> str:
     return _COLOURS[number % len(_COLOURS)]
+
+
+def product_colours(result: Result) -> dict[str, str]:
+    """The colour that each product has in every picture of this result."""
+    rows = [row for table in ("production", *result.tables) for row in result.rows(table)]
+    names = dict.fromkeys(row["product"] for row in rows if "product" in row)
+    return {name: colour(number) for number, name in enumerate(names)}
 
 
 def new_figure(height: float = 3.5) -> Figure:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import operator
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from batchfw._errors import InputError, Mistake
 
@@ -47,6 +48,7 @@ class Table(_Stored):
     columns: dict[str, str]
     index: list[str] = []
     summary: bool = False
+    totals: list[str] = Field([], exclude_if=operator.not_)
     rows: list[dict[str, Any]]
 
 
@@ -58,6 +60,9 @@ class Result(_Stored):
     status: Status = "no_solution"
     sense: Literal["min", "max"] = "min"
     objective: float | None = None
+    goal: str = ""
+    """What the objective is, if it is not money, such as "makespan"; it is in `goal_unit`."""
+    goal_unit: str = ""
     bound: float | None = None
     gap: float | None = None
     gap_parts: dict[str, float] = {}
@@ -69,6 +74,9 @@ class Result(_Stored):
     revenues: dict[str, float] = {}
     investment: float | None = None
     """All capital, before the capital charge."""
+    capital_charge: float | None = None
+    horizon: float | None = None
+    """The time of all periods, over which the costs and revenues fall."""
     equipment: list[InstalledItem] = []
     tables: dict[str, Table] = {}
     notes: list[str] = []
@@ -97,14 +105,19 @@ class Result(_Stored):
         *,
         index: Sequence[str] = (),
         summary: bool = False,
+        totals: Sequence[str] = (),
     ) -> None:
-        """Cells hold text, numbers, booleans or None. The unit "share" shows as a percentage."""
+        """Cells hold text, numbers, booleans or None. The unit "share" shows as a percentage.
+
+        Reports add up the columns in `totals`.
+        """
         if name in self.tables or name in ("equipment", "costs"):
             raise ValueError(f"the result already has a table called {name}")
         filled = [{column: _cell(row.get(column)) for column in columns} for row in rows]
         self.tables[name] = Table(
             title=title, columns=dict(columns), index=list(index), summary=summary, rows=filled
         )
+        self.tables[name].totals = list(totals)
 
     def rows(self, table: str) -> list[dict[str, Any]]:
         """The rows of a table; none if the result lacks it."""

@@ -1,7 +1,7 @@
 """Everything that a plugin may import from the core. Importing it loads no solver."""
 
 from batchfw._audit import Audit
-from batchfw._drawing import Attachment, Picture, colour, new_figure
+from batchfw._drawing import Attachment, Picture, colour, new_figure, product_colours
 from batchfw._errors import InputError, Mistake, suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
@@ -93,6 +93,7 @@ __all__ = [
     "colour",
     "hookimpl",
     "new_figure",
+    "product_colours",
     "read_table",
     "suggest",
     "total",

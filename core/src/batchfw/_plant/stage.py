@@ -24,6 +24,9 @@ from batchfw._plant.sizes import MAX_COPIES, Copies, CopyRange, Cost, CostLaw, S
 _ZERO = Factor(0.0)
 _Mass = Annotated[Positive | None, Measure("mass")]
 _Share = Annotated[Positive, Field(le=1), Measure("")]
+Symbol = Literal[
+    "stirred tank", "tank", "column", "dryer", "filter", "centrifuge", "exchanger", "pump", "box"
+]
 
 
 class Product(Spec):
@@ -77,6 +80,7 @@ class Stage(Item):
     in_phase: Copies = Field(CopyRange(), description="Most copies sharing a batch")
     skip: list[ProductName] = Field([], description="Products that pass this stage by")
     existing: bool = Field(False, description="Already built: fixed, and free of capital cost")
+    symbol: Symbol | None = Field(None, description="How the flowsheet draws it")
 
     @model_validator(mode="wrap")
     @classmethod

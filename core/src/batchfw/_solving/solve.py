@@ -18,7 +18,7 @@ from batchfw._solving.infeasibility import explain
 from batchfw._solving.own_limits import notes_on_floors, withdraw_proof_at_own_limits
 from batchfw._solving.readout import read_solution
 from batchfw._solving.refinement import optimise
-from batchfw._solving.verification import SMALLEST_GAP, check, relative_gap
+from batchfw._solving.verification import SMALLEST_GAP, check, relative_gap, stored_inputs
 
 if TYPE_CHECKING:
     import numpy as np
@@ -61,9 +61,10 @@ def solve(
         gap_limit=gap,
         time_limit=time_limit,
         units=plant.units.model_dump(),
-        notes=plant._reading.outside,
         overrides=json.loads(json.dumps(plant.overrides, default=str)),
-        inputs=json.loads(json.dumps(plant.data, default=str), parse_constant=str),
+        inputs=stored_inputs(plant),
+        capital_charge=plant.spec.capital_charge,
+        horizon=sum(period.hours for period in plant.structure.periods),
     )
     trusted: dict[str, float] = {}
     with monitor._catching_interrupts():
@@ -78,6 +79,7 @@ def solve(
             result.verified = True
         elif result.status == "no_solution" and not result.explanation:
             result.explanation = [_why_stopped(monitor)]
+    result.notices = list(plant.notices)
     result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
     return result
 

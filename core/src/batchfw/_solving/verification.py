@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from batchfw._audit import Audit
 from batchfw._errors import PluginError, VerificationError
@@ -12,6 +14,7 @@ from batchfw._result import Result
 
 SMALLEST_GAP = 1e-7
 """A smaller gap is lost in the solvers' own tolerances, so it counts as closed."""
+_NOT_DATA = ("format", "name", "source", "plugins", "solve")
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -20,10 +23,15 @@ def relative_gap(objective: float, bound: float) -> float:
     return 0.0 if difference <= 1e-9 else difference / max(abs(objective), 1e-9)
 
 
+def stored_inputs(plant: Plant) -> dict[str, Any]:
+    return dict(json.loads(json.dumps(plant.data, default=str), parse_constant=str))
+
+
 def verify(plant: Plant, result: Result) -> None:
     """Raise `VerificationError` unless the result is a solution of the plant, rightly priced.
 
-    The bound is the solver's proof, and cannot be checked by arithmetic.
+    The bound is the solver's proof, and cannot be checked by arithmetic. The result's `inputs` must
+    be the plant's data; empty them to try an answer on another plant.
     """
     check(plant, result, {})
 
@@ -40,6 +48,7 @@ def check(plant: Plant, result: Result, trusted_costs: Mapping[str, float]) -> N
         lambda: _check_time(plant, result, audit),
         lambda: _check_books(result, audit),
         lambda: _check_claims(result, audit),
+        lambda: _check_origin(plant, result, audit),
     ]
     for step in steps:
         try:
@@ -80,6 +89,25 @@ def _check_books(result: Result, audit: Audit) -> None:
     net = sum(result.costs.values()) - sum(result.revenues.values())
     expected = net if result.sense == "min" else -net
     audit.equal(result.objective or 0.0, expected, "the objective")
+
+
+def _check_origin(plant: Plant, result: Result, audit: Audit) -> None:
+    """Reports repeat what a result says of its plant, so that must be true too."""
+    for key, unit in plant.units.model_dump().items():
+        stated = result.units.get(key, unit)
+        audit.require(stated == unit, f"its {key} unit is {stated}, and the plant's is {unit}")
+    earns = plant.structure.planned or bool(result.revenues)
+    free = bool(result.goal) or (earns and "search" in plant.kind.features)
+    audit.require(free or earns == (result.sense == "max"), f"its sense is not '{result.sense}'")
+    if not result.inputs:
+        return
+    data = stored_inputs(plant)
+    for key in (*type(plant.spec).model_fields, *plant._sections):
+        same = key in _NOT_DATA or result.inputs.get(key) == data.get(key)
+        audit.require(same, f"its `inputs` differ from the plant file in `{key}`")
+    charge, horizon = plant.spec.capital_charge, sum(p.hours for p in plant.structure.periods)
+    audit.require(result.capital_charge in (None, charge), "its capital charge is not the plant's")
+    audit.equal(horizon if result.horizon is None else result.horizon, horizon, "the horizon")
 
 
 def _check_claims(result: Result, audit: Audit) -> None:

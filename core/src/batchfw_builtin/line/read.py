@@ -8,6 +8,9 @@ from typing import Any
 from batchfw.host import Case
 from batchfw.sdk import Expr, LineModel, PlantProblem, Result, Solution, StageModel
 
+_AT_ITS_LIMIT = 0.99
+"""A stage that uses less of its time or room than this limits nothing."""
+
 
 def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None:
     line, units = problem.line, problem.plant.units
@@ -15,6 +18,8 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
     mass, time = units.mass, units.time
     chosen = [model for model in line.stages if solution.is_on(model.active)]
     built = [buffer for buffer in line.buffers.values() if solution.is_on(buffer.built)]
+
+    symbols = {stage.name: stage.symbol for stage in problem.plant.spec.stages}
 
     def unlog(logs: dict[Case, Expr], case: Case) -> float | None:
         return math.exp(solution.value(logs[case])) if case in logs else None
@@ -26,7 +31,7 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
         "stages",
         "Stages",
         dict.fromkeys(("stage", "operation", "configuration", "kind", "tank_after"), "")
-        | {"in_phase": "", "out_of_phase": ""},
+        | {"in_phase": "", "out_of_phase": "", "symbol": ""},
         [
             {
                 "stage": model.stage.name,
@@ -36,6 +41,7 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
                 "tank_after": _tank_after(model, chosen, line, solution),
                 "in_phase": solution.pick(model.parallel.in_phase),
                 "out_of_phase": solution.pick(model.parallel.out_of_phase),
+                "symbol": model.stage.symbol or symbols.get(model.operation),
             }
             for model in chosen
         ],
@@ -127,11 +133,13 @@ def _use(
     use |= {part: time * use["batch"] for part, time in per_mass.items()}
     log_load = model.log_batch[case] - model.parallel.log_in_phase
     fills = [
-        math.exp(solution.value(problem.log_of(factor) + log_load - equipment.log_size))
+        (math.exp(solution.value(problem.log_of(factor) + log_load - equipment.log_size)), item)
         for item, equipment in zip(model.stage.parts, model.equipment, strict=True)
         if (factor := item.size_factor.at(*case)) != 0
     ]
-    return use | {"volume_use": max(fills, default=None)}
+    margin = 1 + problem.plant.structure.vessel_margin
+    use["room_use"] = max((fill * margin / item.max_fill for fill, item in fills), default=None)
+    return use | {"volume_use": max((fill for fill, _ in fills), default=None)}
 
 
 def _stretches(
@@ -148,10 +156,9 @@ def _stretches(
 
 
 def _summary(case: Case, stretch: list[dict[str, Any]], pace: float) -> dict[str, Any]:
-    def fullest(share: str) -> str | None:
-        most = max(use.get(share) or 0.0 for use in stretch)
-        tied = [use["stage"] for use in stretch if (use.get(share) or 0.0) > most * (1 - 1e-4)]
-        return ", ".join(tied) or None
+    def limiting(share: str) -> str | None:
+        full = [use["stage"] for use in stretch if (use.get(share) or 0.0) >= _AT_ITS_LIMIT]
+        return ", ".join(full) or None
 
     batch = next((use["batch"] for use in stretch if "batch" in use), None)
     return {
@@ -161,6 +168,6 @@ def _summary(case: Case, stretch: list[dict[str, Any]], pace: float) -> dict[str
         "to": stretch[-1]["stage"],
         "batch": batch,
         "cycle_time": batch and batch * pace,
-        "size_limit": fullest("volume_use"),
-        "bottleneck": fullest("time_use"),
+        "size_limit": limiting("room_use"),
+        "bottleneck": limiting("time_use"),
     }

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from batchfw.sdk import Picture, Result, colour, new_figure
+from batchfw.sdk import Picture, Result, new_figure, product_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,6 +20,8 @@ MOST_PANELS = 24
 MOST_BANDS = 9
 CHARACTERS_ACROSS = 110
 _INK = "#222222"
+_GREYS = ("#999999", "#BBBBBB", "#777777")
+"""For what is not a product."""
 
 
 def draw_plan(result: Result) -> list[Picture]:
@@ -27,8 +30,9 @@ def draw_plan(result: Result) -> list[Picture]:
         return []
     mass = result.units.get("mass", "")
     products, materials = _by(result, "plan", "product"), _by(result, "purchases", "material")
+    product = partial(_product, product_colours(result))
     return [
-        *_panels("Production, sales and stocks", products, _product, periods, mass),
+        *_panels("Production, sales and stocks", products, product, periods, mass),
         *_panels("Raw materials bought, used and in stock", materials, _material, periods, mass),
         _hours(result, periods),
     ]
@@ -65,8 +69,8 @@ def _panels(
         yield Picture(f"{title} (continued)" if start else title, figure, caption)
 
 
-def _product(axes: Axes, rows: list[Row]) -> None:
-    _flows(axes, rows, {"made": colour(0), "sold": colour(1)})
+def _product(colours: dict[str, str], axes: Axes, rows: list[Row]) -> None:
+    _flows(axes, rows, ("made", "sold"), colours[rows[0]["product"]])
     edges = [t - 0.5 for t in range(len(rows) + 1)]
     for column, label, style in (("max_demand", "greatest", "--"), ("min_demand", "least", ":")):
         levels = [row[column] or math.nan for row in rows]
@@ -82,19 +86,19 @@ def _product(axes: Axes, rows: list[Row]) -> None:
 
 
 def _material(axes: Axes, rows: list[Row]) -> None:
-    _flows(axes, rows, {"bought": colour(2), "used": colour(3)})
+    _flows(axes, rows, ("bought", "used"), _GREYS[1])
 
 
-def _flows(axes: Axes, rows: list[Row], fills: dict[str, str]) -> None:
-    """Two bars a period, the second outlined so that they differ in grey print, and the stock."""
+def _flows(axes: Axes, rows: list[Row], columns: tuple[str, str], fill: str) -> None:
+    """Two bars a period, the second paler and hatched, and the stock."""
     few = len(rows) <= 40
-    for second, (column, fill) in enumerate(fills.items()):
+    for second, column in enumerate(columns):
         left = [t - 0.35 + 0.35 * second for t in range(len(rows))]
         axes.stairs(  # one artist, where a bar for each of 1,000 periods would take seconds
             [height for row in rows for height in (row[column], 0.0)][:-1],
             [edge for x in left for edge in (x, x + 0.35)],
             fill=True,
-            facecolor=fill,
+            facecolor=(fill, 0.4 if second else 1.0),
             edgecolor=_INK,
             linewidth=0,
             hatch="////" if second and few else None,
@@ -119,10 +123,12 @@ def _hours(result: Result, periods: list[str]) -> Picture:
     axes = figure.subplots()
     edges = [edge for t in range(len(periods)) for edge in (t - 0.35, t + 0.35)]
     floor, handles = [0.0] * (len(edges) - 1), []
-    for number, ((_, reserved), hours) in enumerate(bands.items()):
+    colours = product_colours(result)
+    for number, ((name, reserved), hours) in enumerate(bands.items()):
         heights = [height for period in periods for height in (hours[period], 0.0)]
         top = [low + height for low, height in zip(floor, heights, strict=False)]
-        style: Row = {"facecolor": colour(number), "hatch": "////" if reserved else None}
+        fill = colours[name] if name in drawn and not reserved else _GREYS[number % len(_GREYS)]
+        style: Row = {"facecolor": fill, "hatch": "////" if reserved else None}
         handles.append(axes.stairs(top, edges, baseline=floor, fill=True, linewidth=0, **style))
         floor = top
     available = [row["hours"] for row in result.rows("periods")]

@@ -115,6 +115,7 @@ def draw_levels(
     span: tuple[float, float] | None = None,
     time_label: str = "time (h)",
     legend: bool = True,
+    tint: str | None = None,
 ) -> None:
     """Draw each named (times, values) as a line, and each named limit as a dashed one.
 
@@ -124,10 +125,11 @@ def draw_levels(
     entries: dict[str, Artist] = {}
     for number, (name, (times, values)) in enumerate(levels.items()):
         style = "steps-post" if steps else "default"
-        (entries[name],) = axes.plot(times, values, color=colour(number), drawstyle=style)
+        ink = tint or colour(number)
+        (entries[name],) = axes.plot(times, values, color=ink, drawstyle=style)
         if len(levels) == 1:
             step = "post" if steps else None
-            axes.fill_between(times, values, step=step, color=colour(number), alpha=0.3, lw=0)  # type: ignore[arg-type]
+            axes.fill_between(times, values, step=step, color=ink, alpha=0.3, lw=0)  # type: ignore[arg-type]
     for number, (name, limit) in enumerate((limits or {}).items()):
         dashes = ("--", ":", "-.")[number % 3]
         if isinstance(limit, tuple):

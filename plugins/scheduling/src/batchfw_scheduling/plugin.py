@@ -29,7 +29,7 @@ scheduling:
 EXAMPLES = {
     "multipurpose-1": "Design, schedule and layout of a recipe network on a narrow site",
     "multipurpose-2": "The same for a network with a recycle",
-    "campaigns": "Two stages that switch between operation schemes",
+    "schemes": "Two stages that switch between operation schemes",
     "utilities": "Start times of five cyclic trains for the lowest utility peak",
 }
 
@@ -98,4 +98,5 @@ def batchfw_report(result: Result) -> Iterator[Picture]:
 @hookimpl
 def batchfw_examples() -> list[Example]:
     folder = Path(__file__).parent / "examples"
-    return [Example(name, folder / f"{name}.yaml", about) for name, about in EXAMPLES.items()]
+    examples = [Example(name, folder / f"{name}.yaml", about) for name, about in EXAMPLES.items()]
+    return [*examples, Example("campaigns", folder / "schemes.yaml", "The old name of 'schemes'")]

@@ -58,6 +58,8 @@ TAMPERINGS = {
     "pump runs faster": change("timetable", {"stage": "pump"}, start=lambda t: t + 0.2),
     "outside the campaign": change("campaigns", {"product": "A"}, end=lambda t: t - 1),
     "cannot be replayed": change("timetable", FIRST, repeats=10**12),
+    "in first has the wrong number": change("timetable", FIRST, batch=1),
+    "in tank has the wrong number": change("tank_transfers", {"flow": "out"}, batch=99),
     "of no campaign": change("timetable", FIRST, product="Z"),
     "tank runs dry": shift("tank_transfers", {"flow": "out"}, -2),
     "tank runs over": shift("tank_transfers", {"flow": "out", "batch": 2}, 1),

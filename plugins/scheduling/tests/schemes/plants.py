@@ -18,8 +18,8 @@ def solve(section, **options):
 
 
 def example():
-    """The section of the `campaigns` example, to edit."""
-    text = (files("batchfw_scheduling") / "examples" / "campaigns.yaml").read_text("utf-8")
+    """The section of the `schemes` example, to edit."""
+    text = (files("batchfw_scheduling") / "examples" / "schemes.yaml").read_text("utf-8")
     return yaml.safe_load(text)["scheduling"]["schemes"]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from batchfw.sdk import Picture, Result, colour, new_figure
+from batchfw.sdk import Picture, Result, new_figure, product_colours
 from batchfw_storage import levels, volume
 from batchfw_storage.duty import ONE, STEADY, ZERO, Duty, Flow, Upset, common_multiple
 from batchfw_storage.read import ROUNDING
@@ -103,9 +103,10 @@ def _level_points(row: Row) -> list[levels.Point]:
 def _level_figure(result: Result, panels: dict[str, Row], size: float) -> Figure:
     unit = result.units.get("volume", "")
     figure, grid = _grid(len(panels), 1.9)
-    for number, (axes, (title, row)) in enumerate(zip(grid, panels.items(), strict=True)):
+    colours = product_colours(result)
+    for axes, (title, row) in zip(grid, panels.items(), strict=True):
         times, held = ([float(x) for x in xs] for xs in zip(*_level_points(row), strict=True))
-        axes.fill_between(times, held, color=colour(number), linewidth=0)
+        axes.fill_between(times, held, color=colours[row["product"]], linewidth=0)
         axes.plot(times, held, color="black", linewidth=0.9, label="level")
         axes.axhline(size, color="black", linestyle="--", label=f"tank: {size:,.5g} {unit}")
         top = max(size, 0.01 * (row["volume_in"] or 0))
@@ -132,7 +133,7 @@ def _tolerance_figure(result: Result, panels: dict[str, Row], size: float) -> Fi
             soonest,
             latest,
             where=[a <= b for a, b in zip(soonest, latest, strict=True)],
-            color=colour(0),
+            color=product_colours(result)[row["product"]],
             linewidth=0,
             label="neither runs dry nor over",
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from batchfw.sdk import Picture, Result, new_figure
+from batchfw.sdk import Picture, Result, new_figure, product_colours
 from batchfw_scheduling.campaigns.entries import Entries, Row, grouped, levels
 from batchfw_scheduling.charts import Bar, draw_gantt, draw_levels, gantt_height
 
@@ -20,7 +20,8 @@ def draw(result: Result) -> Iterator[Picture]:
     campaigns = result.rows("campaigns")
     if not campaigns:
         return
-    products = list(dict.fromkeys(row["product"] for row in result.rows("production")))
+    colours = product_colours(result)
+    products = list(colours)
     periods = list(dict.fromkeys(row["period"] for row in result.rows("production")))
     units = _unit_names(result)
     shown, span = _close_up(result)
@@ -57,6 +58,7 @@ def draw(result: Result) -> Iterator[Picture]:
             level_label=result.units["volume"],
             span=span,
             time_label=time if tank == tanks[-1] else "",
+            tint=colours[shown["product"]],
         )
     caption = "Above, the order of the campaigns. Below, numbered batches on each unit" + (
         ", and what each tank holds." if tanks else "."

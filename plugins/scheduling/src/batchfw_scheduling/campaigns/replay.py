@@ -82,12 +82,22 @@ class Replay:
         what = f"the amount of {self._what} through {name}"
         self._audit.equal(float(entries.amount.sum()), self._campaign["amount"], what, scale=0)
 
+    def _numbered(self, rows: list[Row], sharing: int, name: str) -> None:
+        """A row's `batch` is its place in the order of starts. `sharing` units start together."""
+        starts, begins = Entries.of(rows).start, np.array([row["start"] for row in rows])
+        numbers = np.array([row["batch"] for row in rows])
+        earlier = starts.searchsorted(begins - self._instant) // sharing
+        begun = starts.searchsorted(begins + self._instant, "right") // sharing
+        wrong = (numbers <= earlier) | (numbers > begun) | (numbers % 1 != 0)
+        self._never(wrong, begins, f"a batch in {name} has the wrong number")
+
     def _run_stage(self, stage: Stage, rows: list[Row]) -> None:
         unit = self._result.item(stage.equipment_name(stage.parts[0]))
         for (copy,), own in grouped(rows, "copy").items():
             exists = copy in range(1, unit.in_phase * unit.out_of_phase + 1)
             self._insist(exists, f"uses copy {copy} of {stage.name}, which is not built")
             self._one_at_a_time(Entries.of(own), f"{stage.name} {copy}")
+        self._numbered(rows, unit.in_phase, stage.name)
         shares = [
             Entries.of([row for row in rows if (row["copy"] - 1) % unit.in_phase == number])
             for number in range(unit.in_phase)
@@ -128,6 +138,7 @@ class Replay:
             entries = self._flows[site.name, flow] = Entries.of(own)
             self._one_at_a_time(entries, f"the flow {flow} of {site.name}")
             self._carries_all(entries, site.name)
+            self._numbered(own, 1, site.name)
             stated = np.allclose(
                 Entries.of(own, "volume").amount, entries.amount * factor, _SHARE, 0
             )

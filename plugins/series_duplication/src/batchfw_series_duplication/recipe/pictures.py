@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from batchfw.sdk import Picture, Result, colour, new_figure
+from batchfw.sdk import Picture, Result, new_figure, product_colours
 from batchfw_series_duplication.recipe.results import VARIABLES
 
 MOST_ROWS = 40
 
 
 def recipe_pictures(result: Result) -> list[Picture]:
-    products = list(dict.fromkeys(row["product"] for row in result.rows(VARIABLES)))
+    colours = product_colours(result)
     free = [row for row in result.rows(VARIABLES) if row["min"] < row["max"]]
     if not (rows := free[:MOST_ROWS]):
         return []
@@ -17,7 +17,7 @@ def recipe_pictures(result: Result) -> list[Picture]:
     axes = figure.add_subplot()
     for line, row in enumerate(rows):
         share = (row["value"] - row["min"]) / (row["max"] - row["min"])
-        tint = colour(products.index(row["product"]))
+        tint = colours[row["product"]]
         axes.plot([0, 1], [line, line], color=tint, linewidth=4, solid_capstyle="butt")
         axes.plot([share], [line], "o", color="black", markersize=6)
         value = f"{row['value']:.4g} {row['unit'] or ''}".strip()
