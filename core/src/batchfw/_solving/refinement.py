@@ -21,13 +21,18 @@ GRACE_SECONDS = 2.0
 def optimise(problem: Problem, monitor: Monitor) -> Optimum:
     """The best answer with a true bound. The problem becomes the build that it belongs to."""
     if not problem.restrictions:
-        return built_ins().batchfw_optimise(minlp=problem.minlp(), monitor=monitor)
+        return _optimise(problem.minlp(), monitor)
     search = _Search(problem, monitor)
     search.run(problem, rebuild=not problem.may_be_edited)
     problem.__dict__, best = search.holder.__dict__, search.best
     problem.set_conservative(best.values is not None)  # only the relaxation explains infeasibility
     notes = [*best.notes, *(() if search.is_closed else problem.restrictions)]
     return replace(best, bound=min(search.bound, best.cost), notes=notes)
+
+
+def _optimise(minlp: Minlp, monitor: Monitor) -> Optimum:
+    found: Optimum = built_ins().batchfw_optimise(minlp=minlp, monitor=monitor)
+    return found
 
 
 class _Search:
@@ -75,7 +80,7 @@ class _Search:
         part._listener = report
         problem.set_conservative(conservative)
         minlp = _pinned(problem.minlp(), keeping) if keeping else problem.minlp()
-        found: Optimum = built_ins().batchfw_optimise(minlp=minlp, monitor=part)
+        found = _optimise(minlp, part)
         if not conservative:
             self.bound = max(self.bound, found.bound)
             self.best = replace(self.best, method=found.method)

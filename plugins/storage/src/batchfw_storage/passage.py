@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from batchfw.sdk import Expr, PlantProblem, StageModel, total
 from batchfw_storage.spec import Deviations, Storage, Tank
@@ -28,7 +29,7 @@ class Passage:
         assert problem.line is not None
         buffer = problem.line.buffers[tank.label]
         self.problem, self.tank, self.case = problem, tank, case
-        self.index: dict[str, Hashable] = {
+        self.index: dict[str, Any] = {
             "tank": tank.label,
             "product": case[0],
             "period": case[1],
