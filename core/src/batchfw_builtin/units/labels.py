@@ -60,7 +60,7 @@ def label_of(word: str) -> str:
         if label := next((group["unit"] for group in _owners(data) if group.get("unit")), None):
             return as_name(label)
         if word == "unit":
-            raise ValueError("has a unit, but nothing to convert it to; give it a `unit`, like kW")
+            return "1"
         word = "volume" if "stages" in data or not data else "mass"  # a network is sized by mass
     if word not in Units.model_fields:
         return word

@@ -93,6 +93,8 @@ def _mismatch(shown: str, typed: Unit, wanted: Wanted) -> str:
     foreign = [word for word in typed.powers if word not in wanted.unit.powers]
     if not wanted.dimension:
         return f"must be a plain number or a percentage, with no unit, not {shown}"
+    if "unit" in wanted.dimension and label_of("unit") == "1":
+        return f"has nothing to convert {shown} to; give what it measures a `unit`, such as kW"
     if "currency" in wanted.dimension and any(map(is_currency, foreign)):
         own = label_of("currency")
         if (

@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from batchfw.sdk import Name, NonNegative, Number, Positive, Spec, UniqueNames
+from batchfw.sdk import Measure, Name, NonNegative, Number, Positive, Spec, UniqueNames
 
 LONGEST = 1e6
 """Beyond this the solvers' tolerances would show as overlaps."""
 MAX_ENTRIES = 1000
 
-Length = Annotated[Positive, Field(le=LONGEST)]
-Gap = Annotated[NonNegative, Field(le=LONGEST)]
-Coordinate = Annotated[Number, Field(ge=-LONGEST, le=LONGEST)]
+Length = Annotated[Positive, Field(le=LONGEST), Measure("length")]
+Gap = Annotated[NonNegative, Field(le=LONGEST), Measure("length")]
+Coordinate = Annotated[Number, Field(ge=-LONGEST, le=LONGEST), Measure("length")]
 Point = tuple[Coordinate, Coordinate]
+_Sides = Annotated[str, Field(pattern="[0-9].*[x×] *[0-9.]")]
 
 
 def _listed(spec: type[Spec], *keys: str) -> BeforeValidator:
-    """Let a list of numbers stand for these keys."""
+    """Let a list of numbers, or text such as `36 m x 20 m`, stand for these keys."""
 
     def name_them(value: Any) -> Any:
+        if isinstance(value, str) and len(sides := re.split(" *[x×] *(?=[0-9.])", value)) > 1:
+            unit = sides[-1].lstrip("0123456789.,")  # in `36 x 20 ft` it serves both
+            value = [side + unit if side[-1:].isdigit() else side for side in sides]
         if not isinstance(value, list | tuple):
             return value
         if len(value) != len(keys):
             raise ValueError(f"must be [{', '.join(keys)}], not a list of {len(value)}")
         return dict(zip(keys, value, strict=True))
 
-    return BeforeValidator(name_them, json_schema_input_type=spec | list[float])
+    return BeforeValidator(name_them, json_schema_input_type=spec | list[float] | _Sides)
 
 
 class Site(Spec):
@@ -51,6 +56,7 @@ class Outline(Spec):
 
     width: Length | None = None
     depth: Length | None = None
+    diameter: Length | None = Field(None, description="Of a round unit, which takes up its square")
     shape: Annotated[
         list[Annotated[Rectangle, _listed(Rectangle, "width", "depth", "x", "y")]],
         Field(max_length=20),
@@ -59,13 +65,16 @@ class Outline(Spec):
 
     @property
     def rectangles(self) -> list[Rectangle]:
+        if self.diameter is not None:
+            return [Rectangle(width=self.diameter, depth=self.diameter)]
         if self.width is None or self.depth is None:
             return self.shape
         return [Rectangle(width=self.width, depth=self.depth)]
 
     def _check_outline(self) -> None:
-        if [self.width is None, self.depth is None] != [bool(self.shape)] * 2:
-            raise ValueError("give either width and depth, or a shape")
+        given = [bool(self.width or self.depth), bool(self.shape), bool(self.diameter)]
+        if sum(given) != 1 or (self.width is None) != (self.depth is None):
+            raise ValueError("give either width and depth, or a shape, or a diameter")
         parts = self.rectangles
         left, right = min(r.x - r.width / 2 for r in parts), max(r.x + r.width / 2 for r in parts)
         low, high = min(r.y - r.depth / 2 for r in parts), max(r.y + r.depth / 2 for r in parts)
@@ -86,14 +95,29 @@ class FixedFootprint(Outline):
     clearance: Gap = Field(0.0, description="Least gap to any other unit")
 
 
+def _plain_size(size: str) -> str:
+    try:
+        float(size)
+    except ValueError:
+        if not size[0].isdigit():
+            raise ValueError(f"'{size}' is not a size; write a number") from None
+        return repr(TypeAdapter(Positive).validate_python(size))
+    return size
+
+
+_SizeKey = Annotated[Name, AfterValidator(_plain_size), Measure("size")]
+
+
 class Footprint(FixedFootprint):
     """An outline that is fixed, grows with the chosen size, or is listed for each size."""
 
-    at_size: Positive | None = Field(None, description="The size that has these dimensions")
-    exponent: Annotated[Positive, Field(le=1)] = Field(
+    at_size: Annotated[Positive | None, Measure("size")] = Field(
+        None, description="The size that has these dimensions"
+    )
+    exponent: Annotated[Positive, Field(le=1), Measure("")] = Field(
         1 / 3, description="Every length is multiplied by (size / at_size) ** exponent"
     )
-    by_size: dict[Name, Annotated[Outline, _listed(Outline, "width", "depth")]] = Field(
+    by_size: dict[_SizeKey, Annotated[Outline, _listed(Outline, "width", "depth")]] = Field(
         {}, description="One outline for each catalogue size"
     )
 
@@ -105,11 +129,6 @@ class Footprint(FixedFootprint):
             return super()._check_outline()
         if extra := sorted(given - {"by_size", "clearance"}):
             raise ValueError(f"by_size gives each size its own outline; remove {', '.join(extra)}")
-        for size in self.by_size:
-            try:
-                float(size)
-            except ValueError:
-                raise ValueError(f"by_size: '{size}' is not a size; write a number") from None
         for (a, first), (b, second) in combinations(self.by_size.items(), 2):
             if float(a) == float(b):
                 raise ValueError(f"by_size: {a} and {b} are the same size; remove one")
@@ -120,8 +139,21 @@ class Footprint(FixedFootprint):
 class PipeCost(Spec):
     """One pipe costs fixed + per_length * its length."""
 
-    fixed: NonNegative = 0.0
-    per_length: NonNegative = 0.0
+    fixed: Annotated[NonNegative, Measure("currency")] = 0.0
+    per_length: Annotated[NonNegative, Measure("currency/length")] = 0.0
+
+
+def _pipe_cost(value: Any) -> Any:
+    if isinstance(value, str) and re.search(r"(/| per ) *[^\W\d]", value):
+        return {"per_length": value}
+    if isinstance(value, str | int | float):
+        raise ValueError(
+            f"could mean two things; write {{per_length: {value}}} or {{fixed: {value}}}"
+        )
+    return value
+
+
+_PipeCost = Annotated[PipeCost, BeforeValidator(_pipe_cost, json_schema_input_type=PipeCost | str)]
 
 
 class Pipe(Spec):
@@ -132,7 +164,7 @@ class Pipe(Spec):
     target: Name | None = Field(None, alias="to")
     from_port: Name | None = None
     to_port: Name | None = None
-    cost: PipeCost | None = None
+    cost: _PipeCost | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -191,12 +223,12 @@ _FEW = Field(max_length=MAX_ENTRIES)
 class Layout(Spec):
     site: Annotated[Site, _listed(Site, "width", "depth")] | None = None
     clearance: Gap = Field(0.0, description="Least gap between any two units")
-    footprints: Annotated[dict[Name, _Footprint], _FEW] = {}
+    footprints: Annotated[dict[Name, _Footprint], _FEW, Measure("length", by_name=True)] = {}
     default_footprint: _Footprint | None = None
     equipment: Annotated[
         dict[Name, Annotated[FixedFootprint, _listed(FixedFootprint, "width", "depth")]], _FEW
     ] = Field({}, description="A bare list to lay out, in a file with no process data")
-    pipe_cost: PipeCost = Field(PipeCost(), description="For pipes with no cost of their own")
+    pipe_cost: _PipeCost = Field(PipeCost(), description="For pipes with no cost of their own")
     pipes: Annotated[list[Pipe], UniqueNames, _FEW] = []
     distances: Annotated[list[Distance], _FEW] = []
     positions: Annotated[dict[Name, _Positions], _FEW] = {}

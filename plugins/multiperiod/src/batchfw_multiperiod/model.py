@@ -16,9 +16,9 @@ from batchfw_multiperiod.plan import (
     Material,
     Plan,
     Product,
+    Series,
     Stocked,
 )
-from batchfw_multiperiod.values import Series
 
 
 class PlanModel:

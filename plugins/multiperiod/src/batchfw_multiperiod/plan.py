@@ -6,14 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, cycle, islice
+from typing import Any
 
-from batchfw.sdk import Period, Plant
-from batchfw_multiperiod.spec import MAX_CELLS, Multiperiod, RawMaterial, Written
-from batchfw_multiperiod.values import Series
+from batchfw.sdk import Factor, Period, Plant
+from batchfw_multiperiod.spec import DEFAULT, MAX_CELLS, Multiperiod, RawMaterial, Written
 
 SECTION = "multiperiod"
 SALES, PURCHASES, CAMPAIGNS = "sales", "raw materials", "campaigns"
 PRODUCT_HOLDING, MATERIAL_HOLDING = "holding products", "holding raw materials"
+Series = tuple[float, ...]
+"""One number for each period."""
 
 
 @dataclass(frozen=True)
@@ -97,22 +99,24 @@ class _PlanReader:
             for p, end in zip(section.periods, ends, strict=True)
         ]
 
-    def fill(self, values: Series) -> Series:
-        return tuple(islice(cycle(values), self.count))
-
-    def by_product(self, written: Written, *place: str) -> dict[str, Series]:
-        reader = written.reader(place[-1])
-        values = reader.by_product(written.raw, self.plant.kind.products)
-        for inner, message in reader.found:
+    def factor(self, written: Written, names: list[str], *place: str, **more: Any) -> Factor:
+        factor, found = written.read(place[-1], names, **more)
+        for inner, message in found:
             self.complain((*place, *inner), message)
-        return {name: self.fill(series) for name, series in values.items()}
+        return Factor() if found else factor
+
+    def series(self, factor: Factor, written: Written, name: str) -> Series:
+        """With a `cycle`, the data start again."""
+        periods = cycle(written.reader.periods or [DEFAULT])
+        return tuple(factor.number(name, period) for period in islice(periods, self.count))
 
     def products(self) -> list[Product]:
-        values = {
-            key: self.by_product(written, key)
-            for key, written in self.section
-            if isinstance(written, Written)
-        }
+        names, factors, values = self.plant.kind.products, dict[str, Factor](), {}
+        for key, written in self.section:
+            if isinstance(written, Written):
+                forecast = {"share_of": factors["max_demand"]} if key == "min_demand" else {}
+                factors[key] = self.factor(written, names, key, **forecast)
+                values[key] = {name: self.series(factors[key], written, name) for name in names}
         opening, closing = values.pop("opening_stock"), values.pop("closing_stock")
         return [
             Product(
@@ -125,14 +129,12 @@ class _PlanReader:
         ]
 
     def material(self, name: str, spec: RawMaterial) -> Material:
-        values = {}
+        values, place, products = {}, ("raw_materials", name), self.plant.kind.products
         for key, written in spec:
             if isinstance(written, Written) and key != "use":
-                reader = written.reader(key)
-                values[key] = self.fill(reader.by_period(written.raw, name))
-                for inner, message in reader.found:
-                    self.complain(("raw_materials", name, key, *inner), message)
-        use = self.by_product(spec.use, "raw_materials", name, "use")
+                values[key] = self.series(self.factor(written, [name], *place, key), written, name)
+        factor = self.factor(spec.use, products, *place, "use")
+        use = {product: self.series(factor, spec.use, product) for product in products}
         return Material(
             name=name,
             opening_stock=spec.opening_stock,

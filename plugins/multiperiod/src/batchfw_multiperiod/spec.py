@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -19,10 +18,26 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails
 
-from batchfw.sdk import Count, InputError, Name, NonNegative, Positive, Spec, UniqueNames, suggest
-from batchfw_multiperiod.tables import TableFile, is_total, names_a_table, period_column
-from batchfw_multiperiod.values import DEFAULT, Calendar, Place, Reader, Rule
+from batchfw.sdk import (
+    Count,
+    Factor,
+    FactorReader,
+    InputError,
+    Measure,
+    Name,
+    NonNegative,
+    Positive,
+    Sheet,
+    Spec,
+    TableFile,
+    UniqueNames,
+    suggest,
+)
 
+DEFAULT = "default"
+Place = tuple[str | int, ...]
+Found = list[tuple[Place, str]]
+Hours = Annotated[Positive, Measure("time")]
 MAX_PERIODS = 1000
 MAX_CELLS = 50_000
 """Periods times products and raw materials."""
@@ -37,22 +52,15 @@ def _raise(found: Iterable[tuple[Place, str]]) -> None:
         raise ValidationError.from_exception_data("multiperiod", details)
 
 
-def _calendar(info: ValidationInfo) -> Calendar:
-    """The one that all keys of this section share."""
-    context = {} if info.context is None else info.context
-    calendar: Calendar = context.setdefault(Calendar, Calendar(context.get("folder", Path())))
-    return calendar
-
-
 class NamedPeriod(Spec):
     name: Name
-    hours: Positive = Field(description="Time available for production")
+    hours: Hours = Field(description="Time available for production")
     repeats: Count | None = Field(None, description="Runs of a multipurpose plant's schedule")
 
 
 class EqualPeriods(Spec):
     count: Annotated[Count, Field(le=MAX_PERIODS)] = Field(description="Named 1, 2, 3, ...")
-    hours: Positive = Field(description="Of each")
+    hours: Hours = Field(description="Of each")
     repeats: Count | None = Field(None, description="Runs of a multipurpose plant's schedule")
     cycle: Count | None = Field(None, description="Data cover this many periods, then start again")
 
@@ -65,22 +73,28 @@ def _listed() -> TypeAdapter[list[NamedPeriod]]:
     return TypeAdapter(_Listed)
 
 
-def _periods_in_table(raw: Any, calendar: Calendar) -> list[NamedPeriod]:
-    table = TableFile.model_validate(raw if isinstance(raw, dict) else {"file": raw})
+def _periods_in_table(table: TableFile) -> list[NamedPeriod]:
     try:
-        sheet = calendar.open(table)
+        sheet = table.read()
     except InputError as error:
         _raise(((), str(mistake)) for mistake in error.mistakes)
-    wanted, name, repeats = table.column or "hours", period_column(sheet), sheet.column("repeats")
-    if (hours := sheet.column(wanted)) is None:
+    name = sheet.column("period") or sheet.column("name") or sheet.columns[0]
+    wanted, repeats = table.column or "hours", sheet.column("repeats")
+    if (column := sheet.column(wanted)) is None:
         raise ValueError(f"{table.file} has no column '{wanted}': {suggest(wanted, sheet.columns)}")
-    if hours == name:
+    if column == name:
         raise ValueError(f"{table.file} has no column 'period'; add one that names each row")
     lines: dict[tuple[Any, ...], int] = {}  # a table by period and product repeats each period
-    for row, text, line in zip(sheet.rows, sheet.texts, sheet.lines, strict=True):
-        is_units = not text[name] and not isinstance(row[hours], float)
-        if not is_units and not is_total(text[name]):
-            lines.setdefault((text[name], row[hours], row[repeats] if repeats else None), line)
+    for n, (row, text, line) in enumerate(zip(sheet.rows, sheet.texts, sheet.lines, strict=True)):
+        label = Sheet.fold(text[name]).rstrip(":")
+        is_units = label in ("", "unit", "units") and not isinstance(row[column], float)
+        if is_units or label in ("total", "totals", "sum"):
+            continue
+        try:
+            hours = sheet.quantity(n, column, "time")
+        except ValueError as error:
+            raise ValueError(f"{table.file}:{line}: {wanted}: {error}") from None
+        lines.setdefault((text[name], hours, row[repeats] if repeats else None), line)
     try:
         return _listed().validate_python(
             [dict(zip(NamedPeriod.model_fields, row, strict=True)) for row in lines]
@@ -97,9 +111,9 @@ def _periods_in_table(raw: Any, calendar: Calendar) -> list[NamedPeriod]:
 
 
 def _periods(raw: Any, info: ValidationInfo) -> list[NamedPeriod]:
-    calendar, cycle = _calendar(info), None
-    if names_a_table(raw):
-        periods = _periods_in_table(raw, calendar)
+    cycle = None
+    if table := TableFile.named_by(raw):
+        periods = _periods_in_table(table)
     elif isinstance(raw, list):
         periods = _listed().validate_python(raw)
     elif isinstance(raw, dict):
@@ -119,7 +133,8 @@ def _periods(raw: Any, info: ValidationInfo) -> list[NamedPeriod]:
         raise ValueError(f"no period may be called '{DEFAULT}'; rename it")
     if cycle is not None and cycle > MAX_PERIODS:
         _raise([(("cycle",), f"must be at most {MAX_PERIODS}")])
-    calendar.names = names if cycle is None else [str(number + 1) for number in range(cycle)]
+    if info.context is not None:
+        info.context["period"] = names if cycle is None else [str(n + 1) for n in range(cycle)]
     return periods
 
 
@@ -128,22 +143,28 @@ class Written:
     """A value as the file has it. Its numbers can be read once the products are known."""
 
     raw: Any
-    rule: Rule
-    calendar: Calendar
+    reader: FactorReader
+    by_product: bool
 
-    def reader(self, key: str) -> Reader:
-        return Reader(self.calendar, key, self.rule)
+    def read(self, key: str, names: Sequence[str] | None, **more: Any) -> tuple[Factor, Found]:
+        """`names` are those of the products, or that of the one raw material."""
+        reader = replace(self.reader, products=names, **more)
+        if self.by_product:
+            return reader.read(self.raw, key)
+        factor, found = reader.read({DEFAULT: self.raw}, key)
+        return factor, [(place[1:], message) for place, message in found]
 
 
-def _written(rule: Rule, by_product: bool, raw: Any, info: ValidationInfo) -> Written:
+def _written(reader: FactorReader, by_product: bool, raw: Any, info: ValidationInfo) -> Written:
     """Read it once now, so that its mistakes come together with the rest of the file's."""
-    written = Written(raw, rule, _calendar(info))
-    reader, products = written.reader(info.field_name or ""), (info.context or {}).get("product")
-    if by_product:
-        reader.by_product(raw, products or None)
-    elif not names_a_table(raw):
-        reader.by_period(raw, "")
-    _raise(reader.found)
+    context = info.context or {}
+    if reader.periods is None:
+        if "period" not in context:  # they are mistaken themselves
+            return Written(raw, reader, by_product)
+        reader = replace(reader, periods=context["period"])
+    written = Written(raw, reader, by_product)
+    products = context.get("product") if by_product else None
+    _raise(written.read(info.field_name or "", products or None)[1])
     return written
 
 
@@ -151,17 +172,22 @@ _One = float | Literal["unlimited"]
 _ByPeriod = _One | list[_One] | dict[str, _One] | str | TableFile
 
 
-def _by_period(rule: Rule) -> PlainValidator:
-    return PlainValidator(partial(_written, rule, False), json_schema_input_type=_ByPeriod)
+def _by_period(dimension: str, **rule: Any) -> PlainValidator:
+    read = partial(_written, FactorReader(dimension, **rule), False)
+    return PlainValidator(read, json_schema_input_type=_ByPeriod)
 
 
-def _by_product(rule: Rule) -> PlainValidator:
-    one = _ByPeriod if rule.by_period else float
+def _by_product(dimension: str, absent: float | None = 0.0, **rule: Any) -> PlainValidator:
+    one = float | str | TableFile if "periods" in rule else _ByPeriod
     written = one | dict[str, one]  # type: ignore[valid-type]
-    return PlainValidator(partial(_written, rule, True), json_schema_input_type=written)
+    read = partial(_written, FactorReader(dimension, absent=absent, **rule), True)
+    return PlainValidator(read, json_schema_input_type=written)
 
 
-_LIMIT = Rule(absent=math.inf, is_limit=True)
+_Limit = Annotated[Written, _by_product("mass", math.inf, unlimited=True)]
+_MaterialLimit = Annotated[Written, _by_period("mass", unlimited=True)]
+_Stock = Annotated[Written, _by_product("mass", periods=())]
+_MaterialStock = Annotated[NonNegative, Measure("mass")]
 
 
 def _key(default: float, description: str) -> Any:
@@ -170,14 +196,20 @@ def _key(default: float, description: str) -> Any:
 
 
 class RawMaterial(Spec):
-    use: Annotated[Written, _by_product(Rule())] = Field(description="Per unit mass of product")
-    price: Annotated[Written, _by_period(Rule())] = Field(description="Per unit mass bought")
-    max_supply: Annotated[Written, _by_period(_LIMIT)] = _key(math.inf, "Most bought in a period")
-    opening_stock: NonNegative = Field(0.0, description="Already paid for")
-    closing_stock: NonNegative = Field(0.0, description="Least left at the end of the plan")
-    max_stock: Annotated[Written, _by_period(_LIMIT)] = _key(math.inf, "At the end of a period")
-    holding_cost: Annotated[Written, _by_period(Rule())] = _key(0, "Per unit mass and time")
-    loss: Annotated[Written, _by_period(Rule(most=1))] = _key(0, "Share of the stock carried in")
+    use: Annotated[Written, _by_product("mass/mass")] = Field(
+        description="Per unit mass of product"
+    )
+    price: Annotated[Written, _by_period("currency/mass")] = Field(
+        description="Per unit mass bought"
+    )
+    max_supply: _MaterialLimit = _key(math.inf, "Most bought in a period")
+    opening_stock: _MaterialStock = Field(0.0, description="Already paid for")
+    closing_stock: _MaterialStock = Field(0.0, description="Least left at the end of the plan")
+    max_stock: _MaterialLimit = _key(math.inf, "At the end of a period")
+    holding_cost: Annotated[Written, _by_period("currency/mass/time")] = _key(
+        0, "Per unit mass and time"
+    )
+    loss: Annotated[Written, _by_period("", most=1)] = _key(0, "Share of the stock carried in")
 
 
 class Multiperiod(Spec):
@@ -185,27 +217,31 @@ class Multiperiod(Spec):
         list[NamedPeriod],
         PlainValidator(_periods, json_schema_input_type=_Listed | EqualPeriods | TableFile | str),
     ]
-    price: Annotated[Written, _by_product(Rule(absent=None))] = Field(
+    price: Annotated[Written, _by_product("currency/mass", None)] = Field(
         description="Per unit mass sold"
     )
-    max_demand: Annotated[Written, _by_product(Rule(absent=None, is_limit=True))] = Field(
+    max_demand: Annotated[Written, _by_product("mass", None, unlimited=True)] = Field(
         description="Most that can be sold in a period"
     )
-    min_demand: Annotated[Written, _by_product(Rule())] = _key(0, "Least to sell in a period")
-    max_production: Annotated[Written, _by_product(_LIMIT)] = _key(math.inf, "In a period")
-    campaign_cost: Annotated[Written, _by_product(Rule())] = _key(0, "In each period it is made")
-    opening_stock: Annotated[Written, _by_product(Rule(by_period=False))] = _key(0, "Of product")
-    closing_stock: Annotated[Written, _by_product(Rule(by_period=False))] = _key(
-        0, "Least left at the end of the plan"
+    min_demand: Annotated[Written, _by_product("mass", share_of=Factor(1.0))] = _key(
+        0, "Least to sell in a period, or a share of `max_demand` such as 80%"
     )
-    max_stock: Annotated[Written, _by_product(_LIMIT)] = _key(math.inf, "At the end of a period")
-    holding_cost: Annotated[Written, _by_product(Rule())] = _key(0, "Per unit mass and time")
+    max_production: _Limit = _key(math.inf, "In a period")
+    campaign_cost: Annotated[Written, _by_product("currency")] = _key(
+        0, "In each period it is made"
+    )
+    opening_stock: _Stock = _key(0, "Of product")
+    closing_stock: _Stock = _key(0, "Least left at the end of the plan")
+    max_stock: _Limit = _key(math.inf, "At the end of a period")
+    holding_cost: Annotated[Written, _by_product("currency/mass/time")] = _key(
+        0, "Per unit mass and time"
+    )
     raw_materials: Annotated[dict[Name, RawMaterial], Field(max_length=500)] = {}
     charge_opening_stock: bool = Field(True, description="Whether it bears holding cost")
-    discount_rate: Annotated[NonNegative, Field(le=1)] = Field(
+    discount_rate: Annotated[NonNegative, Field(le=1), Measure("")] = Field(
         0.0, description="0.08 is 8 % a year"
     )
-    hours_per_year: Positive | None = Field(None, description="Period time that makes a year")
+    hours_per_year: Hours | None = Field(None, description="Period time that makes a year")
 
     @model_validator(mode="after")
     def _year_is_stated(self) -> Self:

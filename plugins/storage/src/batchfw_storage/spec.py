@@ -12,6 +12,7 @@ from batchfw.sdk import (
     CostLaw,
     Count,
     Factor,
+    Measure,
     Name,
     NonNegative,
     Positive,
@@ -28,10 +29,18 @@ MOST_STEPS = 200
 class Deviations(Spec):
     """How far one side's batches may drift from the plan, summed over a campaign."""
 
-    early: NonNegative = Field(0.0, description="Time by which starts may run ahead")
-    late: NonNegative = Field(0.0, description="Time by which starts may fall behind")
-    under: NonNegative = Field(0.0, description="Share of one batch that may be missing")
-    over: NonNegative = Field(0.0, description="Share of one batch that may be extra")
+    early: Annotated[NonNegative, Measure("time")] = Field(
+        0.0, description="Time by which starts may run ahead"
+    )
+    late: Annotated[NonNegative, Measure("time")] = Field(
+        0.0, description="Time by which starts may fall behind"
+    )
+    under: Annotated[NonNegative, Measure("")] = Field(
+        0.0, description="Share of one batch that may be missing"
+    )
+    over: Annotated[NonNegative, Measure("")] = Field(
+        0.0, description="Share of one batch that may be extra"
+    )
 
 
 class Disturbances(Spec):
@@ -45,14 +54,24 @@ class Tank(Spec):
     after: StageName
     name: Name | None = Field(None, description="By default, '<stage> tank'")
     rule: Literal["twice", "sum", "exact", "flexible"] = "twice"
-    size: Size = Field(description="One size, a catalogue, or {min, max}")
+    size: Annotated[Size, Measure("volume")] = Field(
+        description="One size, a catalogue, or {min, max}"
+    )
     cost: Cost
-    size_factor: Factor = Field(description="Volume per unit mass")
-    max_batch_ratio: Annotated[Positive, Field(ge=1)] | None = None
+    size_factor: Annotated[Factor, Measure("volume/mass")] = Field(
+        description="Volume per unit mass"
+    )
+    max_batch_ratio: Annotated[Annotated[Positive, Field(ge=1)] | None, Measure("")] = None
     required: bool = False
-    fill_rate: Positive | None = Field(None, description="Volume per unit time; else instant")
-    draw_rate: Positive | None = Field(None, description="Volume per unit time; else instant")
-    opening_stock: NonNegative = Field(0.0, description="Volume held when a campaign starts")
+    fill_rate: Annotated[Positive | None, Measure("volume/time")] = Field(
+        None, description="Volume per unit time; else instant"
+    )
+    draw_rate: Annotated[Positive | None, Measure("volume/time")] = Field(
+        None, description="Volume per unit time; else instant"
+    )
+    opening_stock: Annotated[NonNegative, Measure("volume")] = Field(
+        0.0, description="Volume held when a campaign starts"
+    )
     max_ratio_term: Annotated[Count, Field(le=30)] = Field(
         6, description="Batch ratios of whole numbers up to this are tried first"
     )
@@ -95,11 +114,13 @@ class Vessel(Spec):
 
     name: Name
     stores: Name = Field(description="The material")
-    size: Annotated[Size, BeforeValidator(_unlimited, json_schema_input_type=_VesselSize)] = Field(
-        SizeRange(), description="One size, a catalogue, {min, max}, or unlimited"
-    )
+    size: Annotated[
+        Size, BeforeValidator(_unlimited, json_schema_input_type=_VesselSize), Measure("mass")
+    ] = Field(SizeRange(), description="One size, a catalogue, {min, max}, or unlimited")
     cost: Cost = CostLaw()
-    initial: NonNegative = Field(0.0, description="Amount held at the start")
+    initial: Annotated[NonNegative, Measure("mass")] = Field(
+        0.0, description="Amount held at the start"
+    )
     required: bool = False
 
     @model_validator(mode="after")
@@ -115,8 +136,8 @@ class Vessel(Spec):
 class CycleTimes(Spec):
     """Batches follow each other at a whole number of steps."""
 
-    step: Positive
-    max: Positive
+    step: Annotated[Positive, Measure("time")]
+    max: Annotated[Positive, Measure("time")]
 
     @model_validator(mode="after")
     def _few_enough(self) -> Self:
@@ -135,7 +156,7 @@ class Storage(Spec):
     tanks: list[Tank] = Field([], description="Candidates on a line")
     vessels: Annotated[list[Vessel], UniqueNames] = Field([], description="In a recipe network")
     disturbances: Disturbances | None = Field(None, description="For flexible tanks with none")
-    vessel_margin: Annotated[NonNegative, Field(le=1)] = Field(
+    vessel_margin: Annotated[NonNegative, Field(le=1), Measure("")] = Field(
         0.0, description="Share by which every stage's vessels exceed their batch"
     )
     cycle_times: CycleTimes | None = None

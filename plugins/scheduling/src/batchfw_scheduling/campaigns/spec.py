@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from itertools import permutations
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from batchfw.sdk import Factor, Plant, ProductName, Spec, Tuned, suggest
+from batchfw.sdk import Factor, Measure, Plant, ProductName, Spec, Tuned, suggest
 
 CHANGEOVERS = "change-overs"
 """Names both the cost account and the reserved time."""
@@ -19,14 +19,20 @@ _LEAST_SHARE = 0.01
 
 
 class Campaigns(Spec):
-    changeover_time: Factor = Field(Factor(), description="One number, or {from: {to: time}}")
-    changeover_cost: Factor = Field(Factor(), description="One number, or {from: {to: cost}}")
+    changeover_time: Annotated[Factor, Measure("time")] = Field(
+        Factor(), description="One number, or {from: {to: time}}"
+    )
+    changeover_cost: Annotated[Factor, Measure("currency")] = Field(
+        Factor(), description="One number, or {from: {to: cost}}"
+    )
     forbidden: dict[ProductName, list[ProductName]] = Field(
         {}, description="The products that may not come straight after each product"
     )
     initial: ProductName | None = Field(None, description="What the line made last; else clean")
     cyclic: bool = Field(False, description="The plan repeats: its first campaign follows its last")
-    min_amount: Factor | None = Field(None, description="The least that a campaign makes")
+    min_amount: Annotated[Factor | None, Measure("mass")] = Field(
+        None, description="The least that a campaign makes"
+    )
 
     @model_validator(mode="after")
     def _one_beginning(self) -> Self:

@@ -4,11 +4,21 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from batchfw.sdk import Count, Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw.sdk import (
+    Count,
+    FactorReader,
+    Measure,
+    Name,
+    NonNegative,
+    Positive,
+    Spec,
+    TableFile,
+    UniqueNames,
+)
 
-Rates = dict[Name, NonNegative]
+Rates = Annotated[dict[Name, NonNegative], Measure("mass/time")]
 
 
 class Tank(Spec):
@@ -29,7 +39,7 @@ class Tank(Spec):
 
 class DemandPeriod(Spec):
     name: Name
-    length: Positive
+    length: Annotated[Positive, Measure("time")]
     demand: Rates = Field({}, description="Drawn from the tanks, per unit time")
     supply: Rates = Field({}, description="Delivered to the tanks, per unit time")
 
@@ -51,6 +61,7 @@ RunLength = Annotated[
         lambda value: value if isinstance(value, dict) else {"min": value, "max": value},
         json_schema_input_type=Length | float,
     ),
+    Measure("time"),
 ]
 
 
@@ -58,9 +69,15 @@ class Scheme(Spec):
     name: Name
     produces: Rates = Field({}, description="Per unit time, at full rate")
     consumes: Rates = Field({}, description="Per unit time, at full rate")
-    operating_cost: NonNegative = Field(0.0, description="Per unit time, whatever the rate")
-    variable_cost: NonNegative = Field(0.0, description="Per unit time at full rate; falls with it")
-    turndown: Annotated[NonNegative, Field(le=1)] = Field(1.0, description="Least share of rate")
+    operating_cost: Annotated[NonNegative, Measure("currency/time")] = Field(
+        0.0, description="Per unit time, whatever the rate"
+    )
+    variable_cost: Annotated[NonNegative, Measure("currency/time")] = Field(
+        0.0, description="Per unit time at full rate; falls with it"
+    )
+    turndown: Annotated[NonNegative, Field(le=1), Measure("")] = Field(
+        1.0, description="Least share of rate"
+    )
     run_length: RunLength = Length()
 
 
@@ -83,7 +100,10 @@ def _for_all(value: Any) -> Any:
     return value if isinstance(value, dict) else {OTHERS: value}
 
 
-_Row = Annotated[Rates, BeforeValidator(_for_all, json_schema_input_type=dict[str, float] | float)]
+_Row = Annotated[
+    dict[Name, NonNegative],
+    BeforeValidator(_for_all, json_schema_input_type=dict[str, float] | float),
+]
 PairTable = Annotated[
     dict[Name, _Row],
     BeforeValidator(_for_all, json_schema_input_type=dict[str, dict[str, float] | float] | float),
@@ -99,11 +119,24 @@ def between(table: dict[str, dict[str, float]], old: str, new: str) -> float:
 class SchemeStage(Spec):
     name: Name
     schemes: Annotated[list[Scheme], UniqueNames, Field(min_length=1, max_length=50)]
-    changeover_cost: PairTable = {OTHERS: {OTHERS: 0.0}}
-    changeover_time: PairTable = {OTHERS: {OTHERS: 0.0}}
+    changeover_cost: Annotated[PairTable, Measure("currency")] = {OTHERS: {OTHERS: 0.0}}
+    changeover_time: Annotated[PairTable, Measure("time")] = {OTHERS: {OTHERS: 0.0}}
     order: Annotated[list[Pin], Field(max_length=500)] = Field([], description="All the runs")
     begins_with: Annotated[list[Pin], Field(max_length=500)] = Field([], description="First runs")
     max_runs: Count | None = None
+
+    @field_validator("changeover_cost", "changeover_time", mode="before")
+    @classmethod
+    def _from_table(cls, value: Any, info: ValidationInfo) -> Any:
+        if TableFile.named_by(value) is None:
+            return value
+        key, schemes = info.field_name or "", info.data.get("schemes")
+        names = [scheme.name for scheme in schemes] if schemes else None
+        reader = FactorReader("time" if key == "changeover_time" else "currency", names)
+        table, found = reader.read(value, key)
+        if found:
+            raise ValueError("; ".join(message for _, message in found[:5]))
+        return table.values
 
     @property
     def pinned(self) -> list[PinnedRun]:
@@ -112,7 +145,7 @@ class SchemeStage(Spec):
 
 class Schemes(Spec):
     periods: Annotated[list[DemandPeriod], UniqueNames, Field(min_length=1, max_length=400)]
-    tanks: Annotated[dict[Name, Tank], Field(min_length=1, max_length=500)]
+    tanks: Annotated[dict[Name, Tank], Field(min_length=1, max_length=500), Measure("mass")]
     unlimited: list[Name] = Field([], description="Feeds and by-products that need no tank")
     stages: Annotated[list[SchemeStage], UniqueNames, Field(min_length=1, max_length=50)]
 

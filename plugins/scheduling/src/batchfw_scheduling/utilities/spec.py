@@ -6,12 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from batchfw.sdk import Count, Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw.sdk import Count, Measure, Name, NonNegative, Positive, Spec, UniqueNames
 
 
 class SupplyLimit(Spec):
-    start: NonNegative = Field(alias="from", description="It holds until the next one")
-    rate: NonNegative
+    start: Annotated[NonNegative, Measure("time")] = Field(
+        alias="from", description="It holds until the next one"
+    )
+    rate: Annotated[NonNegative, Measure("unit")]
 
 
 def _limits(value: Any) -> Any:
@@ -19,7 +21,9 @@ def _limits(value: Any) -> Any:
 
 
 class Supply(Spec):
-    weight: NonNegative = Field(1.0, description="Cost of one unit of its peak")
+    weight: Annotated[NonNegative, Measure("currency/unit")] = Field(
+        1.0, description="Cost of one unit of its peak"
+    )
     unit: str = ""
     limit: Annotated[
         list[SupplyLimit],
@@ -30,8 +34,10 @@ class Supply(Spec):
 
 class Step(Spec):
     name: Name | None = None
-    duration: Positive
-    uses: dict[Name, NonNegative] = Field({}, description="The rate of each supply")
+    duration: Annotated[Positive, Measure("time")]
+    uses: Annotated[dict[Name, NonNegative], Measure("unit", by_name=True)] = Field(
+        {}, description="The rate of each supply"
+    )
     holds: list[Name] = Field([], description="Shared units that it occupies")
 
 
@@ -52,11 +58,11 @@ StartWindow = Annotated[Window, BeforeValidator(_window, json_schema_input_type=
 class Train(Spec):
     name: Name
     steps: Annotated[list[Step], Field(min_length=1, max_length=200)]
-    start: StartWindow | None = None
+    start: Annotated[StartWindow | None, Measure("time")] = None
 
 
 class Utilities(Spec):
-    cycle: Positive
+    cycle: Annotated[Positive, Measure("time")]
     supplies: Annotated[dict[Name, Supply], Field(min_length=1, max_length=50)]
     shared_units: Annotated[dict[Name, Count], Field(max_length=200)] = {}
     trains: Annotated[list[Train], UniqueNames, Field(min_length=1, max_length=300)]

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from batchfw.sdk import Name, Number, Spec, suggest
+from batchfw.sdk import Measure, Name, Number, Spec, suggest
 from batchfw_series_duplication.recipe.language import Tree, check_name, parse
 
 DEFAULT = "default"
@@ -115,8 +115,10 @@ class Factors(Spec):
 
 
 class Recipe(Spec):
-    parameters: Annotated[dict[Symbol, Numbers], Field(max_length=500)] = {}
-    variables: Annotated[dict[Symbol, Variable], Field(max_length=30)] = {}
+    parameters: Annotated[dict[Symbol, Numbers], Field(max_length=500), Measure("")] = {}
+    variables: Annotated[dict[Symbol, Variable], Field(max_length=30), Measure("unit")] = {}
     formulas: Annotated[dict[Symbol, Formulas], Field(max_length=300)] = {}
-    limits: dict[Symbol, Limit] = Field({}, description="On the values of formulas")
+    limits: Annotated[dict[Symbol, Limit], Measure("")] = Field(
+        {}, description="On the values of formulas"
+    )
     factors: dict[Name, Factors] = Field({}, description="By stage, or by stage.item")

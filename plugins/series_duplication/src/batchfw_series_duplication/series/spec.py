@@ -11,6 +11,7 @@ from batchfw.sdk import (
     CopyRange,
     Count,
     Factor,
+    Measure,
     Name,
     NonNegative,
     Positive,
@@ -27,8 +28,12 @@ Divisible = Literal["time", "time_per_kg", "duty", "size_factor"]
 class Inoculum(Spec):
     """Each batch buys price x concentration x the first vessel's volume / dilution."""
 
-    price: NonNegative = Field(description="Per unit mass of inoculum")
-    concentration: Factor = Field(Factor(1.0), description="Mass per unit volume of the seed")
+    price: Annotated[NonNegative, Measure("currency/mass")] = Field(
+        description="Per unit mass of inoculum"
+    )
+    concentration: Annotated[Factor, Measure("mass/volume")] = Field(
+        Factor(1.0), description="Mass per unit volume of the seed"
+    )
 
 
 class WrittenConfiguration(Spec):
@@ -56,10 +61,12 @@ class Operation(Spec):
     at_once: bool = Field(False, description="Equal units that work on one batch together")
     identical: bool = Field(False, description="All stages get the same sizes and copies")
     divide: list[Divisible] = Field([], description="Factors that the units share equally")
-    dilution: Annotated[Positive, Field(ge=1, le=1000)] | None = Field(
+    dilution: Annotated[Annotated[Positive, Field(ge=1, le=1000)] | None, Measure("")] = Field(
         None, description="Each stage of a seed train is this many times the one before"
     )
-    times: list[Factor] | None = Field(None, description="Of the longest series, first to last")
+    times: Annotated[list[Factor] | None, Measure("time")] = Field(
+        None, description="Of the longest series, first to last"
+    )
     inoculum: Inoculum | None = None
     configurations: Annotated[list[WrittenConfiguration], UniqueNames, Field(max_length=20)] = []
     only: Name | None = Field(None, description="Offer just the configuration of this name")
