@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -40,6 +41,20 @@ class InputError(BatchfwError):
 
 class PluginError(BatchfwError):
     """A plugin that this run uses cannot be loaded, or failed."""
+
+
+def failure(name: str, hook: str, error: BaseException) -> PluginError:
+    return PluginError(f"plugin '{name}' failed in {hook}: {type(error).__name__}: {error}")
+
+
+@contextmanager
+def blaming(name: str, hook: str) -> Iterator[None]:
+    try:
+        yield
+    except BatchfwError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise failure(name, hook, error) from error
 
 
 class VerificationError(BatchfwError):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from batchfw._errors import suggest
+from batchfw._errors import blaming, suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
 from batchfw._model.expr import Array, Expr, as_expr, elements, total
@@ -69,28 +69,33 @@ class Problem(LivePart):
             # Start again, as the speed-ups may have shaped the variables.
             Problem.__init__(self, plant, conservative=conservative, refinements=refinements)
 
+    def run_hook(self, hook: str, **arguments: object) -> None:
+        """Run the plugins' hook, and then the work that they deferred."""
+        plant = self.plant
+        plant.raise_mistakes()
+        plant._hooks.call_within(hook, self.acting_as, plant=plant, problem=self, **arguments)
+        self._takes_equipment = False
+        while self._deferred:
+            author, work = self._deferred.pop(0)
+            with blaming(author, hook), self.acting_as(author):
+                work()
+        plant.raise_mistakes()
+
     def _run_phases(self) -> None:
         plant = self.plant
-
-        def call(hook: str) -> None:
-            plant.raise_mistakes()
-            plant._hooks.call_within(hook, self.acting_as, plant=plant, problem=self)
-            plant.raise_mistakes()
-
         with self.acting_as(plant.kind.name):
             plant.kind.add_variables(self)
         self._name_production()
-        call("batchfw_add_variables")
-        self._takes_equipment = False
+        self.run_hook("batchfw_add_variables")
         with self.acting_as(plant.kind.name):
             plant.kind.add_constraints(self)
-        call("batchfw_add_constraints")
+        self.run_hook("batchfw_add_constraints")
         self.ledger._closed = True
         if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
             # Nothing else holds a price that is "at least" its cost law down to that law.
             self.prefer(self.ledger.investment * (100 / max(map(abs, terms.values()))))
         self._fit_periods()
-        call("batchfw_limit_totals")
+        self.run_hook("batchfw_limit_totals")
         self._sealed = True
 
     def _name_production(self) -> None:

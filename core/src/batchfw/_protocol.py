@@ -215,6 +215,12 @@ class PlantProblem(Protocol):
     def at(self, **index: Hashable) -> AbstractContextManager[None]:
         """Give these coordinates to the rows made inside, and to variables that name none."""
 
+    def defer(self, work: Callable[[], object]) -> None:
+        """Do this once every plugin has run the current hook, and before the next one begins.
+
+        Work deferred from `batchfw_add_variables` sees all the equipment, and cannot add any.
+        """
+
     def mark_as_design(self, name: str) -> None:
         """Say that an integer variable is like a size or a count. It only guides the search."""
 

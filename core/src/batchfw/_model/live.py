@@ -23,6 +23,7 @@ class LivePart(NonlinearPart):
         self._semantics = ExitStack()
         self._author = ""
         self._uses_by: dict[str, list[Condition]] = {}
+        self._deferred: list[tuple[str, Callable[[], object]]] = []
         self._assumptions: list[Assumption] = []
         self._respected: set[tuple[str, str]] = set()
 
@@ -54,6 +55,9 @@ class LivePart(NonlinearPart):
                     self._translation.take_constraints()
             finally:
                 self._author, self.uses = "", []
+
+    def defer(self, work: Callable[[], object]) -> None:
+        self._deferred.append((self._author, work))
 
     def variable(self, name: str, /, **index: Any) -> Expr:
         if self._translation and name not in self.variable_blocks:

@@ -3,36 +3,20 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 import pluggy
 
-from batchfw._errors import BatchfwError, PluginError
+from batchfw._errors import BatchfwError, blaming, failure
 from batchfw._plugins import hooks
 
 
-def failure(name: str, hook: str, error: BaseException) -> PluginError:
-    return PluginError(f"plugin '{name}' failed in {hook}: {type(error).__name__}: {error}")
-
-
-def _within(
-    context: Callable[[str], AbstractContextManager[None]],
-    name: str,
-    hook: str,
-    function: Callable[..., object],
-) -> Callable[..., None]:
-    def run(*arguments: object) -> None:
-        try:
-            with context(name):
-                function(*arguments)
-        except BatchfwError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise failure(name, hook, error) from error
-
-    return run
+def in_calling_order(names: Iterable[str]) -> list[str]:
+    """No answer depends on this order; a fixed one keeps the model's matrices repeatable."""
+    return sorted(names)
 
 
 class Hooks:
@@ -42,7 +26,7 @@ class Hooks:
         self.plugins = dict(plugins)
         self._manager = pluggy.PluginManager("batchfw")
         self._manager.add_hookspecs(hooks)
-        for name in sorted(plugins, reverse=True):  # pluggy calls the last registered first
+        for name in reversed(in_calling_order(plugins)):  # pluggy calls the last registered first
             self._manager.register(plugins[name], name)
 
     def implementers(self, hook: str) -> list[str]:
@@ -67,10 +51,15 @@ class Hooks:
         self, hook: str, context: Callable[[str], AbstractContextManager[None]], **arguments: object
     ) -> None:
         """Run each plugin's hook inside `context(its name)`."""
+
+        def run(name: str, function: Callable[..., object], *values: object) -> None:
+            with blaming(name, hook), context(name):
+                function(*values)
+
         fresh = Hooks(self.plugins)
         for each in getattr(fresh._manager.hook, hook).get_hookimpls():
             if not (each.wrapper or each.hookwrapper):
-                each.function = _within(context, each.plugin_name, hook, each.function)
+                each.function = partial(run, each.plugin_name, each.function)
         fresh.call(hook, **arguments)
 
     def gather(self, hook: str, **arguments: object) -> list[Any]:
@@ -79,10 +68,6 @@ class Hooks:
         for name in self.implementers(hook):
             alone = Hooks({name: self.plugins[name]})
             for found in alone.call(hook, **arguments):
-                try:
-                    gathered += [found] if isinstance(found, str) else found  # generators run here
-                except BatchfwError:
-                    raise
-                except (Exception, SystemExit) as error:
-                    raise failure(name, hook, error) from error
+                with blaming(name, hook):  # generators run here
+                    gathered += [found] if isinstance(found, str) else found
         return gathered

@@ -50,14 +50,7 @@ def read_solution(problem: Problem, solution: Solution, result: Result) -> None:
         )
     with problem.acting_as(plant.kind.name):
         plant.kind.read(problem, solution, result)
-    plant._hooks.call_within(
-        "batchfw_read",
-        problem.acting_as,
-        plant=plant,
-        problem=problem,
-        solution=solution,
-        result=result,
-    )
+    problem.run_hook("batchfw_read", solution=solution, result=result)
 
 
 def _installed(item: Equipment, solution: Solution) -> InstalledItem:

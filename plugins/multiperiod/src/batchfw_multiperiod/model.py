@@ -1,12 +1,16 @@
-"""The plan's variables, balances and money."""
+"""The plan's variables, balances and money, in linopy."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
-from batchfw.sdk import Expr, PlantProblem, total
+import numpy as np
+import xarray as xr
+
+from batchfw.sdk import PlantProblem
 from batchfw_multiperiod.plan import (
     CAMPAIGNS,
     MATERIAL_HOLDING,
@@ -15,116 +19,157 @@ from batchfw_multiperiod.plan import (
     SALES,
     Material,
     Plan,
-    Product,
-    Series,
     Stocked,
 )
 
+if TYPE_CHECKING:
+    from linopy import LinearExpression, Variable
 
-class PlanModel:
-    """Each mapping gives, for a name, one expression for each period."""
-
-    def __init__(self, plan: Plan, problem: PlantProblem) -> None:
-        self.sold: dict[str, list[Expr]] = {}
-        self.product_stock: dict[str, list[Expr]] = {}
-        self.bought: dict[str, list[Expr]] = {}
-        self.material_stock: dict[str, list[Expr]] = {}
-        builder = _Builder(plan, problem)
-        for p in plan.products:
-            self.sold[p.name], self.product_stock[p.name] = builder.add_product(p)
-        for m in plan.materials:
-            self.bought[m.name], self.material_stock[m.name] = builder.add_material(m)
+NEEDLESS_STOCKS = "needless-stocks"
 
 
-class _Builder:
-    def __init__(self, plan: Plan, problem: PlantProblem) -> None:
-        self.plan, self.problem = plan, problem
-        self.mass = problem.plant.units.mass
+class Data:
+    """`data["price"]` is that key of each product, or of each raw material, in each period."""
 
-    def add_product(self, product: Product) -> tuple[list[Expr], list[Expr]]:
-        problem, name = self.problem, product.name
-        made = [problem.production[name, period.name] for period in self.plan.periods]
-        stock = self.add_stock(product, "plan_product_stock", PRODUCT_HOLDING)
-        sold, before = [], Expr(product.opening_stock)
-        for t, period in enumerate(self.plan.periods):
-            most = product.max_demand[t]
-            sold.append(problem.continuous("plan_sales", 0, most, product=name, period=period.name))
-            problem.require("plan_product_balance", stock[t] == before + made[t] - sold[t])
-            problem.ledger.add_revenue(SALES, product.price[t] * sold[t], period.name)
-            before = stock[t]
-            if product.campaign_cost[t]:
-                runs = problem.runs(name, period.name)
-                problem.ledger.add_cost(CAMPAIGNS, product.campaign_cost[t] * runs, period.name)
-                if most < math.inf and problem.plant.uses_speedup("lot-sizing"):
-                    # What a campaign makes beyond the period's demand can only go to stock.
-                    problem.require("plan_lot_size", made[t] <= most * runs + stock[t])
-        because = f"sales of {name} must be at least {self.amounts(product.min_demand, 0)}"
-        for sales, least in zip(sold, product.min_demand, strict=True):
-            if least:
-                problem.require("plan_min_demand", sales >= least, because=because)
-        self.cap("plan_max_production", made, product.max_production, f"production of {name}")
-        return sold, stock
+    def __init__(self, plan: Plan, dim: str) -> None:
+        self.items: Sequence[Stocked] = plan.products if dim == "product" else plan.materials
+        self.dim = dim
+        self.coords = {dim: [i.name for i in self.items], "period": [p.name for p in plan.periods]}
 
-    def add_material(self, material: Material) -> tuple[list[Expr], list[Expr]]:
-        problem, periods = self.problem, self.plan.periods
-        used = [
-            total(use[t] * problem.production[p, period.name] for p, use in material.use.items())
-            for t, period in enumerate(periods)
+    def __getitem__(self, key: str) -> xr.DataArray:
+        return self.array([getattr(item, key) for item in self.items])
+
+    def array(self, by_item: Sequence[Any]) -> xr.DataArray:
+        """From a series for each item, or one number that stands for all periods."""
+        rows = [np.broadcast_to(values, len(self.coords["period"])) for values in by_item]
+        return xr.DataArray(np.array(rows), self.coords, list(self.coords))
+
+    def only_in(self, period: int, key: str) -> xr.DataArray:
+        values = self[key]
+        return values.where(values.period == self.coords["period"][period], 0.0)
+
+
+def add_variables(plan: Plan, problem: PlantProblem) -> None:
+    model, products, materials = problem.model, Data(plan, "product"), Data(plan, "material")
+    model.add_variables(0, products["max_demand"], products.coords, name="plan_sales")
+    model.add_variables(0, math.inf, products.coords, name="plan_product_stock")
+    if plan.materials:
+        model.add_variables(0, math.inf, materials.coords, name="plan_purchases")
+        model.add_variables(0, math.inf, materials.coords, name="plan_material_stock")
+
+
+def add_constraints(plan: Plan, problem: PlantProblem) -> None:
+    made = problem.array("production")
+    _add_products(plan, problem, made)
+    if plan.materials:
+        _add_materials(plan, problem, made)
+
+
+def _add_products(plan: Plan, problem: PlantProblem, made: LinearExpression) -> None:
+    data, variables = Data(plan, "product"), problem.model.variables
+    sold, stock = variables["plan_sales"], variables["plan_product_stock"]
+    before = _add_stock(plan, problem, data, stock, PRODUCT_HOLDING)
+    problem.require("plan_product_balance", stock == before + made - sold)
+    problem.ledger.add_revenue(SALES, sold * data["price"])
+    _limit(
+        problem, "plan_min_demand", sold, ">=", data["min_demand"], "sales of {} must be at least"
+    )
+    _limit(
+        problem,
+        "plan_max_production",
+        made,
+        "<=",
+        data["max_production"],
+        "production of {} is limited to",
+    )
+    for product in plan.products:
+        for period, cost in zip(plan.periods, product.campaign_cost, strict=True):
+            if cost:
+                runs = problem.runs(product.name, period.name)
+                problem.ledger.add_cost(CAMPAIGNS, cost * runs, period.name)
+
+
+def _add_materials(plan: Plan, problem: PlantProblem, made: LinearExpression) -> None:
+    data, variables = Data(plan, "material"), problem.model.variables
+    bought, stock = variables["plan_purchases"], variables["plan_material_stock"]
+    use = [data.array([m.use.get(p.name, 0.0) for m in plan.materials]) for p in plan.products]
+    used = (made * xr.concat(use, made.indexes["product"])).sum("product")
+    before = _add_stock(plan, problem, data, stock, MATERIAL_HOLDING)
+    problem.require("plan_material_balance", stock == before * (1 - data["loss"]) + bought - used)
+    problem.ledger.add_cost(PURCHASES, bought * data["price"])
+    _limit(
+        problem,
+        "plan_max_supply",
+        bought,
+        "<=",
+        data["max_supply"],
+        "the supply of {} is limited to",
+    )
+    needless = [m.name for m in plan.materials if not _worth_stocking(plan, m)]
+    if problem.plant.uses_speedup(NEEDLESS_STOCKS) and needless:
+        idle, rows = stock.sel(material=needless), ["plan_needless_stock"]
+        problem.require(rows[0], idle <= 0)
+        problem.assume(NEEDLESS_STOCKS, [idle], harmless="down", rows=rows)
+        problem.assume(NEEDLESS_STOCKS, [bought.sel(material=needless)], rows=rows)
+
+
+def _worth_stocking(plan: Plan, material: Material) -> bool:
+    """Otherwise buying just in time is always possible, and no dearer in any account."""
+    if material.opening_stock or material.closing_stock:
+        return True
+    if any(most < math.inf for most in material.max_supply[1:]):
+        return True
+    prices = [p.weight * x for p, x in zip(plan.periods, material.price, strict=True)]
+    return any(later > earlier for earlier, later in pairwise(prices))
+
+
+def _add_stock(
+    plan: Plan, problem: PlantProblem, data: Data, stock: Variable, account: str
+) -> LinearExpression:
+    """Limit and charge the stock at each period's end, and return the stock at its start."""
+    carried, opening = (
+        stock.to_linexpr().shift(period=1).fillna(0),
+        data.only_in(0, "opening_stock"),
+    )
+    _limit(
+        problem,
+        f"{stock.name}_cap",
+        stock,
+        "<=",
+        data["max_stock"],
+        "the stock of {} is limited to",
+    )
+    closing = data.only_in(-1, "closing_stock")
+    _limit(
+        problem,
+        "plan_closing_stock",
+        stock,
+        ">=",
+        closing,
+        "the closing stock of {} must be at least",
+    )
+    rate = data["holding_cost"] * [period.hours for period in plan.periods]
+    if rate.any():
+        charged = carried + opening if plan.charge_opening_stock else carried
+        problem.ledger.add_cost(account, (charged + stock) * (rate / 2))
+    return carried + opening
+
+
+def _limit(
+    problem: PlantProblem,
+    name: str,
+    amount: Variable | LinearExpression,
+    sign: str,
+    limit: xr.DataArray,
+    demand: str,
+) -> None:
+    """A row wherever the limit says something, with a sentence that names its period."""
+    stated = limit < math.inf if sign == "<=" else limit > 0
+    if stated.any():
+        mass, because = problem.plant.units.mass, limit.astype(object)
+        because.values.flat = [
+            f"{demand.format(item)} {value:,.9g} {mass} in period {period}"
+            for (item, period), value in limit.to_series().items()
         ]
-        if problem.plant.uses_speedup("needless-stocks") and not self.worth_stocking(material):
-            bought, stock = used, [Expr()] * len(periods)
-        else:
-            stock = self.add_stock(material, "plan_material_stock", MATERIAL_HOLDING)
-            bought = [
-                problem.continuous("plan_purchases", material=material.name, period=period.name)
-                for period in periods
-            ]
-            for t, before in enumerate([Expr(material.opening_stock), *stock[:-1]]):
-                kept = (1 - material.loss[t]) * before
-                problem.require("plan_material_balance", stock[t] == kept + bought[t] - used[t])
-        for period, price, amount in zip(periods, material.price, bought, strict=True):
-            problem.ledger.add_cost(PURCHASES, price * amount, period.name)
-        self.cap("plan_max_supply", bought, material.max_supply, f"the supply of {material.name}")
-        return bought, stock
-
-    def worth_stocking(self, material: Material) -> bool:
-        """Otherwise buying just in time is always possible, and no dearer in any account."""
-        if material.opening_stock or material.closing_stock:
-            return True
-        if any(most < math.inf for most in material.max_supply[1:]):
-            return True
-        prices = [p.weight * x for p, x in zip(self.plan.periods, material.price, strict=True)]
-        return any(later > earlier for earlier, later in pairwise(prices))
-
-    def add_stock(self, item: Stocked, variable: str, account: str) -> list[Expr]:
-        problem, periods = self.problem, self.plan.periods
-        index = {"product" if isinstance(item, Product) else "material": item.name}
-        stock = [problem.continuous(variable, **index, period=period.name) for period in periods]
-        self.cap(f"{variable}_cap", stock, item.max_stock, f"the stock of {item.name}")
-        if item.closing_stock:
-            problem.require(
-                "plan_closing_stock",
-                stock[-1] >= item.closing_stock,
-                because=f"the plan must end with {item.closing_stock:,.9g} {self.mass} of "
-                f"{item.name} in stock",
-            )
-        opening = Expr(item.opening_stock if self.plan.charge_opening_stock else 0.0)
-        for t, (before, after) in enumerate(pairwise([opening, *stock])):
-            if rate := item.holding_cost[t] * periods[t].hours:
-                problem.ledger.add_cost(account, rate * (before + after) / 2, periods[t].name)
-        return stock
-
-    def cap(self, row: str, amounts: Sequence[Expr], limits: Series, what: str) -> None:
-        because = f"{what} is limited to {self.amounts(limits, math.inf)}"
-        for amount, most in zip(amounts, limits, strict=True):
-            if most < math.inf:
-                self.problem.require(row, amount <= most, because=because)
-
-    def amounts(self, values: Series, idle: float) -> str:
-        """One phrase for all periods, since an explanation drops rows a sentence at a time."""
-        if len(set(values)) == 1:
-            return f"{values[0]:,.9g} {self.mass} in each period"
-        stated = [(v, p.name) for v, p in zip(values, self.plan.periods, strict=True) if v != idle]
-        if len(stated) <= 4:
-            return ", ".join(f"{v:,.9g} {self.mass} in period {name}" for v, name in stated)
-        return f"{min(stated)[0]:,.9g} to {max(stated)[0]:,.9g} {self.mass}, by period"
+        rows = amount <= limit if sign == "<=" else amount >= limit
+        problem.require(name, rows, because=because, mask=stated)

@@ -17,7 +17,6 @@ from batchfw.sdk import (
     hookimpl,
 )
 from batchfw_multiperiod.explain import explain_plan
-from batchfw_multiperiod.model import PlanModel
 from batchfw_multiperiod.pictures import draw_plan
 from batchfw_multiperiod.plan import SECTION, plan_of
 from batchfw_multiperiod.read import read_plan
@@ -64,13 +63,30 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 
 @hookimpl
+def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    # Imported late: every `batchfw` command loads this module, and xarray is slow to import.
+    from batchfw_multiperiod.model import add_variables
+
+    add_variables(plan_of(plant), problem)
+
+
+@hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
-    problem.stash.put(PlanModel(plan_of(plant), problem))
+    from batchfw_multiperiod.model import add_constraints
+
+    add_constraints(plan_of(plant), problem)
+
+
+@hookimpl
+def batchfw_limit_totals(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_multiperiod.lot_sizing import add_lot_sizing
+
+    add_lot_sizing(plan_of(plant), problem)
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_plan(plan_of(plant), problem.stash[PlanModel], problem, solution, result)
+    read_plan(plan_of(plant), problem, solution, result)
 
 
 @hookimpl

@@ -7,18 +7,15 @@ from collections import defaultdict
 from typing import Any
 
 from batchfw.sdk import PlantProblem, Result, Solution
-from batchfw_multiperiod.model import PlanModel
 from batchfw_multiperiod.plan import Plan
 
 Row = dict[str, Any]
 
 
-def read_plan(
-    plan: Plan, model: PlanModel, problem: PlantProblem, solution: Solution, result: Result
-) -> None:
+def read_plan(plan: Plan, problem: PlantProblem, solution: Solution, result: Result) -> None:
     units = problem.plant.units
     mass, price = units.mass, f"{units.currency}/{units.mass}"
-    rows = _product_rows(plan, model, problem, solution, result)
+    rows = _product_rows(plan, problem, solution, result)
     result.add_table(
         "plan",
         "Production, sales and stocks",
@@ -47,16 +44,21 @@ def read_plan(
             {"material": "", "period": ""}
             | dict.fromkeys(("opening_stock", "lost", "bought", "used", "closing_stock"), mass)
             | {"price": price},
-            _material_rows(plan, model, solution, result),
+            _material_rows(plan, problem, solution, result),
             index=["material", "period"],
         )
+    problem.defer(lambda: _add_periods(plan, units.time, result))
+
+
+def _add_periods(plan: Plan, time: str, result: Result) -> None:
+    """Only once each plugin has put its true hours in place of the model's, which hold slack."""
     busy: defaultdict[str, float] = defaultdict(float)
-    for row in (*rows, *result.rows("reserved_time")):
+    for row in (*result.rows("production"), *result.rows("reserved_time")):
         busy[row["period"]] += row["hours"] or 0.0
     result.add_table(
         "periods",
         "Periods",
-        {"period": "", "hours": units.time, "hours_used": units.time, "discount_factor": ""},
+        {"period": "", "hours": time, "hours_used": time, "discount_factor": ""},
         [
             {"period": p.name, "hours": p.hours, "hours_used": busy[p.name]}
             | {"discount_factor": p.weight}
@@ -67,7 +69,7 @@ def read_plan(
 
 
 def _product_rows(
-    plan: Plan, model: PlanModel, problem: PlantProblem, solution: Solution, result: Result
+    plan: Plan, problem: PlantProblem, solution: Solution, result: Result
 ) -> list[Row]:
     production, rows = result.keyed("production"), []
     for product in plan.products:
@@ -75,11 +77,12 @@ def _product_rows(
         for t, period in enumerate(plan.periods):
             made = production[name, period.name]
             row: Row = {"product": name, "period": period.name, "opening_stock": stock}
-            stock = max(0.0, solution.value(model.product_stock[name][t]))
+            at = {"product": name, "period": period.name}
+            stock = _amount(problem, solution, "plan_product_stock", at)
             charged = product.campaign_cost[t] > 0
             row |= {
                 "made": made["amount"],
-                "sold": max(0.0, solution.value(model.sold[name][t])),
+                "sold": _amount(problem, solution, "plan_sales", at),
                 "closing_stock": stock,
                 "hours": made["hours"],
                 "campaign": solution.is_on(problem.runs(name, period.name)) if charged else None,
@@ -89,6 +92,10 @@ def _product_rows(
             }
             rows.append(row)
     return rows
+
+
+def _amount(problem: PlantProblem, solution: Solution, variable: str, at: dict[str, str]) -> float:
+    return max(0.0, solution.value(problem.variable(variable, **at)))
 
 
 def _totals(rows: list[Row], market: float) -> Row:
@@ -102,16 +109,19 @@ def _totals(rows: list[Row], market: float) -> Row:
     }
 
 
-def _material_rows(plan: Plan, model: PlanModel, solution: Solution, result: Result) -> list[Row]:
+def _material_rows(
+    plan: Plan, problem: PlantProblem, solution: Solution, result: Result
+) -> list[Row]:
     production, rows = result.keyed("production"), []
     for material in plan.materials:
         name, stock = material.name, material.opening_stock
         for t, period in enumerate(plan.periods):
             row: Row = {"material": name, "period": period.name, "opening_stock": stock}
             row["lost"] = stock * material.loss[t]
-            stock = max(0.0, solution.value(model.material_stock[name][t]))
+            at = {"material": name, "period": period.name}
+            stock = _amount(problem, solution, "plan_material_stock", at)
             row |= {
-                "bought": max(0.0, solution.value(model.bought[name][t])),
+                "bought": _amount(problem, solution, "plan_purchases", at),
                 "used": sum(
                     use[t] * production[p, period.name]["amount"] for p, use in material.use.items()
                 ),
