@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from batchfw._audit import Audit
+from batchfw._errors import suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
 from batchfw._model.expr import Array, Condition, Expr
@@ -70,6 +71,7 @@ class Plant:
     kind: PlantKind = field(init=False, repr=False)
     structure: Superstructure = field(init=False, repr=False)
     stash: Stash = field(init=False, repr=False, default_factory=Stash)
+    _speedups: set[str] = field(init=False, repr=False, default_factory=set)
     _stepped_aside: set[str] = field(init=False, repr=False, default_factory=set)
 
     @property
@@ -117,7 +119,16 @@ class Plant:
 
     def uses_speedup(self, name: str) -> bool:
         """False if the file's `solve.without` lists this speed-up, or it has stepped aside."""
+        self._speedups.add(name)
         return not {name, "all"} & {*self.spec.solve.without, *self._stepped_aside}
+
+    def _notice_unknown_speedups(self) -> None:
+        known = ["all", *sorted(self._speedups)]
+        for name in self.spec.solve.without:
+            if name not in known:
+                self.notice(
+                    f"`solve.without`: no speed-up is called '{name}': {suggest(name, known)}"
+                )
 
 
 class PlantKind:

@@ -111,13 +111,13 @@ def test_the_design_does_not_grow_with_the_periods():
     assert binaries(120) == binaries(3) > 0
 
 
-def test_a_material_that_never_gets_dearer_has_no_stock_variables():
-    def variables(price):
+def test_a_material_that_never_gets_dearer_is_not_stocked():
+    def rows(price):
         data = kettle(raw_materials={"herb": {"use": 1, "price": price}})
-        return batchfw.build(batchfw.load(data)).model.variables
+        return batchfw.build(batchfw.load(data)).model.constraints
 
-    assert "plan_material_stock" not in variables([2, 1])
-    assert "plan_material_stock" in variables([1, 2])
+    assert "plan_needless_stock" in rows([2, 1])
+    assert "plan_needless_stock" not in rows([1, 2])
 
 
 def test_unused_horizon_and_demand_are_noticed_only_where_they_conflict():

@@ -121,12 +121,12 @@ class Grid:
             }
         )
 
-    def spread(self, values: Any, empty: Any) -> xr.DataArray:
+    def spread(self, values: Any, empty: Any) -> xr.Variable:
         """A value for each element, or a row of terms."""
         values = np.asarray(values)
         filled = np.full(self.shape + values.shape[1:], empty, dtype=values.dtype)
         filled[self.cells] = values
-        return xr.DataArray(filled, self.coords, [*self.dims, "_term"][: filled.ndim])
+        return xr.Variable([*self.dims, "_term"][: filled.ndim], filled)
 
 
 def gather(exprs: Mapping[Any, Expr], dims: Sequence[str]) -> xr.DataArray:
@@ -135,7 +135,8 @@ def gather(exprs: Mapping[Any, Expr], dims: Sequence[str]) -> xr.DataArray:
     if not keys:
         return xr.DataArray(_objects([], (0,) * len(dims)), {dim: [] for dim in dims}, dims)
     grid = Grid([dict(zip(dims, key, strict=True)) for key in keys], "", math.inf)
-    return grid.spread(_objects(list(exprs.values()), (len(keys),)), None)
+    cells = grid.spread(_objects(list(exprs.values()), (len(keys),)), None)
+    return xr.DataArray(cells, grid.coords)
 
 
 def shaped(like: xr.DataArray, items: Sequence[object]) -> xr.DataArray:

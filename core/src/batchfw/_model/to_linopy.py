@@ -104,10 +104,10 @@ class Translation:
         numbers = grid.spread(members, -1)
         earlier = self.model.variables.data.pop(name, None)
         variable = self.model.add_variables(
-            grid.spread(bounds[0, members], 0),
-            grid.spread(bounds[1, members], 0),
+            xr.DataArray(grid.spread(bounds[0, members], 0), grid.coords),
+            xr.DataArray(grid.spread(bounds[1, members], 0), grid.coords),
             name=name,
-            mask=numbers >= 0,
+            mask=None if (numbers >= 0).all() else xr.DataArray(numbers >= 0, grid.coords),
             binary=block.domain == "binary",
             integer=block.domain == "integer",
         )
@@ -161,15 +161,19 @@ class Translation:
         right[empty] += 1.0
         grid = Grid([row.index for row in rows], f"{name}_row", most_cells=2 * len(rows) + 1000)
         data = {
-            "vars": grid.spread(labels, -1).variable,
-            "coeffs": grid.spread(coefficients, 0).variable,
-            "sign": grid.spread([row.condition.sign for row in rows], "=").variable,
-            "rhs": grid.spread(right, np.nan).variable,  # linopy masks a row by this NaN
+            "vars": grid.spread(labels, -1),
+            "coeffs": grid.spread(coefficients, 0),
+            "sign": grid.spread([row.condition.sign for row in rows], "="),
+            "rhs": grid.spread(right, 0),
+            "scaling": grid.spread(np.ones(len(rows)), 1),
+            "labels": grid.spread(np.full(len(rows), -1), -1),
         }
-        block = linopy.Constraint(xr.Dataset(data, grid.coords), self.model, skip_broadcast=True)
-        added = self.model.add_constraints(block, name=name).labels.transpose(*grid.dims)
+        # `add_constraints` would align these again, which takes most of the time to build a model.
+        mask = xr.DataArray(grid.spread([True] * len(rows), False))
+        block = self.model._allocate_constraint_labels(xr.Dataset(data, grid.coords), name, mask)
+        self.model.constraints.add(linopy.Constraint(block, self.model, name, skip_broadcast=True))
         self._as_built[name] = _fingerprint(self.model.constraints[name])
-        for label, row in zip(added.values[grid.cells].tolist(), rows, strict=True):
+        for label, row in zip(block.labels.values[grid.cells].tolist(), rows, strict=True):
             if row.because:
                 self.reasons[label] = row.because
 

@@ -29,7 +29,8 @@ class Section:
     """A top-level key of the plant file. `sample` is the YAML shown when it is missing.
 
     A kind of plant with none of the features in `needs` is refused, with the words of `otherwise`:
-    what it lacks, and what to write instead.
+    what it lacks, and what to write instead. `speedups` are the names that the plugin may ask
+    `plant.uses_speedup` about; with them, a typo in `solve.without` is noticed before the solve.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Section:
     sample: str
     needs: tuple[str, ...] = ()
     otherwise: str = "is not a kind of plant that it works on; turn the plugin off"
+    speedups: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -26,10 +26,12 @@ def batchfw_check(plant: Plant) -> None:
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    import pandas as pd
+
     budget = plant.section(Budget)
-    for (product, period), made in problem.production.items():
-        rate = budget.carbon_price * budget.emissions.get(product, 0.0)
-        problem.ledger.add_cost("carbon", rate * made, period)
+    made = problem.array("production")  # a linopy expression over product and period
+    emissions = pd.Series(budget.emissions).reindex(made.indexes["product"], fill_value=0)
+    problem.ledger.add_cost("carbon", made * emissions.astype(float) * budget.carbon_price)
 
 
 @hookimpl

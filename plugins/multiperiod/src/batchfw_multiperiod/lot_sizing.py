@@ -15,7 +15,7 @@ def add_lot_sizing(plan: Plan, problem: PlantProblem) -> None:
     if not problem.plant.uses_speedup("lot-sizing") or "runs" not in variables:
         return
     data = Data(plan, "product")
-    runs = variables["runs"].to_linexpr().reindex(data.coords)
+    runs = variables["runs"].to_linexpr().reindex(data.coords.indexes)
     applies = ~runs.isnull() & (data["max_demand"] < math.inf)
     demand, stock = data["max_demand"].where(applies, 0), variables["plan_product_stock"]
     # What a campaign makes beyond the period's demand can only go to stock.

@@ -33,20 +33,20 @@ class Data:
 
     def __init__(self, plan: Plan, dim: str) -> None:
         self.items: Sequence[Stocked] = plan.products if dim == "product" else plan.materials
-        self.dim = dim
-        self.coords = {dim: [i.name for i in self.items], "period": [p.name for p in plan.periods]}
+        self.periods = [period.name for period in plan.periods]
+        self.coords = xr.Coordinates({dim: [i.name for i in self.items], "period": self.periods})
 
     def __getitem__(self, key: str) -> xr.DataArray:
         return self.array([getattr(item, key) for item in self.items])
 
     def array(self, by_item: Sequence[Any]) -> xr.DataArray:
         """From a series for each item, or one number that stands for all periods."""
-        rows = [np.broadcast_to(values, len(self.coords["period"])) for values in by_item]
+        rows = [np.broadcast_to(values, len(self.periods)) for values in by_item]
         return xr.DataArray(np.array(rows), self.coords, list(self.coords))
 
     def only_in(self, period: int, key: str) -> xr.DataArray:
-        values = self[key]
-        return values.where(values.period == self.coords["period"][period], 0.0)
+        once = np.eye(1, len(self.periods), period % len(self.periods))[0]
+        return self.array([getattr(item, key) * once for item in self.items])
 
 
 def add_variables(plan: Plan, problem: PlantProblem) -> None:

@@ -72,7 +72,7 @@ def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
         add_campaigns(problem, campaigns)
 
 
-@hookimpl(tryfirst=True)  # it takes the slack out of `reserved_time`, which others add up
+@hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
     if campaigns := plant.section(Scheduling).campaigns:
         from batchfw_scheduling.campaigns.read import read_campaigns
