@@ -1,11 +1,13 @@
 """Any combination of the five plugins composes into one model, on either solver."""
 
-from functools import cache
+from functools import cache, partial
+from importlib import import_module
 from itertools import combinations
 
 import pytest
 
 import batchfw
+from batchfw._plugins import calling
 
 PLUGINS = ("layout", "multiperiod", "scheduling", "series_duplication", "storage")
 SUBSETS = [subset for size in range(6) for subset in combinations(PLUGINS, size)]
@@ -33,15 +35,31 @@ def test_each_plugin_changes_the_objective(plugin):
     assert solved((plugin,)).objective != pytest.approx(solved(()).objective, rel=1e-3)
 
 
-def test_the_order_of_naming_does_not_change_the_model():
-    def matrices(names):
-        return batchfw.build(batchfw.load_example("demo", plugins=names)).model.matrices
+def by_name(plant):
+    """What a model holds, in terms that do not depend on the order in which it was made."""
+    problem = batchfw.build(plant)
+    model, arrays = problem.model, problem.model.matrices
+    return (
+        {name: int((v.labels != -1).sum()) for name, v in model.variables.items()},
+        {name: int((c.labels != -1).sum()) for name, c in model.constraints.items()},
+        [sorted(float(f"{x:.9g}") for x in a) for a in (arrays.A.data, arrays.b, arrays.c)],
+    )
 
-    forward = matrices(PLUGINS)
-    backward = matrices([name.replace("_", "-") for name in reversed(PLUGINS)])
-    assert (forward.A != backward.A).nnz == 0
-    assert (forward.b == backward.b).all()
-    assert (forward.c == backward.c).all()
+
+def test_the_order_of_the_plugins_does_not_change_the_model(monkeypatch):
+    usual = by_name(batchfw.load_example("demo", plugins=PLUGINS))
+    # With the usual order, these put each plugin first and each pair both ways round.
+    for turn in range(len(PLUGINS)):
+        order = (PLUGINS[turn:] + PLUGINS[:turn])[::-1]
+        monkeypatch.setattr(calling, "in_calling_order", partial(sorted, key=order.index))
+        assert by_name(batchfw.load_example("demo", plugins=PLUGINS)) == usual
+
+
+def test_no_plugin_asks_for_a_place_in_the_order():
+    for plugin in PLUGINS:
+        for hook in vars(import_module(f"batchfw_{plugin}.plugin")).values():
+            options = getattr(hook, "batchfw_impl", {})
+            assert not (options.get("tryfirst") or options.get("trylast")), (plugin, hook)
 
 
 def test_layout_places_the_tank_that_storage_adds():

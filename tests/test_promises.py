@@ -3,7 +3,9 @@
 import ast
 import inspect
 import json
+import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import click
 import pytest
@@ -22,6 +24,15 @@ def test_stored_files_open_whole_and_verify(path):
     result = batchfw.read_result(stored)
     assert json.loads(stored.read_text("utf-8")).items() <= json.loads(result.to_json()).items()
     batchfw.verify(batchfw.load(path, plugins=result.plugins, overrides=result.overrides), result)
+
+
+def test_a_plugin_written_against_the_release_still_works():
+    hooks = runpy.run_path(str(STORED / "plugins/budget.py"), run_name="released_budget")
+    plugins = {"budget": SimpleNamespace(**hooks)}
+    plant = batchfw.load(STORED / "plugins/budget.yaml", extra_plugins=plugins)
+    result = testing.check_plugin("budget", plant, solvers=["highs"])
+    assert result.item("reactor").size == 2000
+    assert result.costs["carbon"] == pytest.approx(300000 * 1.5 * 0.08)
 
 
 def _set_on_self(cls):

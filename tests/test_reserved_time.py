@@ -3,6 +3,7 @@
 import pytest
 
 import batchfw
+from batchfw._plugins import calling
 
 PLANT = """\
 plugins: [multiperiod, scheduling, storage]
@@ -46,7 +47,9 @@ multiperiod:
 """
 
 
-def test_hours_used_agree_with_the_reserved_time(tmp_path):
+@pytest.mark.parametrize("reverse", [False, True])
+def test_hours_used_agree_with_the_reserved_time_in_any_order(tmp_path, monkeypatch, reverse):
+    monkeypatch.setattr(calling, "in_calling_order", lambda names: sorted(names, reverse=reverse))
     (tmp_path / "plant.yaml").write_text(PLANT)
     result = batchfw.solve(batchfw.load(tmp_path / "plant.yaml"))
     assert result.verified

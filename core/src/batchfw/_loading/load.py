@@ -85,6 +85,9 @@ def _read_plant(
         _hooks=Hooks({plugin.name: plugin.module for plugin in active if plugin not in lacking}),
         _ignored_names={word for key in ignored for word in _words(data[key])},
     )
+    plant._speedups |= registry.speedups
+    if all(p.section and p.section.speedups is not None for p in active):
+        plant._notice_unknown_speedups()  # otherwise only the solve shows which are asked about
     # Every section could be read, so what the later checks find joins the mistakes so far.
     earlier, document.mistakes = document.mistakes, []
     try:

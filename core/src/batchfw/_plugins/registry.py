@@ -9,6 +9,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from batchfw._built_in import BUILT_IN, built_in
 from batchfw._errors import BatchfwError, InputError, PluginError, suggest
 from batchfw._plant.spec import PlantSpec
 from batchfw._plugins.calling import Hooks
@@ -52,6 +53,13 @@ class Registry:
     @property
     def working(self) -> list[Plugin]:
         return [plugin for plugin in self.plugins if plugin.fault is None]
+
+    @property
+    def speedups(self) -> set[str]:
+        """The names that are declared, by a built-in or by any plugin, even one that is off."""
+        names = [getattr(built_in(name), "SPEEDUPS", ()) for name in BUILT_IN]
+        names += [p.section.speedups or () for p in self.working if p.section]
+        return set().union(*names)
 
     def clash(self, plugin: Plugin) -> str | None:
         """Why this plugin's name does not identify it, if so."""

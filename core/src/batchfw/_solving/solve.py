@@ -79,6 +79,7 @@ def solve(
             result.verified = True
         elif result.status == "no_solution" and not result.explanation:
             result.explanation = [_why_stopped(monitor)]
+    plant._notice_unknown_speedups()
     result.notices = list(plant.notices)
     result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
     return result

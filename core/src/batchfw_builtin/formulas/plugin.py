@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from batchfw.host import Minlp, Optimum, Span
 from batchfw.sdk import Expr, Formula, Monitor, hookimpl
 
+SPEEDUPS = ("formula-cuts",)
+
 
 @hookimpl
 def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from batchfw.host import Minlp, Optimum
 from batchfw.sdk import Monitor, hookimpl
 
+SPEEDUPS = ("first-guess", "tightening", "price-cuts", "design-tree")
+
 
 @hookimpl
 def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:

@@ -30,8 +30,9 @@ def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
 
     budget = plant.section(Budget)
     made = problem.array("production")  # a linopy expression over product and period
-    emissions = pd.Series(budget.emissions).reindex(made.indexes["product"], fill_value=0)
-    problem.ledger.add_cost("carbon", made * emissions.astype(float) * budget.carbon_price)
+    emissions = pd.Series(budget.emissions, made.indexes["product"], dtype=float).fillna(0)
+    if problem.production:  # a bare floor plan has none
+        problem.ledger.add_cost("carbon", made * emissions * budget.carbon_price)
 
 
 @hookimpl

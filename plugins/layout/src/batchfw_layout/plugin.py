@@ -44,6 +44,7 @@ def batchfw_section() -> Section:
         needs=("equipment",),
         otherwise="has no equipment and connections to place; turn layout off, "
         "and list the units under `layout.equipment` in a file of their own",
+        speedups=("layout-symmetry", "layout-bounds", "layout-start"),
     )
 
 

@@ -43,6 +43,7 @@ def batchfw_section() -> Section:
         needs=("production",),
         otherwise="has no production to plan over periods; turn the plugin off, "
         "or describe the plant by its `stages` or as a recipe network",
+        speedups=("needless-stocks", "lot-sizing"),
     )
 
 

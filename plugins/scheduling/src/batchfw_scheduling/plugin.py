@@ -36,7 +36,13 @@ EXAMPLES = {
 
 @hookimpl
 def batchfw_section() -> Section:
-    return Section("scheduling", Scheduling, "Campaigns, recipe networks, schemes, peaks", SAMPLE)
+    return Section(
+        "scheduling",
+        Scheduling,
+        "Campaigns, recipe networks, schemes, peaks",
+        SAMPLE,
+        speedups=("network-limits", "annealing", "shuffle"),
+    )
 
 
 @hookimpl

@@ -52,6 +52,7 @@ def batchfw_section() -> Section:
         needs=("line",),
         otherwise="has no stages to put in series; describe the plant with `stages`, "
         "or list each alternative as equipment of its own and turn this plugin off",
+        speedups=(),
     )
 
 

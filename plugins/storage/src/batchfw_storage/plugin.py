@@ -53,6 +53,7 @@ def batchfw_section() -> Section:
         needs=("line", "stores"),
         otherwise="has no place for a candidate tank; turn storage off, and give "
         "any tank limits in the section that describes the plant",
+        speedups=(),
     )
 
 
