@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
+from crosscheck import layouts, lines, schemes, utilities
 from crosscheck.drawing import Data, Draw, Edits
-from crosscheck.lines import brute_force as line_optimum
-from crosscheck.lines import plants as lines
 from crosscheck.reference import Reference
 
 
@@ -21,8 +21,23 @@ class Kind:
     """Edits that cannot make the optimum worse."""
 
 
+def _with_the_same_sizes(edits: Edits) -> Edits:
+    """A new size would have no footprint."""
+    return {path: edit for path, edit in edits.items() if path != "stages.*.size"}
+
+
 KINDS = {
-    "plans": Kind(lines.small_plan, line_optimum.optimum),
+    "lines": Kind(lines.tiny_line, lines.optimum, lines.HUGE, lines.WIDER),
+    "placed-lines": Kind(
+        partial(lines.tiny_line, placed=True),
+        lines.optimum,
+        _with_the_same_sizes(lines.HUGE),
+        _with_the_same_sizes(lines.WIDER),
+    ),
+    "layouts": Kind(layouts.draw_plant, layouts.optimum, layouts.HUGE, layouts.WIDER),
+    "schemes": Kind(schemes.draw_plant, schemes.optimum, schemes.HUGE, schemes.WIDER),
+    "utilities": Kind(utilities.draw_plant, utilities.optimum, utilities.HUGE, utilities.WIDER),
+    "plans": Kind(lines.small_plan, lines.optimum),
 }
-MIX = ["plans"]
+MIX = ["lines", "layouts", "lines", "schemes", "lines", "utilities", "placed-lines"]
 """The kind of each seed in turn. Its length is no multiple of 3, so each kind gets huge plants."""

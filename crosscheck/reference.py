@@ -47,8 +47,11 @@ class Program:
     def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
         self._rows.append((list(terms), low, high))
 
-    def least(self, to_beat: float = math.inf) -> float:
-        """The least cost. Infinity if there is no solution, and perhaps if none beats `to_beat`."""
+    def least(self, to_beat: float = math.inf, nodes: int | None = None) -> float:
+        """The least cost, or the least found in so many `nodes`.
+
+        Infinity if there is no solution, and perhaps if none beats `to_beat`.
+        """
         cost, low, high, whole = np.array([*self._columns, (0, 0, 0, False)], dtype=float).T
         matrix = np.zeros((len(self._rows), len(cost)))
         for number, (terms, _, _) in enumerate(self._rows):
@@ -63,8 +66,8 @@ class Program:
         if whole.any() and answer.success:
             if self.fixed_cost + answer.fun >= to_beat:
                 return math.inf
-            answer = solve(integrality=whole, options={"mip_rel_gap": 1e-7})
-            if answer.success:  # priced again, since a nearly whole number can hide a cost
+            answer = solve(integrality=whole, options={"mip_rel_gap": 1e-7, "node_limit": nodes})
+            if answer.x is not None:  # priced again, since a nearly whole number can hide a cost
                 low, high = (np.where(whole, answer.x.round(), ends) for ends in (low, high))
                 answer = solve()
         return self.fixed_cost + float(answer.fun) if answer.success else math.inf

@@ -16,6 +16,8 @@ from crosscheck.reference import Program, entry
 
 DIVISIONS = 2
 """Under a plan, each likely amount is tried in this many numbers of equal batches."""
+MOST_NODES = 30
+"""For a plan with campaigns, whose search is not exhaustive in any case."""
 
 
 class Operation:
@@ -23,7 +25,6 @@ class Operation:
 
     def __init__(self, plant: Data) -> None:
         self.plant, self.exhaustive = plant, True
-        self.margin = section(plant, "storage").get("vessel_margin", 0)
         self.rules: Data | None = section(plant, "scheduling").get("campaigns")
 
     def best_ways(self, route: Route) -> Ways:
@@ -41,7 +42,7 @@ class ToDemand(Operation):
         hours = np.array([order.hours[0] for order in sequences])
         costs = np.array([order.costs[0] for order in sequences])
         for name, demand in demands.items():
-            route = Route(design, name, "", self.margin)
+            route = Route(self.plant, design, name, "")
             if self.rules is None:
                 ways = self.best_ways(route)
                 takes = ways.hours_per_kg * demand
@@ -77,7 +78,7 @@ class ToPlan(Operation):
         for name, t in self.cases:
             period = self.market.names[t] if self.seasonal[t] else ""
             plain = (routes[name, u] for u in range(t) if not period and not self.seasonal[u])
-            routes[name, t] = next(plain, None) or Route(design, name, period, self.margin)
+            routes[name, t] = next(plain, None) or Route(self.plant, design, name, period)
         # Designs that differ only where it does not limit them have the same plan.
         ways = [self.best_ways(route) for route in routes.values()]
         key = tuple((w.hours_per_kg.tobytes(), w.cost_per_kg.tobytes()) for w in ways)
@@ -108,7 +109,7 @@ class ToPlan(Operation):
         for terms, available in zip(hours, market.hours, strict=True):
             program.require(terms, high=available)
         market.trade(program, made)
-        return program.least(goal)
+        return program.least(goal, None if rules is None else MOST_NODES)
 
     def _amounts(self, program: Program, ways: Ways, t: int) -> list[int]:
         return [program.variable(self.market.weights[t] * cost) for cost in ways.cost_per_kg]

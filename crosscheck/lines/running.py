@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck.drawing import Data
-from crosscheck.lines.designs import Design, Stage, Tank
+from crosscheck.lines.designs import Design, Stage, Tank, section
 from crosscheck.reference import Floats, entry
 
 GRID = 129
@@ -51,8 +51,10 @@ def unbeaten(hours: Floats, costs: Floats) -> NDArray[np.intp]:
 class Train:
     """The stages between two tanks, which share one batch size."""
 
-    def __init__(self, stages: list[Stage], case: tuple[str, str], margin: float) -> None:
-        self.case, self.least, self.most = case, 0.0, math.inf
+    def __init__(self, stages: list[Stage], case: tuple[str, str], plant: Data) -> None:
+        products, margin = plant["products"], section(plant, "storage").get("vessel_margin", 0)
+        product = products[case[0]] if isinstance(products, dict) else {}
+        self.case, self.least, self.most = case, 0.0, product.get("max_batch", math.inf)
         self.stages: list[Stage] = []
         self.subtrains = [0.0]
         """Hours per kg of the semicontinuous stages before, between and after the batch stages."""
@@ -63,6 +65,7 @@ class Train:
                 self.subtrains[-1] = max(self.subtrains[-1], *self.rate_times(stage))
                 continue
             self.stages.append(stage)
+            self.most = min(self.most, stage.keys.get("max_batch", math.inf))
             self.subtrains.append(0.0)
             self.per_batch += self.factor(stage.keys, "cost_per_batch")
             for item, size in stage.items:
@@ -71,7 +74,7 @@ class Train:
                 if size_factor := self.factor(item, "size_factor"):
                     holds = size * stage.in_phase / size_factor
                     self.least = max(self.least, holds * item.get("min_fill", 0))
-                    self.most = min(self.most, holds / (1 + margin))
+                    self.most = min(self.most, holds * item.get("max_fill", 1) / (1 + margin))
         if not self.stages:
             self.most = 0.0
 
@@ -104,7 +107,7 @@ class Train:
 class Route:
     """A design, as one product sees it in one period."""
 
-    def __init__(self, design: Design, product: str, period: str, margin: float) -> None:
+    def __init__(self, plant: Data, design: Design, product: str, period: str) -> None:
         self.case = product, period
         self.tanks = [node for node in design if isinstance(node, Tank)]
         stretches: list[list[Stage]] = [[]]
@@ -113,7 +116,7 @@ class Route:
                 stretches.append([])
             elif product not in node.keys.get("skip", ()):
                 stretches[-1].append(node)
-        self.trains = [Train(stages, self.case, margin) for stages in stretches]
+        self.trains = [Train(stages, self.case, plant) for stages in stretches]
         self.middle = self.trains[len(self.trains) // 2]
         """The one train that meets every tank."""
         self.outer = [train for train in self.trains if train is not self.middle]
