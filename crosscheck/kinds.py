@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from crosscheck import layouts, lines, schemes, utilities
+from crosscheck import layouts, lines, networks, schemes, utilities
 from crosscheck.drawing import Data, Draw, Edits
 from crosscheck.reference import Reference
 
@@ -34,10 +34,22 @@ KINDS = {
         _with_the_same_sizes(lines.HUGE),
         _with_the_same_sizes(lines.WIDER),
     ),
+    "networks": Kind(networks.draw_plant, networks.optimum, networks.HUGE, networks.WIDER),
     "layouts": Kind(layouts.draw_plant, layouts.optimum, layouts.HUGE, layouts.WIDER),
     "schemes": Kind(schemes.draw_plant, schemes.optimum, schemes.HUGE, schemes.WIDER),
     "utilities": Kind(utilities.draw_plant, utilities.optimum, utilities.HUGE, utilities.WIDER),
     "plans": Kind(lines.small_plan, lines.optimum),
 }
-MIX = ["lines", "layouts", "lines", "schemes", "lines", "utilities", "placed-lines"]
+MIX = [
+    "lines",
+    "networks",
+    "lines",
+    "layouts",
+    "lines",
+    "schemes",
+    "networks",
+    "lines",
+    "utilities",
+    "placed-lines",
+]
 """The kind of each seed in turn. Its length is no multiple of 3, so each kind gets huge plants."""

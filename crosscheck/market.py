@@ -8,9 +8,7 @@ from itertools import accumulate
 from typing import Any
 
 from crosscheck.drawing import Data
-from crosscheck.reference import Program, entry
-
-Sum = Sequence[tuple[int, float]]
+from crosscheck.reference import Program, Sum, entry
 
 
 class Market:

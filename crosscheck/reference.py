@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import milp
+from scipy.sparse import csr_array
 
-Terms = Iterable[tuple[int, float]]
+Sum = list[tuple[int, float]]
+"""Of variables, each with its coefficient."""
 Floats = NDArray[np.float64]
+SOLVER_FAILED = 4
+DIGITS = 9
+"""Of a value, beyond which it is noise that a huge price would magnify."""
 
 
 @dataclass(frozen=True)
@@ -31,20 +35,27 @@ class Program:
     """A small linear program, with no scaling, cuts or derived bounds."""
 
     def __init__(self) -> None:
-        self.fixed_cost = 0.0
-        self._columns: list[tuple[float, float, float, bool]] = []
-        self._rows: list[tuple[list[tuple[int, float]], float, float]] = []
+        self._costs: list[float] = []
+        self._columns: list[tuple[float, float, bool]] = []
+        self._rows: list[tuple[Sum, float, float]] = []
 
     def variable(
         self, cost: float = 0, low: float = 0, high: float = math.inf, whole: bool = False
     ) -> int:
-        self._columns.append((cost, low, high, whole))
+        self._costs.append(cost)
+        self._columns.append((low, high, whole))
         return len(self._columns) - 1
 
     def switch(self, cost: float = 0) -> int:
         return self.variable(cost, 0, 1, whole=True)
 
-    def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+    def charge(self, variable: int, cost: float) -> None:
+        self._costs[variable] += cost
+
+    def forget_costs(self) -> None:
+        self._costs = [0.0] * len(self._costs)
+
+    def require(self, terms: Sum, low: float = -math.inf, high: float = math.inf) -> None:
         self._rows.append((list(terms), low, high))
 
     def least(self, to_beat: float = math.inf, nodes: int | None = None) -> float:
@@ -52,25 +63,27 @@ class Program:
 
         Infinity if there is no solution, and perhaps if none beats `to_beat`.
         """
-        cost, low, high, whole = np.array([*self._columns, (0, 0, 0, False)], dtype=float).T
-        matrix = np.zeros((len(self._rows), len(cost)))
-        for number, (terms, _, _) in enumerate(self._rows):
-            for column, coefficient in terms:
-                matrix[number, column] += coefficient
+        costs, (low, high, whole) = np.array(self._costs), np.array(self._columns, float).T
+        cells = [(n, *term) for n, row in enumerate(self._rows) for term in row[0]]
+        numbers, columns, coefficients = zip(*cells, strict=True)
+        matrix = csr_array((coefficients, (numbers, columns)), (len(self._rows), len(costs)), float)
         rows = matrix, [row[1] for row in self._rows], [row[2] for row in self._rows]
 
         def solve(**options: Any) -> Any:
-            return milp(cost, bounds=(low, high), constraints=rows, **options)
+            answer = milp(costs, bounds=(low, high), constraints=rows, **options)
+            if answer.status == SOLVER_FAILED and answer.x is None:  # as when a "never" is paid
+                answer = milp(costs / 1e6, bounds=(low, high), constraints=rows, **options)
+            return answer.x
 
-        answer = solve()
-        if whole.any() and answer.success:
-            if self.fixed_cost + answer.fun >= to_beat:
+        values = solve()
+        if whole.any() and values is not None:
+            if costs @ values >= to_beat:
                 return math.inf
-            answer = solve(integrality=whole, options={"mip_rel_gap": 1e-7, "node_limit": nodes})
-            if answer.x is not None:  # priced again, since a nearly whole number can hide a cost
-                low, high = (np.where(whole, answer.x.round(), ends) for ends in (low, high))
-                answer = solve()
-        return self.fixed_cost + float(answer.fun) if answer.success else math.inf
+            values = solve(integrality=whole, options={"mip_rel_gap": 1e-7, "node_limit": nodes})
+            if values is not None:  # priced again, since a nearly whole number can hide a cost
+                low, high = (np.where(whole, values.round(), ends) for ends in (low, high))
+                values = solve()
+        return math.inf if values is None else float(costs @ values.round(DIGITS))
 
 
 def entry(table: Any, *names: str, default: float = 0.0) -> float:

@@ -14,7 +14,7 @@ HUGE: Edits = {
     "scheduling.utilities.supplies.*.weight": becomes(NEVER),
     "scheduling.utilities.supplies.*.limit.*.rate": becomes(NO_LIMIT),
     "scheduling.utilities.supplies.*.limit": becomes([{"from": 0, "rate": NO_LIMIT}]),
-    "scheduling.utilities.trains.*.steps.*.uses.steam": if_given(NO_LIMIT),
+    "scheduling.utilities.trains.*.steps.*.uses.steam": if_given(NO_LIMIT / 10),
 }
 WIDER: Edits = {
     "scheduling.utilities.supplies.*.limit.*.rate": times(2),

@@ -14,7 +14,7 @@ HUGE: Edits = {
     "layout.site": lambda old: [LONGEST_ALLOWED, old[1]],
 }
 WIDER: Edits = {
-    "layout.site": lambda old: [old[0] + 2, old[1]],
+    "layout.site": lambda old: [old[0], old[1] + 2],
     "layout.clearance": times(0),
     "layout.distances.*.max": times(2),
     "layout.positions": if_given({}),

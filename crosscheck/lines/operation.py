@@ -12,7 +12,7 @@ from crosscheck.lines.campaigns import first_batch_and_cycle, orders, ways_to_ma
 from crosscheck.lines.designs import Design, section
 from crosscheck.lines.running import ROUNDING, Route, Ways, unbeaten
 from crosscheck.market import Market
-from crosscheck.reference import Program, entry
+from crosscheck.reference import Program, Sum, entry
 
 DIVISIONS = 2
 """Under a plan, each likely amount is tried in this many numbers of equal batches."""
@@ -94,7 +94,7 @@ class ToPlan(Operation):
 
     def _plan(self, routes: dict[tuple[str, int], Route], rules: Data | None, goal: float) -> float:
         program, market = Program(), self.market
-        hours: list[list[tuple[int, float]]] = [[] for _ in market.periods]
+        hours: list[Sum] = [[] for _ in market.periods]
         made, runs = {}, {}
         for (name, t), route in routes.items():
             setup = market.weights[t] * market.value("campaign_cost", name, t)
@@ -114,9 +114,7 @@ class ToPlan(Operation):
     def _amounts(self, program: Program, ways: Ways, t: int) -> list[int]:
         return [program.variable(self.market.weights[t] * cost) for cost in ways.cost_per_kg]
 
-    def _flow(
-        self, program: Program, route: Route, t: int, runs: int, hours: list[tuple[int, float]]
-    ) -> list[int]:
+    def _flow(self, program: Program, route: Route, t: int, runs: int, hours: Sum) -> list[int]:
         """Any amount, in a number of batches that need not be whole."""
         ways = self.best_ways(route)
         amounts = self._amounts(program, ways, t)
@@ -131,9 +129,7 @@ class ToPlan(Operation):
                 program.require([(amount, 1), (switch, -most)], high=0)
         return amounts
 
-    def _campaign(
-        self, program: Program, route: Route, t: int, runs: int, hours: list[tuple[int, float]]
-    ) -> list[int]:
+    def _campaign(self, program: Program, route: Route, t: int, runs: int, hours: Sum) -> list[int]:
         """One of several batch sizes, and a whole number of such batches."""
         assert self.rules is not None
         name = route.case[0]
@@ -156,7 +152,7 @@ class ToPlan(Operation):
         program: Program,
         rules: Data,
         runs: dict[tuple[str, int], int],
-        hours: Sequence[list[tuple[int, float]]],
+        hours: Sequence[Sum],
     ) -> None:
         every = orders(rules, list(self.plant["products"]), len(hours), every=False)
         switches = [(program.switch(np.dot(o.costs, self.market.weights)), o) for o in every]
