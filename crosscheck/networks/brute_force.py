@@ -34,7 +34,7 @@ def optimum(plant: Data) -> Reference:
             makespan = program.variable(1)
             for on, time in batches.last_outputs:
                 program.require([(makespan, 1), (on, -time)], low=0)
-    shares = any(len(vessel.keys["stores"]) > 1 for vessel in equipment.vessels.values())
+    shares = any(len(vessel.materials) > 1 for vessel in equipment.vessels.values())
     return Reference(
         program.least(), not shares and not _may_pass_the_most_mass(network, equipment)
     )

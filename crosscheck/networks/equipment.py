@@ -8,7 +8,7 @@ from crosscheck.drawing import Data
 from crosscheck.reference import Program, price, span
 
 MOST_MASS = 500.0
-"""No batch or transfer is larger. That leaves nothing out unless both a size and a feed are huge."""
+"""No batch or transfer is larger. That leaves nothing out, unless a size and a feed are huge."""
 LARGEST_SIZE = 20 * MOST_MASS
 """Any larger size acts like this one, which no batch can fill to its `min_fill`."""
 
@@ -20,6 +20,11 @@ class Item:
     keys: Data
     built: int
     size: int
+
+    @property
+    def materials(self) -> list[str]:
+        stores = self.keys["stores"]
+        return stores if isinstance(stores, list) else [stores]
 
     @property
     def largest(self) -> float:

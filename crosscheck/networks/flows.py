@@ -45,19 +45,16 @@ class Flows:
     def _add_material(self, name: str, keys: Data) -> None:
         program, weight, vessels = self.program, self.batches.weight, self.equipment.vessels
         room = entry(keys.get("max_stock"))
-        stores = [store for store, vessel in vessels.items() if name in vessel.keys["stores"]]
+        stores = [store for store, vessel in vessels.items() if name in vessel.materials]
         stores += [ROOM] if room or not self.equipment.pipes else []
         received = self._shipments(keys.get("receipts", ()), weight * keys.get("cost", 0), stores)
         sent = self._shipments(keys.get("deliveries", ()), -weight * keys.get("price", 0), stores)
-        levels = {store: self._levels(store, name, keys) for store in stores}
+        levels = {store: self._levels(store, keys) for store in stores}
         for time in self.times:
-            arrivals = {store: [(levels[store][time], 1.0)] for store in stores}
+            fills = {s: [(levels[s][time], 1.0), *_negative(sent[s, time])] for s in stores}
             balances = {
-                store: [*arrivals[store], (levels[store][time + 1], -1), *received[store, time]]
-                + _negative(sent[store, time])
-                for store in stores
+                s: [*fills[s], *received[s, time], (levels[s][time + 1], -1)] for s in stores
             }
-            fills = {store: arrivals[store] + _negative(sent[store, time]) for store in stores}
             self._transfer(name, keys, time, balances, fills)
             stock = [(levels[store][time + 1], 1.0) for store in stores]
             stock += self.batches.waiting[name, time]
@@ -108,7 +105,7 @@ class Flows:
             self.program.require(own, *span(shipment["amount"]))
         return parts
 
-    def _levels(self, store: str, material: str, keys: Data) -> list[int]:
+    def _levels(self, store: str, keys: Data) -> list[int]:
         """At the start, and after the transfers of each time."""
         program = self.program
         levels = [program.variable() for _ in range(len(self.times) + 1)]
@@ -161,7 +158,7 @@ class Flows:
             program.require(terms, 0, 0)
         for store in balances.keys() - {ROOM}:
             self._meet(store, touching[store])
-            if len(self.equipment.vessels[store].keys["stores"]) > 1:
+            if len(self.equipment.vessels[store].materials) > 1:
                 self._meets[store, time].append((on := program.switch(), 1))
                 program.require([*touching[store], (on, -MOST_MASS)], high=0)
 
