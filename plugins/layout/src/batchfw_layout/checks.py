@@ -6,12 +6,51 @@ from collections.abc import Collection
 
 from batchfw.sdk import Equipment, Plant, PlantProblem, suggest
 from batchfw_layout import lookup
-from batchfw_layout.spec import LONGEST, Footprint, Layout
+from batchfw_layout.footprints import LONGEST, FixedFootprint, Footprint
+from batchfw_layout.network import offered, pipes_between
+from batchfw_layout.spec import Layout
 
 MAX_RECTANGLES = 200
 """The model grows with the square of this."""
 MAX_PIPES = 5000
 Path = tuple[str | int, ...]
+
+
+def check_section(plant: Plant) -> None:
+    """Keys that contradict each other, or have no effect without another."""
+    layout = plant.section(Layout)
+    floors, more = layout.most_floors, "raise `floors.max`" if layout.floors else "add `floors`"
+    has = f"and the layout has {floors} floor{'s' * (floors > 1)}"
+
+    def complain(message: str, *path: str | int) -> None:
+        plant.complain(("layout", *path), message)
+
+    footprints: dict[Path, FixedFootprint | None] = {
+        ("default_footprint",): layout.default_footprint
+    }
+    footprints |= {("footprints", name): each for name, each in layout.footprints.items()}
+    footprints |= {("equipment", name): each for name, each in layout.equipment.items()}
+    for path, footprint in footprints.items():
+        if footprint and footprint.floors > floors:
+            complain(f"takes {footprint.floors} floors, {has}; {more}", *path, "floors")
+    levels: dict[Path, list[int | None]] = {
+        ("positions", name): [each.floor for each in listed]
+        for name, listed in layout.positions.items()
+    }
+    levels |= {("keep_out", n, "floor"): [area.floor] for n, area in enumerate(layout.keep_out)}
+    for path, named in levels.items():
+        if (highest := max((floor or 0 for floor in named), default=0)) >= floors:
+            complain(f"names floor {highest}, {has}, counted from 0; {more}", *path)
+    for n, pipe in enumerate(layout.pipes):
+        if pipe.gravity and floors == 1:
+            complain(f"needs a floor to fall from, {has}; {more}", "pipes", n, "gravity")
+    if min(layout.room) <= 0:
+        complain("leaves no room on the site; lower it", "wall_clearance")
+    if layout.wall_clearance and not layout.spans:
+        plant.notice("layout.wall_clearance has no effect, as there is no site")
+    costs = [layout.pipe_cost, *(pipe.cost for pipe in layout.pipes if pipe.cost)]
+    if floors == 1 and any(cost.per_rise for cost in costs):
+        plant.notice("layout: per_rise has no effect, as there is one floor")
 
 
 def data_fit_plant(plant: Plant, problem: PlantProblem) -> bool:
@@ -32,6 +71,7 @@ class _Checker:
         self.plant, self.problem, self.layout = plant, problem, plant.section(Layout)
         self.names = {item.name: lookup.names_of(item) for item in problem.equipment.values()}
         self.known = list(dict.fromkeys(name for names in self.names.values() for name in names))
+        self.groups, self.connections = offered(self.layout, problem)
         self.mistakes: dict[tuple[Path, str], None] = {}
 
     def complain(self, path: Path, message: str) -> None:
@@ -51,6 +91,11 @@ class _Checker:
         layout, areas = self.layout, [area.name for area in self.layout.keep_out]
         for name in layout.footprints:
             self.is_known(("footprints", name), name, self.known, "item")
+        for name in layout.rows:
+            if self.is_known(("rows", name), name, self.known, "item") and not any(
+                self.groups[item].per_row > 1 for item, names in self.names.items() if name in names
+            ):
+                self.plant.notice(f"layout.rows: '{name}' has no effect, as no row has two units")
         for name, positions in layout.positions.items():
             if self.is_known(("positions", name), name, self.known, "item"):
                 items = [i for i in self.problem.equipment.values() if name in self.names[i.name]]
@@ -90,7 +135,7 @@ class _Checker:
                 self.complain((*path, "at_size"), message)
 
     def check_pipes(self) -> None:
-        layout, connections = self.layout, self.problem.connections
+        layout, connections = self.layout, {c.name: c for c in self.connections}
         used = set()
         for c in connections.values():
             if stray := [end for end in (c.source, c.target) if end not in self.names]:
@@ -108,7 +153,7 @@ class _Checker:
                     message = f"connection '{c.name}' runs {key} '{end}'; remove this key"
                     self.complain(("pipes", index, key), message)
                 footprint = lookup.footprint_of(layout, self.names[end])
-                if port and footprint and port not in (ports := lookup.port_names(footprint)):
+                if port and footprint and port not in (ports := footprint.port_names):
                     message = f"'{end}' has no port '{port}': {suggest(port, ports)}"
                     self.complain(("pipes", index, f"{key}_port"), message)
         for index, pipe in enumerate(layout.pipes):
@@ -130,9 +175,10 @@ class _Checker:
             for name, item in items.items()
         )
         pipes = sum(
-            items[c.source].max_copies * items[c.target].max_copies
-            for c in self.problem.connections.values()
+            1
+            for c in self.connections
             if c.source in items and c.target in items
+            for _ in pipes_between(c.name, self.groups[c.source], self.groups[c.target])
         )
         for count, limit, what in (
             (rectangles, MAX_RECTANGLES, "rectangles"),

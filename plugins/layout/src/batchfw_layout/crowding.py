@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, islice, product
 
 from batchfw.sdk import PlantProblem
 from batchfw_layout.bodies import Body
-from batchfw_layout.candidates import SLACK
-from batchfw_layout.geometry import SIDES, Box, box, extent, opposite
+from batchfw_layout.geometry import SIDES, SLACK, Box, box, extent, opposite
+from batchfw_layout.pipe_bounds import hosts
 from batchfw_layout.pipes import Run
 from batchfw_layout.spacing import Pair
 
@@ -43,26 +44,31 @@ class _Berth:
 def bound_couples(
     problem: PlantProblem, runs: list[Run], pairs: Mapping[frozenset[Body], Pair]
 ) -> None:
-    leaving: dict[Body, list[tuple[Run, list[_Berth]]]] = {}
+    leaving: dict[Body, list[tuple[Run, float]]] = {}
     # For pipes that may not be laid, these rows were measured to slow the search.
     for run in (run for run in runs if run.laid.is_always(1)):
-        if (pair := pairs.get(frozenset(run.ends))) and all(map(_is_rigid, run.ends)):
+        pair = pairs.get(frozenset(run.ends))
+        if pair and not pair.may_stack and all(map(_is_rigid, run.ends)):
             for seen in (run, run.reversed()):
-                leaving.setdefault(seen.ends[0], []).append((seen, list(_berths(seen, pair.gap))))
+                leaving.setdefault(seen.ends[0], []).append((seen, pair.gap))
+    berths = cache(lambda run, gap: list(_berths(run, gap)))
     couples = (couple for listed in leaving.values() for couple in combinations(listed, 2))
-    for (one, first), (other, second) in islice(couples, MOST_TRIED):
+    for (one, gap), (other, other_gap) in islice(couples, MOST_TRIED):
+        first, second = berths(one, gap), berths(other, other_gap)
         if not (first and second):
             continue
-        if one.ends == other.ends and one.hosts == other.hosts:
+        if one.ends == other.ends and hosts(one) == hosts(other):
             alike = zip(first, second, strict=True)
             together = min(a.shortest + _distance(a.nearest, b.ideal) for a, b in alike)
-        elif far := pairs.get(frozenset((one.ends[1], other.ends[1]))):
+        elif (far := pairs.get(frozenset((one.ends[1], other.ends[1])))) and not far.may_stack:
             together = _least_total(first, second, far.gap)
         else:
             continue
         alone = sum(min(berth.shortest for berth in berths) for berths in (first, second))
         if alone + 1e-6 < together < math.inf:
-            problem.require("layout_crowding", one.length + other.length >= together)
+            names = {"unit": one.ends[0].label(), "first": one.label, "second": other.label}
+            with problem.at(**names):
+                problem.require("layout_crowding", one.length + other.length >= together)
 
 
 def _is_rigid(body: Body) -> bool:
@@ -78,13 +84,13 @@ def _berths(run: Run, gap: float) -> Iterator[_Berth]:
     hub, far = (end.poses[0].shape for end in run.ends)
     width, depth = (extent(run.ends[0].limits, side) for side in (0, 1))
     for floor, shape in product(sorted({(width, depth), (depth, width)}), map(far.moved, SIDES)):
-        part, bounds = shape.part(run.hosts[1]), shape.bounds
+        part, bounds = shape.part(hosts(run)[1]), shape.bounds
         ideal = tuple(hub.ports[run.ports[0]][s] - shape.ports[run.ports[1]][s] for s in SIDES)
         if any(extent(b, s) > floor[s] + SLACK for b in (hub.bounds, bounds) for s in (0, 1)):
             continue
         for side in SIDES:
             back, room = opposite(side), _leeway(hub.bounds, bounds, floor)
-            room[back] = min(room[back], -hub.part(run.hosts[0])[side] - gap - part[back])
+            room[back] = min(room[back], -hub.part(hosts(run)[0])[side] - gap - part[back])
             if room[side] + room[back] >= -SLACK:
                 at = box(*(max(min(ideal[s], room[s]), -room[s + 2]) for s in (0, 1)))
                 yield _Berth(floor, part, bounds, tuple(room), ideal, at, _distance(at, ideal))

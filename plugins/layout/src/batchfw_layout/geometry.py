@@ -7,10 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from batchfw_layout.spec import KeepOut, Outline
+from batchfw_layout.footprints import Outline
+from batchfw_layout.spec import KeepOut
 
 SIDES = range(4)
+SIDE_NAMES = ("+x", "+y", "-x", "-y")
+SLACK = 1e-9
+"""What fits exactly must not be lost to rounding."""
 Box = tuple[float, ...]
 """How far a rectangle reaches towards each side: right, top, -left, -bottom."""
 
@@ -31,6 +36,10 @@ def around(boxes: Iterable[Box]) -> Box:
 def extent(rectangle: Box, side: int) -> float:
     """The width for sides 0 and 2, and the depth for 1 and 3."""
     return rectangle[side] + rectangle[opposite(side)]
+
+
+def shifted(rectangle: Box, x: float, y: float) -> Box:
+    return (rectangle[0] + x, rectangle[1] + y, rectangle[2] - x, rectangle[3] - y)
 
 
 def box_of(area: KeepOut) -> Box:
@@ -56,7 +65,7 @@ class Shape:
             tuple(box(r.x - x, r.y - y, r.width, r.depth) for r in outline.rectangles), ports
         )
 
-    @property
+    @cached_property
     def bounds(self) -> Box:
         return around(self.parts)
 

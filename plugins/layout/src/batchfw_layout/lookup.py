@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from batchfw_layout.spec import Distance, Footprint, Layout, Outline, Pipe, PipeCost
+from batchfw_layout.footprints import Footprint, Outline
+from batchfw_layout.spec import Distance, Layout, Pipe, PipeCost
 
 T = TypeVar("T")
 Names = Sequence[str]
@@ -47,15 +48,12 @@ def listed_outline(footprint: Footprint, size: float) -> Outline | None:
     return next((outline for s, outline in listed if abs(float(s) - size) <= 1e-6 * size), None)
 
 
-def port_names(footprint: Footprint) -> list[str]:
-    return list(next(iter(footprint.by_size.values()), footprint).ports)
-
-
 def distances_between(layout: Layout, first: Names, second: Names) -> list[Distance]:
     return [
         distance
         for distance in layout.distances
-        if any(a in first and b in second for a, b in (distance.between, distance.between[::-1]))
+        for a, b in [distance.between]
+        if (a in first and b in second) or (b in first and a in second)
     ]
 
 
@@ -69,29 +67,42 @@ def pipe_entry(layout: Layout, connection: str, source: Names, target: Names) ->
     for pipe in layout.pipes:
         if (pipe_name(pipe) if layout.equipment else pipe.name) == connection:
             return pipe
+    left_out = () if source == target else (None,)  # between units in series, name both ends
     for pipe in layout.pipes:
-        if not pipe.name and pipe.source in (None, *source) and pipe.target in (None, *target):
+        if (
+            not pipe.name
+            and pipe.source in (*left_out, *source)
+            and pipe.target in (*left_out, *target)
+        ):
             return pipe
     return None
 
 
 @dataclass(frozen=True)
 class Piping:
-    """How a connection is piped. A port of None is the unit's centre."""
+    """How a connection is piped, from its source to its target. A port of None is the centre."""
 
-    from_port: str | None
-    to_port: str | None
+    ports: tuple[str | None, str | None]
+    port_floors: tuple[int, int]
     cost: PipeCost
+    gravity: bool
+
+    @property
+    def rise(self) -> int:
+        """The floors that it climbs between two units that stand on one floor."""
+        return self.port_floors[1] - self.port_floors[0]
 
 
 def piping_of(layout: Layout, connection: str, source: Names, target: Names) -> Piping:
-    def usual(names: Names, port: str) -> str | None:
+    def end(names: Names, port: str | None, usual: str) -> tuple[str | None, int]:
         footprint = footprint_of(layout, names)
-        return port if footprint and port in port_names(footprint) else None
+        assert footprint is not None
+        port = port or (usual if usual in footprint.port_names else None)
+        return port, footprint.port_floors.get(port or "", 0)
 
     pipe = pipe_entry(layout, connection, source, target) or Pipe(name=connection)
-    return Piping(
-        pipe.from_port or usual(source, OUTLET),
-        pipe.to_port or usual(target, INLET),
-        pipe.cost or layout.pipe_cost,
+    (start, low), (finish, high) = (
+        end(source, pipe.from_port, OUTLET),
+        end(target, pipe.to_port, INLET),
     )
+    return Piping((start, finish), (low, high), pipe.cost or layout.pipe_cost, pipe.gravity)

@@ -5,76 +5,72 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import combinations
 
-from batchfw.sdk import Expr, Plant, PlantProblem
+from batchfw.sdk import Plant, PlantProblem
 from batchfw_layout import site, spacing
-from batchfw_layout.bodies import Body, add_bodies, area_body
-from batchfw_layout.candidates import floor_of, survey
+from batchfw_layout.bodies import Body, Copies, add_copies, area_body
+from batchfw_layout.candidates import survey
 from batchfw_layout.crowding import bound_couples
-from batchfw_layout.guesses import Guesser
-from batchfw_layout.pipes import Run, add_pipes, bound_lengths
+from batchfw_layout.ground import Ground, find_limits
+from batchfw_layout.pipe_bounds import bound_costs, bound_run
+from batchfw_layout.pipes import Pipework, Run
 from batchfw_layout.spec import Layout
-from batchfw_layout.symmetry import Symmetry, order_copies, settle_absent
+from batchfw_layout.symmetry import Symmetry
 from batchfw_layout.wording import Wording
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
-    """The variables that say where one unit stands."""
+class LayoutModel:
+    layout: Layout
+    ground: Ground
+    items: list[Copies]
+    areas: list[Body]
+    positions: site.Positions
+    runs: list[Run]
+    pairs: list[spacing.Pair]
+    symmetry: Symmetry
 
-    centre: tuple[Expr, Expr]
-    turns: dict[int, Expr]
 
-
-class Places(dict[tuple[str, int], Place]):
-    """By item and copy."""
-
-
-def add_layout(plant: Plant, problem: PlantProblem) -> Places:
+def add_layout(plant: Plant, problem: PlantProblem) -> LayoutModel:
     layout, say = plant.section(Layout), Wording(plant)
     candidates, links = survey(layout, problem)
     for candidate in candidates:
         site.forbid_too_large(problem, candidate, say)
     candidates = [candidate for candidate in candidates if candidate.shapes]
-    breaks_symmetry = plant.uses_speedup("layout-symmetry")
+    breaks_symmetry, bounds = map(plant.uses_speedup, ("layout-symmetry", "layout-bounds"))
     symmetry = Symmetry.of(layout, candidates, links) if breaks_symmetry else Symmetry()
 
-    floor = floor_of(layout, candidates)
-    copies = {
-        c: add_bodies(problem, layout, c, symmetry.turns(layout, c), floor) for c in candidates
-    }
-    units = [body for bodies in copies.values() for body in bodies]
-    for body in units:
-        site.keep_on_floor(problem, body, say)
-    positions = site.fix_positions(problem, layout, units, say)
-    runs = add_pipes(problem, links, copies)
+    ground = Ground(problem, layout, find_limits(problem, layout, candidates))
+    items = [add_copies(problem, layout, candidate, ground.limits) for candidate in candidates]
+    units = [body for copies in items for body in copies.bodies]
+    areas = [area_body(layout, area) for area in layout.keep_out]
+    ground.hold(units, say)
+    ground.book_costs(items)
+    positions = site.fix_positions(problem, layout, items, say)
+    for copies in items:
+        site.line_up(problem, layout, copies, say)
+    pipework = Pipework(problem, layout, dict(zip(candidates, items, strict=True)))
+    for link in links:
+        pipework.add(link)
 
-    bounded: dict[frozenset[Body], list[Run]] = {}
-    if plant.uses_speedup("layout-bounds"):
-        site.limit_area(problem, layout, units, say)
-        for run in runs:
-            bounded.setdefault(frozenset(run.ends), []).append(run)
+    bounded = [run for run in pipework.runs if bounds and run.legs and not run.has_header]
+    piped = {frozenset(run.ends) for run in bounded}
     pairs: dict[frozenset[Body], spacing.Pair] = {}
-    bodies = [*units, *map(area_body, layout.keep_out)]
-    for first, second in combinations(bodies, 2):
+    for first, second in combinations([*units, *areas], 2):
         if pair := spacing.pair_of(layout, first, second, say):
-            between = bounded.get(frozenset((first, second)), [])
-            spacing.separate(
-                problem, pair, switches=bool(between), allowed=symmetry.sides(first, second)
-            )
+            pairs[both := frozenset((first, second))] = pair
+            if not site.share_a_row(first, second):
+                switches = both in piped or symmetry.orders(pair)
+                spacing.separate(problem, layout, pair, switches=switches)
+                spacing.settle_unused(problem, pair)
             spacing.keep_near(problem, pair)
-            if between:
-                bound_lengths(problem, pair, between)
-            pairs[frozenset((first, second))] = pair
-    if bounded:
-        bound_couples(problem, runs, pairs)
-
+    for run in bounded:
+        if (pair := pairs.get(frozenset(run.ends))) and pair.separations:
+            bound_run(problem, pair, run)
+    if bounds:
+        bound_costs(pipework, pairs)
+        bound_couples(problem, bounded, pairs)
     if breaks_symmetry:
-        symmetry.break_mirrors(problem, copies)
-        for alike in copies.values():
-            order_copies(problem, layout, alike)
-        for pair in pairs.values():
-            settle_absent(problem, pair)
-    if plant.uses_speedup("layout-start"):
-        areas = bodies[len(units) :]
-        problem.add_heuristic(Guesser(units, areas, [*pairs.values()], runs, positions, symmetry))
-    return Places({(body.names[0], body.copy): Place(body.centre, body.turns) for body in units})
+        symmetry.break_it(problem, layout, items, pairs.values())
+    return LayoutModel(
+        layout, ground, items, areas, positions, pipework.runs, [*pairs.values()], symmetry
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 from batchfw.sdk import (
     Attachment,
@@ -17,9 +18,10 @@ from batchfw.sdk import (
     hookimpl,
 )
 from batchfw_layout.candidates import survey
-from batchfw_layout.checks import data_fit_plant
+from batchfw_layout.checks import check_section, data_fit_plant
 from batchfw_layout.equipment_list import EquipmentList
-from batchfw_layout.model import Places, add_layout
+from batchfw_layout.guesses import guesses
+from batchfw_layout.model import LayoutModel, add_layout
 from batchfw_layout.read import read_layout
 from batchfw_layout.spec import Layout
 from batchfw_layout.verify import verify_layout
@@ -44,7 +46,7 @@ def batchfw_section() -> Section:
         needs=("equipment",),
         otherwise="has no equipment and connections to place; turn layout off, "
         "and list the units under `layout.equipment` in a file of their own",
-        speedups=("layout-symmetry", "layout-bounds", "layout-start"),
+        speedups=("layout-symmetry", "layout-room", "layout-bounds", "layout-start"),
     )
 
 
@@ -54,14 +56,25 @@ def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
 
 
 @hookimpl
-def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+def batchfw_check(plant: Plant) -> None:
+    check_section(plant)
+
+
+@hookimpl
+def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    problem.defer(partial(_lay_out, plant, problem))  # until all equipment is known
+
+
+def _lay_out(plant: Plant, problem: PlantProblem) -> None:
     if data_fit_plant(plant, problem):
-        problem.stash.put(add_layout(plant, problem))
+        problem.stash.put(model := add_layout(plant, problem))
+        if plant.uses_speedup("layout-start"):
+            problem.add_heuristic(partial(guesses, model))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_layout(plant, problem.stash[Places], solution, result)
+    read_layout(plant, problem.stash[LayoutModel], solution, result)
 
 
 @hookimpl
@@ -79,9 +92,11 @@ def batchfw_report(result: Result) -> Iterable[Picture | Attachment]:
     if not result.rows("layout"):
         return ()
     # matplotlib and ezdxf are slow to import.
-    from batchfw_layout.dxf import floor_plan_dxf
-    from batchfw_layout.floor_plan import floor_plan
-    from batchfw_layout.scene import Scene
+    from batchfw_layout.drawing.dxf import floor_plan_dxf
+    from batchfw_layout.drawing.floor_plan import floor_plan
+    from batchfw_layout.drawing.routes import route_pipes
+    from batchfw_layout.drawing.scene import Scene
 
     scene = Scene(result)
-    return floor_plan(scene), floor_plan_dxf(scene)
+    routes = route_pipes(scene)
+    return floor_plan(scene, routes), floor_plan_dxf(scene, routes)

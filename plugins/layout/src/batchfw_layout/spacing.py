@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
-from batchfw.sdk import Expr, PlantProblem, total
+from batchfw.sdk import Condition, Expr, PlantProblem, total
 from batchfw_layout import lookup
-from batchfw_layout.bodies import Body, least_extent
-from batchfw_layout.candidates import SLACK
-from batchfw_layout.geometry import SIDES, opposite
+from batchfw_layout.bodies import Body
+from batchfw_layout.geometry import SIDE_NAMES, SIDES, SLACK, around, opposite
 from batchfw_layout.spec import Layout
 from batchfw_layout.wording import Wording
 
@@ -28,11 +26,11 @@ class Separation:
     sides: dict[int, Expr]
     bits: tuple[Expr, ...] = ()
 
-    def setting(self, side: int) -> list[tuple[Expr, int]]:
-        """The values of the binaries that choose this side."""
+    def setting(self, side: int | None) -> list[tuple[Expr, float]]:
+        """The values of the binaries that choose this side, or none."""
         if self.bits:
-            return list(zip(self.bits, _BITS[side], strict=True))
-        return [(on, int(s == side)) for s, on in self.sides.items()]
+            return list(zip(self.bits, _BITS[side or 0], strict=True))
+        return [(on, s == side) for s, on in self.sides.items()]
 
 
 class Near(NamedTuple):
@@ -42,15 +40,22 @@ class Near(NamedTuple):
 
 @dataclass(eq=False)
 class Pair:
-    """Two bodies that may both be present. `separations` go by their parts' numbers."""
+    """Two bodies that may both be present. `separations` and `nearest` go by their parts."""
 
     first: Body
     second: Body
     gap: float
     because: str
     near: Near | None
-    separations: dict[tuple[int, int], Separation]
+    may_stack: bool
+    """Whether one may stand on a floor above the other, and so need no gap."""
+    separations: dict[tuple[int, int], Separation] = field(default_factory=dict)
     nearest: dict[tuple[int, int], Expr] = field(default_factory=dict)
+    stacked: tuple[Expr, ...] = ()
+    """Switches for the second being wholly above the first, and wholly below it."""
+
+    def index(self, i: int | None = None, j: int | None = None) -> dict[str, str]:
+        return {"unit": self.first.label(i), "other": self.second.label(j)}
 
 
 def pair_of(layout: Layout, first: Body, second: Body, say: Wording) -> Pair | None:
@@ -63,55 +68,97 @@ def pair_of(layout: Layout, first: Body, second: Body, say: Wording) -> Pair | N
     else:
         asked = [(layout.clearance, say.fit())]
         asked += [
-            (c.footprint.clearance, say.clearance(c.item.name, c.footprint.clearance))
-            for c in (a, b)
+            (own, say.clearance(c.item.name, own)) for c in (a, b) if (own := c.footprint.clearance)
         ]
     distances = lookup.distances_between(layout, first.names, second.names)
     asked += [(d.min, say.distance(d, "at least", d.min)) for d in distances]
-    near = [Near(d.max, say.distance(d, "at most", d.max)) for d in distances if d.max is not None]
+    near = [
+        Near(d.max, say.distance(d, "at most", d.max))
+        for d in distances
+        if d.max is not None and d.max < sum(around((first.limits, second.limits)))
+    ]
     gap, because = max(asked, key=lambda demand: demand[0])
-    return Pair(first, second, gap, because, min(near, default=None), {})
+    may_stack = first.tall + second.tall <= layout.most_floors and not any(d.min for d in distances)
+    return Pair(first, second, gap, because, min(near, default=None), may_stack)
 
 
-def separate(
-    problem: PlantProblem, pair: Pair, *, switches: bool, allowed: Collection[int] = SIDES
-) -> None:
+def separate(problem: PlantProblem, layout: Layout, pair: Pair, *, switches: bool) -> None:
     """Keep every part of one body clear of every part of the other.
 
-    `switches` asks for a switch a side, which the bounds on a pipe's length need. Two bits make a
-    smaller model. `allowed` narrows the sides of the first parts.
+    `switches` asks for a switch a side, which bounds on a pipe's length need. Two bits make a
+    smaller model.
     """
     a, b = pair.first, pair.second
+    if pair.may_stack:
+        with problem.at(**pair.index()):
+            _stack(problem, pair, layout.most_floors)
     for i, j in product(a.parts, b.parts):
         # The sides of `a` on which the floor has room for `b`.
         possible = [
             side
-            for side in (allowed if (i, j) == (0, 0) else SIDES)
-            if least_extent(a, i, side) + pair.gap + least_extent(b, j, side)
+            for side in SIDES
+            if a.least_extents[i][side % 2] + pair.gap + b.least_extents[j][side % 2]
             <= a.limits[opposite(side)] + b.limits[side] + SLACK
         ]
-        if switches or len(possible) < 4:
-            separation = Separation({side: problem.binary("layout_side") for side in possible})
-            both = problem.all_of([a.present, b.present])
-            problem.require(
-                "layout_one_side", total(separation.sides.values()) == both, because=pair.because
-            )
-            excuses = {side: 1 - on for side, on in separation.sides.items()}
-        else:
-            separation = Separation(
-                {}, (problem.binary("layout_bit"), problem.binary("layout_bit"))
-            )
-            absent = 2 - a.present - b.present
-            excuses = {
-                side: absent
-                + total(1 - bit if value else bit for bit, value in separation.setting(side))
-                for side in SIDES
-            }
-        pair.separations[i, j] = separation
-        for side, excuse in excuses.items():
-            intrusion = a.edge(i, side) + pair.gap + b.edge(j, opposite(side))
-            most = max(a.limits[side] + pair.gap + b.limits[opposite(side)], 0.0)
-            problem.require("layout_apart", intrusion <= most * excuse, because=pair.because)
+        with problem.at(**pair.index(i, j)):
+            if switches or len(possible) < 4:
+                pair.separations[i, j], excuses = _switches(problem, pair, possible)
+            else:
+                pair.separations[i, j], excuses = _bits(problem, pair)
+            for side, excuse in excuses.items():
+                most = max(a.limits[side] + pair.gap + b.limits[opposite(side)], 0.0)
+                edges = a.edges[i][side], b.edges[j][opposite(side)]
+                apart = Condition(total((*edges, pair.gap, excuse * -most)), "<=")
+                with problem.at(side=SIDE_NAMES[side]):
+                    problem.require("layout_apart", apart, because=pair.because)
+
+
+def _stack(problem: PlantProblem, pair: Pair, floors: int) -> None:
+    ways = {"above": (pair.first, pair.second), "below": (pair.second, pair.first)}
+    for way, (low, high) in ways.items():
+        with problem.at(side=way):
+            pair.stacked += (on := problem.binary("layout_stacked"),)
+            clear = high.floor - low.floor >= low.tall - floors * (1 - on)
+            problem.require("layout_stacked_clear", clear, because=pair.because)
+
+
+def _switches(
+    problem: PlantProblem, pair: Pair, possible: list[int]
+) -> tuple[Separation, dict[int, Expr]]:
+    """With it, for each side, what is 1 or more when that side's gap need not hold."""
+    sides = {}
+    for side in possible:
+        with problem.at(side=SIDE_NAMES[side]):
+            sides[side] = problem.binary("layout_side")
+    both = problem.all_of([pair.first.present, pair.second.present])
+    one = total((*sides.values(), *pair.stacked)) == both
+    problem.require("layout_one_side", one, because=pair.because)
+    return Separation(sides), {side: 1 - on for side, on in sides.items()}
+
+
+def _bits(problem: PlantProblem, pair: Pair) -> tuple[Separation, dict[int, Expr]]:
+    bits = []
+    for number in (1, 2):
+        with problem.at(bit=number):
+            bits.append(problem.binary("layout_side_bit"))
+    excused = total((2, -pair.first.present, -pair.second.present, *pair.stacked))
+    differs = [(bit, 1 - bit) for bit in bits]
+    return Separation({}, tuple(bits)), {
+        side: total((excused, differs[0][first], differs[1][second]))
+        for side, (first, second) in enumerate(_BITS)
+    }
+
+
+def settle_unused(problem: PlantProblem, pair: Pair) -> None:
+    """An absent or stacked unit is on no side, so leave the solver nothing to branch on."""
+    needs = {"unit": pair.first.present, "other": pair.second.present}
+    if pair.stacked:
+        needs["level"] = 1 - total(pair.stacked)
+    for name, needed in needs.items():
+        for parts, separation in pair.separations.items():
+            if separation.bits and not needed.is_always(1):
+                with problem.at(**pair.index(*parts), needs=name):
+                    problem.require("layout_bits_unused", total(separation.bits) <= 2 * needed)
 
 
 def keep_near(problem: PlantProblem, pair: Pair) -> None:
@@ -119,18 +166,23 @@ def keep_near(problem: PlantProblem, pair: Pair) -> None:
     if pair.near is None:
         return
     a, b, (most, because) = pair.first, pair.second, pair.near
-    both = problem.all_of([a.present, b.present])
-    nearest = dict.fromkeys(product(a.parts, b.parts), both)
-    if len(nearest) > 1:
-        nearest = {parts: problem.binary("layout_nearest") for parts in nearest}
-        pair.nearest = nearest
-        problem.require("layout_one_nearest", total(nearest.values()) == both)
-    for (i, j), on in nearest.items():
-        gaps = [problem.continuous("layout_gap", 0, most) for _ in "xy"]
-        problem.require("layout_near", total(gaps) <= most, because=because)
-        for side in SIDES:
-            clear = -a.edge(i, side) - b.edge(j, opposite(side))
-            widest = max(a.limits[opposite(side)] + b.limits[side], 0.0)
-            problem.require(
-                "layout_near", clear <= gaps[side % 2] + widest * (1 - on), because=because
-            )
+    with problem.at(**pair.index()):
+        both = problem.all_of([a.present, b.present])
+    choices = list(product(a.parts, b.parts))
+    for i, j in choices:
+        with problem.at(**pair.index(i, j)):
+            if len(choices) > 1:
+                pair.nearest[i, j] = problem.binary("layout_nearest")
+            off, gaps = 1 - pair.nearest.get((i, j), both), []
+            for side in SIDES:
+                with problem.at(side=SIDE_NAMES[side]):
+                    gaps.append(problem.continuous("layout_gap", 0, most))
+                    clear = -a.edges[i][side] - b.edges[j][opposite(side)]
+                    widest = max(a.limits[opposite(side)] + b.limits[side], 0.0)
+                    problem.require(
+                        "layout_gap_is", clear <= gaps[-1] + widest * off, because=because
+                    )
+            problem.require("layout_near", total(gaps) <= most, because=because)
+    if pair.nearest:
+        with problem.at(**pair.index()):
+            problem.require("layout_one_nearest", total(pair.nearest.values()) == both)

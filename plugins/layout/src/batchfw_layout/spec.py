@@ -2,145 +2,98 @@
 
 from __future__ import annotations
 
+import math
 import re
-from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from batchfw.sdk import Measure, Name, NonNegative, Number, Positive, Spec, UniqueNames
+from batchfw.sdk import Count, Measure, Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw_layout.footprints import (
+    MAX_FLOORS,
+    Coordinate,
+    FixedFootprint,
+    Floor,
+    Footprint,
+    Gap,
+    Length,
+    Point,
+    listed,
+)
 
-LONGEST = 1e6
-"""Beyond this the solvers' tolerances would show as overlaps."""
 MAX_ENTRIES = 1000
-
-Length = Annotated[Positive, Field(le=LONGEST), Measure("length")]
-Gap = Annotated[NonNegative, Field(le=LONGEST), Measure("length")]
-Coordinate = Annotated[Number, Field(ge=-LONGEST, le=LONGEST), Measure("length")]
-Point = tuple[Coordinate, Coordinate]
-_Sides = Annotated[str, Field(pattern="[0-9].*[x×] *[0-9.]")]
+_Money = Annotated[NonNegative, Measure("currency")]
+_PerLength = Annotated[NonNegative, Measure("currency/length")]
+_PerArea = Annotated[NonNegative, Measure("currency/length2")]
+_Vast = Annotated[Positive, Measure("length")]
 
 
-def _listed(spec: type[Spec], *keys: str) -> BeforeValidator:
-    """Let a list of numbers, or text such as `36 m x 20 m`, stand for these keys."""
+class Span(Spec):
+    """The lengths that one side of the site may have."""
 
-    def name_them(value: Any) -> Any:
-        if isinstance(value, str) and len(sides := re.split(" *[x×] *(?=[0-9.])", value)) > 1:
-            unit = sides[-1].lstrip("0123456789.,")  # in `36 x 20 ft` it serves both
-            value = [side + unit if side[-1:].isdigit() else side for side in sides]
-        if not isinstance(value, list | tuple):
-            return value
-        if len(value) != len(keys):
-            raise ValueError(f"must be [{', '.join(keys)}], not a list of {len(value)}")
-        return dict(zip(keys, value, strict=True))
-
-    return BeforeValidator(name_them, json_schema_input_type=spec | list[float] | _Sides)
-
-
-class Site(Spec):
-    width: Length = Field(description="Along x")
-    depth: Length = Field(description="Along y")
-
-
-class Rectangle(Spec):
-    """One part of a shape, with its centre at x, y."""
-
-    width: Length
-    depth: Length
-    x: Coordinate = 0.0
-    y: Coordinate = 0.0
-
-
-class Outline(Spec):
-    """A rectangle centred on the origin, or a shape made of several, before any turn."""
-
-    width: Length | None = None
-    depth: Length | None = None
-    diameter: Length | None = Field(None, description="Of a round unit, which takes up its square")
-    shape: Annotated[
-        list[Annotated[Rectangle, _listed(Rectangle, "width", "depth", "x", "y")]],
-        Field(max_length=20),
-    ] = []
-    ports: dict[Name, Point] = Field({}, description="Where pipes attach, as [x, y]")
-
-    @property
-    def rectangles(self) -> list[Rectangle]:
-        if self.diameter is not None:
-            return [Rectangle(width=self.diameter, depth=self.diameter)]
-        if self.width is None or self.depth is None:
-            return self.shape
-        return [Rectangle(width=self.width, depth=self.depth)]
-
-    def _check_outline(self) -> None:
-        given = [bool(self.width or self.depth), bool(self.shape), bool(self.diameter)]
-        if sum(given) != 1 or (self.width is None) != (self.depth is None):
-            raise ValueError("give either width and depth, or a shape, or a diameter")
-        parts = self.rectangles
-        left, right = min(r.x - r.width / 2 for r in parts), max(r.x + r.width / 2 for r in parts)
-        low, high = min(r.y - r.depth / 2 for r in parts), max(r.y + r.depth / 2 for r in parts)
-        for name, (x, y) in self.ports.items():
-            if max(left - x, x - right, low - y, y - high) > 1e-9:
-                raise ValueError(
-                    f"port '{name}' at [{x:g}, {y:g}] is outside the footprint, which runs from "
-                    f"{left:g} to {right:g} in x and from {low:g} to {high:g} in y; move it in"
-                )
+    min: Gap = 0.0
+    max: _Vast | None = None
+    catalogue: Annotated[list[_Vast], Field(min_length=1, max_length=100)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self._check_outline()
+        if self.catalogue and (self.min or self.max):
+            raise ValueError("give a catalogue, or min and max, but not both")
+        if self.max is not None and self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
         return self
 
+    @property
+    def options(self) -> list[float]:
+        """In rising order; none if it is a range."""
+        return sorted(set(self.catalogue or ([self.min] if self.min == self.max else ())))
 
-class FixedFootprint(Outline):
-    clearance: Gap = Field(0.0, description="Least gap to any other unit")
-
-
-def _plain_size(size: str) -> str:
-    try:
-        float(size)
-    except ValueError:
-        if not size[0].isdigit():
-            raise ValueError(f"'{size}' is not a size; write a number") from None
-        return repr(TypeAdapter(Positive).validate_python(size))
-    return size
+    @property
+    def most(self) -> float:
+        return max(self.options, default=self.max or math.inf)
 
 
-_SizeKey = Annotated[Name, AfterValidator(_plain_size), Measure("size")]
+def _span(value: Any) -> Any:
+    if isinstance(value, dict | Span):
+        return value
+    return {"catalogue": value if isinstance(value, list | tuple) else [value]}
 
 
-class Footprint(FixedFootprint):
-    """An outline that is fixed, grows with the chosen size, or is listed for each size."""
+_Span = Annotated[Span, BeforeValidator(_span, json_schema_input_type=Span | list[float] | float)]
 
-    at_size: Annotated[Positive | None, Measure("size")] = Field(
-        None, description="The size that has these dimensions"
-    )
-    exponent: Annotated[Positive, Field(le=1), Measure("")] = Field(
-        1 / 3, description="Every length is multiplied by (size / at_size) ** exponent"
-    )
-    by_size: dict[_SizeKey, Annotated[Outline, _listed(Outline, "width", "depth")]] = Field(
-        {}, description="One outline for each catalogue size"
-    )
 
-    def _check_outline(self) -> None:
-        given = self.model_fields_set
-        if "exponent" in given and self.at_size is None:
-            raise ValueError("exponent needs at_size, the size that has these dimensions")
-        if not self.by_size:
-            return super()._check_outline()
-        if extra := sorted(given - {"by_size", "clearance"}):
-            raise ValueError(f"by_size gives each size its own outline; remove {', '.join(extra)}")
-        for (a, first), (b, second) in combinations(self.by_size.items(), 2):
-            if float(a) == float(b):
-                raise ValueError(f"by_size: {a} and {b} are the same size; remove one")
-            if set(first.ports) != set(second.ports):
-                raise ValueError(f"by_size: give sizes {a} and {b} ports of the same names")
+class Site(Spec):
+    """Each side is one length, a list to choose from, or {min, max}."""
+
+    width: _Span = Field(description="Along x")
+    depth: _Span = Field(description="Along y")
+
+
+class FloorCost(Spec):
+    """Each floor in use costs fixed + per_area * the area of the site."""
+
+    fixed: _Money = 0.0
+    per_area: _PerArea = 0.0
+
+
+class Floors(Spec):
+    max: Annotated[Count, Field(le=MAX_FLOORS)] = Field(description="The ground floor included")
+    height: Length = Field(description="From one floor to the next")
+    cost: FloorCost = FloorCost()
 
 
 class PipeCost(Spec):
-    """One pipe costs fixed + per_length * its length."""
+    """What one pipe costs."""
 
-    fixed: Annotated[NonNegative, Measure("currency")] = 0.0
-    per_length: Annotated[NonNegative, Measure("currency/length")] = 0.0
+    fixed: _Money = 0.0
+    per_length: _PerLength = Field(0.0, description="Along x, y and up or down")
+    per_horizontal: _PerLength = Field(0.0, description="Along x and y")
+    per_rise: _PerLength = Field(0.0, description="For the height that the flow is lifted")
+
+    @property
+    def level(self) -> float:
+        """For each length along x or y."""
+        return self.per_length + self.per_horizontal
 
 
 def _pipe_cost(value: Any) -> Any:
@@ -165,6 +118,7 @@ class Pipe(Spec):
     from_port: Name | None = None
     to_port: Name | None = None
     cost: _PipeCost | None = None
+    gravity: bool = Field(False, description="It must fall by a floor or more")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -176,7 +130,7 @@ class Pipe(Spec):
 class Distance(Spec):
     between: tuple[Name, Name]
     min: Gap = 0.0
-    max: Gap | None = None
+    max: Annotated[NonNegative | None, Measure("length")] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -188,11 +142,12 @@ class Distance(Spec):
 
 
 class Position(Spec):
-    """What is fixed of a unit's centre and its anticlockwise turn."""
+    """What is fixed of a unit's centre, its anticlockwise turn and its lowest floor."""
 
     x: Coordinate | None = None
     y: Coordinate | None = None
     turn: Literal[0, 90, 180, 270] | None = None
+    floor: Floor | None = None
 
 
 def _rising(span: tuple[float, float]) -> tuple[float, float]:
@@ -205,6 +160,7 @@ class KeepOut(Spec):
     name: Name
     x: Annotated[Point, AfterValidator(_rising)]
     y: Annotated[Point, AfterValidator(_rising)]
+    floor: Floor | None = Field(None, description="The one floor that it takes, if not all")
 
 
 def _one_or_more(value: Any) -> Any:
@@ -213,7 +169,17 @@ def _one_or_more(value: Any) -> Any:
     return [value] if isinstance(value, dict) else value
 
 
-_Footprint = Annotated[Footprint, _listed(Footprint, "width", "depth")]
+def _named(value: Any) -> Any:
+    if isinstance(value, list) and all(isinstance(name, str | int) for name in value):
+        return dict.fromkeys(value)
+    return value
+
+
+_Rows = Annotated[
+    dict[Name, Count | None],
+    BeforeValidator(_named, json_schema_input_type=dict[str, int | None] | list[str]),
+]
+_Footprint = Annotated[Footprint, listed(Footprint, "width", "depth")]
 _Positions = Annotated[
     list[Position], BeforeValidator(_one_or_more, json_schema_input_type=Position | list[Position])
 ]
@@ -221,15 +187,56 @@ _FEW = Field(max_length=MAX_ENTRIES)
 
 
 class Layout(Spec):
-    site: Annotated[Site, _listed(Site, "width", "depth")] | None = None
+    site: Annotated[Site, listed(Site, "width", "depth")] | None = None
+    land_cost: _PerArea = Field(0.0, description="For each unit of the site's area")
+    floors: Floors | None = None
     clearance: Gap = Field(0.0, description="Least gap between any two units")
+    wall_clearance: Gap = Field(0.0, description="Least gap from a unit to the site's edge")
     footprints: Annotated[dict[Name, _Footprint], _FEW, Measure("length", by_name=True)] = {}
     default_footprint: _Footprint | None = None
     equipment: Annotated[
-        dict[Name, Annotated[FixedFootprint, _listed(FixedFootprint, "width", "depth")]], _FEW
+        dict[Name, Annotated[FixedFootprint, listed(FixedFootprint, "width", "depth")]], _FEW
     ] = Field({}, description="A bare list to lay out, in a file with no process data")
     pipe_cost: _PipeCost = Field(PipeCost(), description="For pipes with no cost of their own")
     pipes: Annotated[list[Pipe], UniqueNames, _FEW] = []
+    rows: Annotated[_Rows, _FEW] = Field(
+        {}, description="Items whose copies stand in rows and share headers: the most in a row"
+    )
     distances: Annotated[list[Distance], _FEW] = []
     positions: Annotated[dict[Name, _Positions], _FEW] = {}
     keep_out: Annotated[list[KeepOut], UniqueNames, _FEW] = []
+
+    @property
+    def most_floors(self) -> int:
+        return self.floors.max if self.floors else 1
+
+    @property
+    def floor_height(self) -> float:
+        return self.floors.height if self.floors else 0.0
+
+    @property
+    def floor_cost(self) -> FloorCost:
+        return self.floors.cost if self.floors else FloorCost()
+
+    @property
+    def prices_area(self) -> bool:
+        return bool(self.land_cost or self.floor_cost.per_area)
+
+    @property
+    def spans(self) -> tuple[Span, Span] | None:
+        """The site's width and depth. Where area has a price there is a site, of any size."""
+        if self.site:
+            return self.site.width, self.site.depth
+        return (Span(), Span()) if self.prices_area else None
+
+    @property
+    def room(self) -> tuple[float, float]:
+        """The most width and depth that the units can have between them."""
+        width, depth = self.spans or (Span(), Span())
+        return width.most - 2 * self.wall_clearance, depth.most - 2 * self.wall_clearance
+
+    @property
+    def decides_ground(self) -> bool:
+        """Whether the result has a site, or floors, to report."""
+        chosen = any(len(span.options) != 1 for span in self.spans or ())
+        return bool(chosen or self.land_cost or self.floors)

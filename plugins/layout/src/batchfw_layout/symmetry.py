@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise
 
-from batchfw.sdk import PlantProblem
-from batchfw_layout import lookup
-from batchfw_layout.bodies import Body
+from batchfw.sdk import Condition, PlantProblem, total
+from batchfw_layout.bodies import POSITIONS, Body, Copies
 from batchfw_layout.candidates import Candidate, Link
+from batchfw_layout.geometry import SIDES
+from batchfw_layout.ground import SITE_SIDES
+from batchfw_layout.site import positions_of
 from batchfw_layout.spacing import Pair
 from batchfw_layout.spec import Layout
 
@@ -30,7 +32,9 @@ class Symmetry:
 
     @classmethod
     def of(cls, layout: Layout, candidates: list[Candidate], links: list[Link]) -> Symmetry:
-        if layout.positions or layout.keep_out:
+        # A row is numbered towards +x or +y, which matters once its units are in series.
+        directed = any(c.group.per_row > 1 and c.group.in_series > 1 for c in candidates)
+        if layout.positions or layout.keep_out or directed:
             return cls()
         quarters = 2 if layout.site and layout.site.width != layout.site.depth else 1
         # Copies are put in order of x, which a turn of the whole would undo.
@@ -56,33 +60,41 @@ class Symmetry:
     def turns(self, layout: Layout, candidate: Candidate) -> Sequence[int]:
         if candidate is self.turned:
             return range(self.quarters)
-        key = lookup.key_for(layout.positions, candidate.names)
-        fixed = [p.turn // 90 for p in (layout.positions[key] if key else ()) if p.turn is not None]
+        fixed = [p.turn // 90 for p in positions_of(layout, candidate.names) if p.turn is not None]
         return sorted({*range(candidate.period), *fixed})
 
-    def orders(self, first: Body, second: Body) -> bool:
-        return (first.candidate, second.candidate) == self.ordered
+    def orders(self, pair: Pair) -> bool:
+        return (pair.first.candidate, pair.second.candidate) == self.ordered
 
-    def sides(self, first: Body, second: Body) -> Sequence[int]:
-        return range(self.quarters if self.orders(first, second) else 4)
+    def break_it(
+        self, problem: PlantProblem, layout: Layout, items: list[Copies], pairs: Iterable[Pair]
+    ) -> None:
+        """It is all in rows of one name, so that they can be taken out again."""
 
-    def break_mirrors(self, problem: PlantProblem, bodies: dict[Candidate, list[Body]]) -> None:
-        if self.ordered and self.mirrors:
-            first, second = (bodies[candidate][0] for candidate in self.ordered)
-            for a, b in zip(first.centre, second.centre, strict=True):
-                problem.require("layout_mirror", a <= b)
+        def require(body: Body, rule: str, condition: Condition) -> None:
+            with problem.at(**body.index, rule=rule):
+                problem.require("layout_symmetry", condition)
+
+        for copies in items:
+            kept = self.turns(layout, copies.candidate)
+            for body in copies.bodies if len(kept) < 4 else ():
+                require(body, "turn", total(body.turns[t] for t in SIDES if t not in kept) <= 0)
+            # An absent copy is a point, free to stand at the far edge.
+            for (a, *_), (b, *_) in pairwise(interchangeable(layout, copies)):
+                require(b, "order", a.centre[0] <= b.centre[0])
+        for pair in filter(self.orders, pairs):
+            sides = pair.separations[0, 0].sides
+            others = total(on for side, on in sides.items() if side >= self.quarters)
+            require(pair.second, "side", others <= 0)
+            for axis, name in enumerate("xy" if self.mirrors else ""):
+                require(pair.second, name, pair.first.centre[axis] <= pair.second.centre[axis])
+        problem.assume("layout-symmetry", [*POSITIONS, *SITE_SIDES], rows=["layout_symmetry"])
 
 
-def order_copies(problem: PlantProblem, layout: Layout, copies: list[Body]) -> None:
-    """Copies are alike and piped alike, so number them from left to right."""
-    if lookup.key_for(layout.positions, copies[0].names) is None:
-        for a, b in pairwise(copies):  # an absent copy is a point, free to stand at the far edge
-            problem.require("layout_copy_order", a.centre[0] <= b.centre[0])
-
-
-def settle_absent(problem: PlantProblem, pair: Pair) -> None:
-    """An absent unit is on no side of anything, so leave the solver nothing to branch on."""
-    optional = [body for body in (pair.first, pair.second) if not body.present.is_always(1)]
-    for separation, body in product(pair.separations.values(), optional):
-        for bit in separation.bits:
-            problem.require("layout_bit_unused", bit <= body.present)
+def interchangeable(layout: Layout, copies: Copies) -> list[list[Body]]:
+    """The copies, each a series of units, if they are alike and piped alike and so can be numbered
+    from left to right."""
+    group = copies.candidate.group
+    if group.per_row > 1 or positions_of(layout, copies.candidate.names):
+        return []
+    return [copies.bodies[n : n + group.in_series] for n in range(0, group.units, group.in_series)]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from batchfw.sdk import Plant
-from batchfw_layout.candidates import Candidate
+from batchfw_layout.candidates import Candidate, Link
 from batchfw_layout.geometry import Shape, extent
 from batchfw_layout.spec import Distance, Layout, Position
 
@@ -15,8 +16,14 @@ class Wording:
 
     def __init__(self, plant: Plant) -> None:
         self.layout, self.unit = plant.section(Layout), plant.units.length
-        site = self.layout.site
-        self.on_site = f" on the {self.by(site.width, site.depth)} site" if site else ""
+        self.site = [span.most for span in self.layout.spans or ()]
+        """The largest on offer."""
+        self.on_site = ""
+        if self.site and min(self.site) < math.inf:
+            wall, floors = self.layout.wall_clearance, self.layout.most_floors
+            self.on_site = f" on the {self.by(*self.site)} site"
+            self.on_site += f" with {floors} floors" if floors > 1 else ""
+            self.on_site += f", {self.length(wall)} from its walls" if wall else ""
 
     def length(self, value: float) -> str:
         return f"{value:,.6g} {self.unit}"
@@ -53,18 +60,27 @@ class Wording:
             if v is not None
         ]
         fixed += [f"a turn of {position.turn} degrees"] if position.turn is not None else []
+        fixed += [f"floor {position.floor}"] if position.floor is not None else []
         return f"{name} is fixed at {', '.join(fixed)}{self.on_site}"
 
+    def row(self, candidate: Candidate) -> str:
+        name, most = candidate.item.name, candidate.group.per_row
+        return f"the units of {name} must stand in rows of up to {most}{self.on_site}"
+
+    def gravity(self, link: Link) -> str:
+        floors = self.layout.most_floors
+        return f"'{link.connection.name}' must run down by gravity, within {floors} floors"
+
     def too_large(self, candidate: Candidate, size: float, shape: Shape) -> str:
-        site, item = self.layout.site, candidate.item
-        assert site is not None
+        room, item = self.layout.room, candidate.item
         width, depth = extent(shape.bounds, 0), extent(shape.bounds, 1)
-        if min(width, depth) <= min(site.width, site.depth):
-            limit = self.by(site.width, site.depth)
-        elif site.depth <= site.width:
-            limit = f"{self.length(site.depth)} deep"
+        if min(width, depth) <= min(room):
+            limit = self.by(*room)
+        elif room[1] <= room[0]:
+            limit = f"{self.length(room[1])} deep"
         else:
-            limit = f"{self.length(site.width)} wide"
+            limit = f"{self.length(room[0])} wide"
+        limit += " within its wall clearance" if self.layout.wall_clearance else ""
         which = ""
         if (
             candidate.footprint.at_size or candidate.footprint.by_size
@@ -75,27 +91,30 @@ class Wording:
 
     def proofs(self, candidates: list[Candidate]) -> Iterator[str]:
         """What arithmetic alone shows about the units that every design has."""
-        site, gap = self.layout.site, self.layout.clearance
+        (width, depth), gap, floors = (
+            self.layout.room,
+            self.layout.clearance,
+            self.layout.most_floors,
+        )
         needed = [c for c in candidates if c.item.installed.is_always(1)]
-        if site is None:
-            return
         if misfits := [c for c in needed if not c.shapes]:
             yield from (self.too_large(c, *next(iter(c.too_large.items()))) for c in misfits)
             return
         for margin in dict.fromkeys((0.0, gap)):
             area = sum(
                 c.least_copies
+                * c.footprint.floors
                 * min(s.moved(scale=c.least_scale).area(margin) for s in c.shapes.values())
                 for c in needed
             )
-            room = (site.width + margin) * (site.depth + margin)
+            room = (width + margin) * (depth + margin) * floors
             if area > room * (1 + 1e-9):
                 # Half the clearance round each unit may hang over the edge of the site.
-                area -= room - site.width * site.depth
+                area -= room - width * depth * floors
                 with_gaps = f" with {self.length(gap)} between them" if margin else ""
-                has = f"{site.width * site.depth:,.6g} {self.unit}2"
+                has = f"{width * depth * floors:,.6g} {self.unit}2"
                 yield (
                     f"the units need at least {area:,.6g} {self.unit}2{with_gaps}, "
-                    f"and the {self.by(site.width, site.depth)} site has {has}"
+                    f"and{self.on_site.removeprefix(' on')} has {has}"
                 )
                 return

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from random import Random
 
 from batchfw_layout.geometry import extent
@@ -23,16 +24,19 @@ _HOTTEST, _COLDEST = 0.3, 0.01
 """Temperatures, as shares of the cost of moving a typical piece by its own length."""
 _FIRST_ROUND, _LONGEST_ROUND = 0.5, 40
 """Steps for each piece."""
-_SWAPS_A_STEP = 30
+_STEPS_PER_PIECE = 2.2
+"""Each piece multiplies the steps worth taking by this, so with a few the search soon ends."""
+_SWAPS_A_STEP = 300
 
 
 def search(task: Task) -> Iterator[list[Spot] | None]:
     """After each step, a layout that is better than all before it, or else None."""
     annealer = _Annealer(task)
-    yield from annealer.first_layout()
     count = len(task.pieces)
+    enough = math.ceil(_STEPS_PER_PIECE ** min(count, 30))
+    yield from islice(annealer.first_layout(), 2 * enough)
     steps, done = _FIRST_ROUND * count, 0.0
-    while done < 2.5**count:  # a few pieces have few layouts
+    while annealer.best and done < enough:
         yield from annealer.exchange(math.ceil(steps))
         yield from annealer.cool(math.ceil(steps))
         steps, done = min(1.5 * steps, _LONGEST_ROUND * count), done + steps
@@ -92,7 +96,7 @@ class _Annealer:
         self.cost = state.restore(self.best)
         # As much effort as the share of all pairs that can trade places.
         share = 2 * exchanger.choices / state.count**2
-        for spots in exchanger.search(int(steps * _SWAPS_A_STEP * 10 * share**2)):
+        for spots in exchanger.search(int(steps * _SWAPS_A_STEP * share**2)):
             if spots:
                 for n, spot in enumerate(spots):
                     state.put(n, spot)
