@@ -33,8 +33,8 @@ def search(task: Task) -> Iterator[list[Spot] | None]:
     """After each step, a layout that is better than all before it, or else None."""
     annealer = _Annealer(task)
     count = len(task.pieces)
-    enough = math.ceil(_STEPS_PER_PIECE ** min(count, 30))
-    yield from islice(annealer.first_layout(), 2 * enough)
+    enough = math.ceil(_STEPS_PER_PIECE ** (min(count, 30) - 2))
+    yield from islice(annealer.first_layout(), 5 * enough)
     steps, done = _FIRST_ROUND * count, 0.0
     while annealer.best and done < enough:
         yield from annealer.exchange(math.ceil(steps))
