@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+
+
+def spelt_out(text: str) -> str:
+    """Without the characters that a terminal would obey."""
+    obeyed = "[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
+    return re.sub(obeyed, lambda found: ascii(found[0])[1:-1], text)
 
 
 @dataclass(frozen=True)
@@ -19,7 +26,8 @@ class Mistake:
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file
-        return ": ".join(part for part in (place, self.key, self.message) if part)
+        key = self.key.replace("\n", "\\n")
+        return spelt_out(": ".join(part for part in (place, key, self.message) if part))
 
 
 class BatchfwError(Exception):

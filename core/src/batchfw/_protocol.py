@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from batchfw._audit import Audit
-from batchfw._errors import suggest
+from batchfw._errors import Mistake, spelt_out, suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
 from batchfw._model.expr import Array, Condition, Expr
@@ -68,6 +68,7 @@ class Plant:
     _reading: Reading = field(repr=False)
     _hooks: HookCaller = field(repr=False)
     _ignored_names: set[str] = field(repr=False)
+    warnings: list[Mistake] = field(init=False, repr=False, default_factory=list)
     kind: PlantKind = field(init=False, repr=False)
     structure: Superstructure = field(init=False, repr=False)
     stash: Stash = field(init=False, repr=False, default_factory=Stash)
@@ -106,8 +107,13 @@ class Plant:
 
     def notice(self, message: str) -> None:
         """Tell the user something, in one line, that does not stop the run."""
-        if message not in self.notices:
-            self.notices.append(message)
+        if (line := spelt_out(message).replace("\n", "\\n")) not in self.notices:
+            self.notices.append(line)
+
+    def warn(self, path: Sequence[str | int], message: str) -> None:
+        """Tell the user of a value that is legal, and surely not what they meant."""
+        if (warning := self._document.locate(path, message)) not in self.warnings:
+            self.warnings.append(warning)
 
     def is_switched_off(self, name: str) -> bool:
         """Whether an ignored section mentions this name, so that a reference to it is no typo."""

@@ -13,23 +13,29 @@ from batchfw._plant.sizes import MAX_SIZES
 from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec, Units
 from batchfw._plant.structure import WHOLE_HORIZON
 from batchfw._plugins.registry import Hooks, Registry, canonical
+from batchfw._reading.limits import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY
 from batchfw._reading.overrides import parse_assignments, parse_value
-from batchfw._reading.scalars import as_name
+from batchfw._reading.scalars import as_name, read_number, read_scalar
 from batchfw._reading.scope import Reading, enclosing, notify, within
-from batchfw._reading.text import UnknownCodePage, code_page_spelling, decode, read_bytes
+from batchfw._reading.text import UnknownCodePage, decode, read_bytes
 from batchfw._reading.validation import findings
 from batchfw._solving.solve import SOLVERS, check_settings, minlp_of
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
 __all__ = [
+    "CHARACTERS_PER_VALUE",
     "DEFAULT",
     "DEFAULT_GAP",
     "DEFAULT_TIME_LIMIT",
+    "MAX_DEPTH",
     "MAX_SIZES",
+    "MAX_VALUES",
     "MOST_SUGGESTIONS",
     "PAGE_WIDTH",
     "SMALLEST_GAP",
     "SOLVERS",
+    "TOO_DEEP",
+    "TOO_MANY",
     "WHOLE_HORIZON",
     "Case",
     "Definition",
@@ -52,7 +58,6 @@ __all__ = [
     "as_number",
     "canonical",
     "check_settings",
-    "code_page_spelling",
     "decode",
     "enclosing",
     "findings",
@@ -62,6 +67,8 @@ __all__ = [
     "parse_assignments",
     "parse_value",
     "read_bytes",
+    "read_number",
+    "read_scalar",
     "relative_gap",
     "validate_with",
     "within",

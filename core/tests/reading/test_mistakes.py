@@ -67,6 +67,7 @@ def test_a_repeated_key_does_not_hide_the_checks_across_keys(tmp_path):
         ("Works", "*works", 1, "no anchor &works"),
         ("Works", "&loop [*loop]", 1, "never ends"),
         ("cost: 500", "<<: 500", 14, "`<<: *name`"),
+        ("cost: 500", "<<: {cost: 1}\n    <<: {cost: 2}", 15, "`<<: [*a, *b]`"),
         ("cost: 500", "[a, b]: 500", 14, "a key must be a name"),
         ("time: 2", "time: [2, 3]", 16, "go by name"),
         ("time: 2\n", "time: 2\n---\nname: Other", 18, "second document"),
@@ -122,6 +123,12 @@ def test_an_override_that_would_change_nothing_is_refused(tmp_path, path):
     (found,) = mistakes(tmp_path, PLANT, overrides={path: 2500})
     assert found.key == path.removesuffix(".size")
     assert "a path starts at the top of the file" in found.message
+
+
+def test_escape_codes_are_spelt_out(tmp_path):
+    (found,) = mistakes(tmp_path, PLANT + r'"\e[2Jkey": 1')
+    (notice,) = load(tmp_path, PLANT + r'"\e[2Jkey": {a: 1}').notices
+    assert r"\x1b[2Jkey" in str(found) and r"\x1b[2Jkey" in notice
 
 
 def test_null_does_not_remove_a_list_item(tmp_path):

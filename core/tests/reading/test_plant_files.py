@@ -137,3 +137,16 @@ def test_data_from_a_program():
     assert "duty" not in stage
     with pytest.raises(batchfw.InputError, match=r"products\.1: this key appears twice"):
         batchfw.load(data | {"products": data["products"] | {"1": {"demand": 2}}})
+
+
+@pytest.mark.parametrize("text", ["Quotes\n#4471 and #4480", "Quotes\n#4471 &co.\n\n  of *März"])
+def test_a_block_of_text_is_kept_whole(tmp_path, text):
+    block = "".join(f"  {line}\n" for line in text.split("\n"))
+    assert load(tmp_path, f"source: |\n{block}\t\n{PLANT}").spec.source == text
+
+
+@pytest.mark.parametrize("name", ["réacteur", "v.1", "a:b", "釜", "50%"])
+def test_an_anchor_may_have_any_name(tmp_path, name):
+    text = f"x-a: &{name} 1000\nsource: 'R &{name}'\n" + PLANT.replace("[1000,", f"[*{name},")
+    plant = load(tmp_path, text)
+    assert (plant.spec.source, plant.spec.stages[1].size.least) == (f"R &{name}", 1000)

@@ -78,7 +78,7 @@ def _read_plant(
         plugins=[plugin.name for plugin in active],
         folder=folder,
         overrides={},
-        notices=[f"section '{key}' is ignored: {why}" for key, why in ignored.items()],
+        notices=[],
         _sections=sections,
         _document=document,
         _reading=reading,
@@ -88,6 +88,8 @@ def _read_plant(
     plant._speedups |= registry.speedups
     if all(p.section and p.section.speedups is not None for p in active):
         plant._notice_unknown_speedups()  # otherwise only the solve shows which are asked about
+    for key, why in ignored.items():
+        plant.notice(f"section '{key}' is ignored: {why}")
     # Every section could be read, so what the later checks find joins the mistakes so far.
     earlier, document.mistakes = document.mistakes, []
     try:

@@ -70,7 +70,7 @@ class Factor:
     def __get_pydantic_core_schema__(cls, _: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         written = handler.generate_schema(float | dict[str, float | dict[str, float]])
         return core_schema.with_info_plain_validator_function(
-            _read_factor, json_schema_input_schema=written
+            _read_factor, json_schema_input_schema=written, metadata={"or_table": True}
         )
 
 

@@ -80,6 +80,8 @@ class Superstructure:
     stores: list[Store] = field(default_factory=list)
     planned: bool = False
     """Production is a decision, and the objective is profit."""
+    most_sold: dict[str, float] = field(default_factory=dict)
+    """What a plan can sell of each product in all. It only serves to warn of an idle plant."""
     vessel_margin: float = 0.0
     """Vessels on a line are at least this much larger than their batch."""
     _offered: set[str] = field(default_factory=set, repr=False)

@@ -7,3 +7,8 @@ MAX_VALUES = 200_000
 CHARACTERS_PER_VALUE = 20
 """A long text counts as several values, or aliases could multiply it."""
 MAX_MISTAKES = 200
+TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, the limit; check its brackets"
+TOO_MANY = (
+    f"holds more than {MAX_VALUES:,} keys and values once aliases are expanded, the limit; "
+    "use `default` values, or move long tables to CSV files"
+)

@@ -5,12 +5,10 @@ from __future__ import annotations
 import codecs
 import hashlib
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from batchfw._errors import InputError, Mistake
 from batchfw._reading.limits import MAX_FILE_BYTES
-from batchfw._reading.scalars import as_name
 from batchfw._reading.scope import Reading, enclosing
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
@@ -20,10 +18,6 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("cp932", "cp936", "cp949", "cp950", "cp850", "mac-roman"),
-)
 
 
 class UnknownCodePage(InputError):
@@ -85,17 +79,4 @@ def _marked(raw: bytes) -> str | None:
     even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
     if max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(raw[:400]) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"  # the zero halves of ASCII letters
-    return None
-
-
-def code_page_spelling(raw: bytes, names: Iterable[str]) -> str | None:
-    """A code page in which the file holds all these names. Any will do for ASCII ones."""
-    wanted = [name.casefold() for name in names if not name.isascii()]
-    for page in (*_CODE_PAGES, "latin-1"):
-        try:
-            text = as_name(raw.decode(page)).casefold()
-        except UnicodeDecodeError:
-            continue
-        if all(name in text for name in wanted):
-            return page
     return None

@@ -1,4 +1,4 @@
-"""`batchfw init`, `check` and `verify`."""
+"""`batchfw check` and `verify`."""
 
 from __future__ import annotations
 
@@ -10,26 +10,8 @@ import click
 import batchfw
 from batchfw import VerificationError, build, load, read_result
 from batchfw.host import Registry
-from batchfw.sdk import InputError, Mistake
 from batchfw_builtin.commands import options
 from batchfw_builtin.report.formatting import verdict
-
-
-@click.command()
-@click.argument("file", default=options.DEFAULT_FILE, type=click.Path(path_type=Path))
-@click.option("--example", default="demo", show_default=True, metavar="NAME")
-def init(file: Path, example: str) -> None:
-    """Write an example to plant.yaml, to start from."""
-    content = Registry().example(example).path.read_bytes()
-    try:
-        with file.open("xb") as target:
-            target.write(content)
-    except FileExistsError:
-        remedy = "exists already; move it, or name another file: batchfw init other.yaml"
-        raise InputError(Mistake(remedy, str(file))) from None
-    except OSError as error:
-        raise InputError(Mistake(f"cannot be written ({error.strerror})", str(file))) from None
-    click.echo(f"Wrote {file}. Edit it, then: batchfw run {file}")
 
 
 @click.command()

@@ -14,6 +14,7 @@ import click
 from batchfw import load
 from batchfw.host import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Registry, parse_assignments
 from batchfw.sdk import InputError, Plant
+from batchfw_builtin.commands.doubts import warn_of_doubts
 
 F = TypeVar("F", bound=Callable[..., Any])
 DEFAULT_FILE = Path("plant.yaml")
@@ -100,6 +101,9 @@ def open_plant(
 def say_notices(plant: Plant) -> None:
     for notice in plant.notices:
         say(f"notice: {notice}")
+    warn_of_doubts(plant)
+    for warning in plant.warnings:
+        say(f"warning: {warning}")
 
 
 @contextmanager

@@ -12,12 +12,12 @@ if TYPE_CHECKING:
 
 @hookimpl
 def batchfw_commands() -> list[click.Command]:
-    from batchfw_builtin.commands import export, files, listings, report, run, schema
+    from batchfw_builtin.commands import export, files, init, listings, report, run, schema
 
     return [
         run.run,
         files.check,
-        files.init,
+        init.init,
         files.verify,
         schema.schema,
         export.export,

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from batchfw.host import parse_value
 from batchfw.sdk import InputError, Mistake, read_table
+from batchfw_builtin.units.conversion import is_unit
+from batchfw_builtin.units.quantities import split
+from batchfw_builtin.units.spelling import SCALES
 
 MOST_SCENARIOS = 10_000
 Values = dict[str, Any]
@@ -49,22 +53,38 @@ def _rows(table: Path) -> tuple[list[str], list[Values]]:
     if not sheet.rows or not sheet.columns or not all(sheet.columns):
         remedy = "needs a dotted path at the head of every column, then one row for each scenario"
         raise InputError(Mistake(remedy, sheet.file))
+    headings = {heading: _path_and_unit(heading) for heading in sheet.columns}
     rows: list[Values] = []
     mistakes = []
     for row, texts, line in zip(sheet.rows, sheet.texts, sheet.lines, strict=True):
         rows.append({})
-        for path, cell in row.items():
+        for heading, cell in row.items():
+            path, unit = headings[heading]
             try:
                 if cell is not None:
-                    rows[-1][path] = texts[path].strip() if path == "name" else _value(path, cell)
+                    text = texts[heading].strip()
+                    rows[-1][path] = text if path == "name" else _value(path, cell, text, unit)
             except InputError as error:
                 mistakes += [Mistake(m.message, sheet.file, line, path) for m in error.mistakes]
     if mistakes:
         raise InputError(*mistakes)
-    return sheet.columns, rows
+    return [path for path, _ in headings.values()], rows
 
 
-def _value(path: str, cell: str | float) -> Any:
+def _path_and_unit(heading: str) -> tuple[str, str]:
+    """A heading may end in a unit: `horizon (d)`."""
+    match = re.fullmatch(r"(.+?) *[(\[]([^.]+)[)\]]", heading)
+    return (match[1], match[2]) if match and is_unit(match[2]) else (heading, "")
+
+
+def _value(path: str, cell: str | float, text: str, unit: str) -> Any:
+    own = typed.unit if (typed := split(text)) else ""
     if isinstance(cell, str):
+        if unit and (not own or own in SCALES):
+            raise InputError(f"takes one number in {unit}; or put the units in the cells")
         return parse_value(cell, path)
+    if text.endswith("%"):  # to `min_demand`, 80% is not 0.8
+        return f"{cell * 100:.15g}%"
+    if unit := own if own[:1].isalpha() else unit:  # a cell's format may show one
+        return f"{cell:.15g} {unit}"
     return int(cell) if float(cell).is_integer() else cell

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from batchfw.host import as_number, notify, within
 from batchfw.sdk import Measure, Sheet
-from batchfw_builtin.units.conversion import is_known
+from batchfw_builtin.units.conversion import is_unit
 from batchfw_builtin.units.quantities import convert, split
 from batchfw_builtin.units.spelling import Unit, parse_unit
 
@@ -96,7 +96,7 @@ class Cell(NamedTuple):
         sheet, unfit = self.sheet, []
         corner = [] if sheet.columns[0] == self.column else sheet.columns[:1]
         for caption in (*corner, *sheet.captions.get(self.column, ())):
-            for unit in filter(_is_unit, _units_in(caption, self.names)):
+            for unit in filter(is_unit, _units_in(caption, self.names)):
                 try:
                     convert(1.0, unit, unit)
                     return unit
@@ -114,7 +114,7 @@ def read_cell(sheet: Sheet, row: int, column: str, dimension: str) -> float:
 
 def own_words(column: str | None) -> list[str]:
     """A heading that the user chose is all name, unless it holds a known unit."""
-    return [] if column is None or any(map(_is_unit, _units_in(column, ()))) else [column]
+    return [] if column is None or any(map(is_unit, _units_in(column, ()))) else [column]
 
 
 def has_row_of_units(sheet: Sheet) -> bool:
@@ -122,7 +122,7 @@ def has_row_of_units(sheet: Sheet) -> bool:
     named = Sheet.fold(first[sheet.columns[0]]).strip("[]():") not in ("", "unit", "units")
     if any(Cell(sheet, 0, column).holds_a_number for column in sheet.columns):
         return False
-    return not named or all(_is_unit(text.strip("[]()")) for text in first.values() if text)
+    return not named or all(is_unit(text.strip("[]()")) for text in first.values() if text)
 
 
 def _units_in(heading: str, names: Sequence[str]) -> Iterator[str]:
@@ -133,11 +133,6 @@ def _units_in(heading: str, names: Sequence[str]) -> Iterator[str]:
     for unit in _BRACKETED.findall(heading) or _TRAILING.findall(heading):
         if not _NO_UNIT.fullmatch(unit := unit.strip()):
             yield unit
-
-
-def _is_unit(text: str) -> bool:
-    unit = parse_unit(text)
-    return unit is not None and all(map(is_known, unit.powers)) and text not in ("K", "M")
 
 
 def _number_and_unit(value: str | float, text: str) -> tuple[float, str]:

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from batchfw.sdk import InputError, Mistake
 from batchfw_builtin.tables.limits import MAX_CELLS
@@ -16,6 +16,24 @@ from batchfw_builtin.units.numerals import readings
 TOO_MANY_CELLS = f"has more than {MAX_CELLS:,} cells, the limit; keep only the table in it"
 _DELIMITERS = "\t;|,"
 _ROWS_SAMPLED = 50
+
+
+class Formatted(float):
+    """A number that a spreadsheet shows with a unit or a percent sign."""
+
+    text: str
+
+    def __new__(cls, number: float, text: str) -> Self:
+        formatted = super().__new__(cls, number)
+        formatted.text = text
+        return formatted
+
+
+class Merge(NamedTuple):
+    """Merged cells, by line numbers and by positions in a line."""
+
+    rows: range
+    columns: range
 
 
 class Line(NamedTuple):
@@ -38,6 +56,24 @@ def line_of(number: int, cells: Sequence[str | float]) -> Line | None:
     while kept and kept[-1] == "":
         kept.pop()
     return Line(number, kept) if kept else None
+
+
+def unmerged(lines: Sequence[Line], header: int, merges: Sequence[Merge]) -> list[Line]:
+    """Each merged cell's value in all its places, but for those that are merged only to be wide."""
+    cells = {line.number: dict(enumerate(line.cells)) for line in lines}
+    alone = {line.number for line in lines if line.filled == 1}
+    top = lines[header].number
+    for rows, columns in sorted(merges, key=lambda merge: merge.rows[0]):  # the header's go first
+        value = cells.get(rows[0], {}).get(columns[0], "")
+        if value == "" or (rows[0] in alone and len(columns) > 1 and rows[0] > top):  # a footnote
+            continue
+        for row in (row for row in rows if row in cells):
+            for n in columns:
+                if n == columns[0] or row < top or (row > top and cells[top].get(n, "") != ""):
+                    cells[row][n] = value
+    return [
+        Line(number, [own.get(n, "") for n in range(max(own) + 1)]) for number, own in cells.items()
+    ]
 
 
 def find_header(lines: Sequence[Line]) -> int:

@@ -10,18 +10,28 @@ from batchfw.host import (
     Reading,
     UnknownCodePage,
     as_name,
-    code_page_spelling,
     decode,
     enclosing,
     read_bytes,
 )
 from batchfw.sdk import InputError, Mistake, Sheet, TableFile
-from batchfw_builtin.tables.grid import TOO_MANY_CELLS, Line, find_header, read_csv
+from batchfw_builtin.tables.grid import (
+    TOO_MANY_CELLS,
+    Formatted,
+    Line,
+    find_header,
+    read_csv,
+    unmerged,
+)
 from batchfw_builtin.tables.limits import MAX_CELLS
 from batchfw_builtin.tables.workbook import is_workbook, read_workbook
 from batchfw_builtin.units.numerals import readings
 
 _MOST_MISTAKES = 10
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "cp936", "cp949", "cp950", "cp850", "mac-roman"),
+)
 
 
 def open_table(table: TableFile, names: Sequence[str] | None) -> Sheet:
@@ -53,14 +63,16 @@ def read_table(
     """Behind `batchfw.sdk.read_table`, which describes the arguments."""
     raw, file = read_bytes(path), str(path)
     if is_workbook(raw):
-        lines, delimiter = read_workbook(raw, file, sheet), ""
+        (lines, merges), delimiter = read_workbook(raw, file, sheet), ""
     else:
-        lines, delimiter = read_csv(_text(raw, file, encoding, names), file)
+        (lines, delimiter), merges = read_csv(_text(raw, file, encoding, names), file), []
     if not lines:
         raise InputError(Mistake("is empty; it needs a header, and rows under it", file))
-    header, *body = lines[find_header(lines) :]
+    start = find_header(lines)
+    lines = unmerged(lines, start, merges) if merges else lines
+    above, (header, *body) = lines[:start][::-1], lines[start:]
     body = [line for line in body if line.cells != header.cells]  # repeated on each printed page
-    columns = _columns(header, body, file)
+    columns = _columns(header, above, body, file)
     cells = {
         name: [line.cells[n] if n < len(line.cells) else "" for line in body]
         for name, n in columns.items()
@@ -73,7 +85,17 @@ def read_table(
         [{name: values[name][n] for name in columns} for n in range(len(body))],
         numbers,
         [{name: _typed(cells[name][n]) for name in columns} for n in range(len(body))],
+        {name: _captions(above, n) for name, n in columns.items()},
     )
+
+
+def _captions(above: list[Line], position: int) -> list[str]:
+    """On each line, the nearest text at or before this column; a lone title serves all."""
+    captions = []
+    for line in above:
+        cells = line.cells if line.filled == 1 else line.cells[: position + 1]
+        captions += [_typed(cell) for cell in cells if cell != ""][-1:]
+    return captions
 
 
 def _text(raw: bytes, file: str, encoding: str | None, names: Iterable[str] | None) -> str:
@@ -81,21 +103,40 @@ def _text(raw: bytes, file: str, encoding: str | None, names: Iterable[str] | No
     try:
         return decode(raw, file, encoding, remedy)
     except UnknownCodePage:
-        if names is None or (page := code_page_spelling(raw, names)) is None:
+        if names is None or (page := _code_page_spelling(raw, names)) is None:
             raise
         return decode(raw, file, page, remedy)
 
 
+def _code_page_spelling(raw: bytes, names: Iterable[str]) -> str | None:
+    """A code page in which the file holds all these names. Any will do for ASCII ones."""
+    wanted = [name.casefold() for name in names if not name.isascii()]
+    for page in (*_CODE_PAGES, "latin-1"):
+        try:
+            text = as_name(raw.decode(page)).casefold()
+        except UnicodeDecodeError:
+            continue
+        if all(name in text for name in wanted):
+            return page
+    return None
+
+
 def _typed(cell: str | float) -> str:
+    if isinstance(cell, Formatted):
+        return cell.text
     return as_name(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def _columns(header: Line, body: list[Line], file: str) -> dict[str, int]:
+def _columns(header: Line, above: list[Line], body: list[Line], file: str) -> dict[str, int]:
     """Each heading's position. The first column, which often names the rows, may lack one."""
     if header.numbers == len(header.cells):
         message = "has no header; add a first row that names the columns"
         raise InputError(Mistake(message, file, header.number))
     headings = {n: " ".join(_typed(c).split()) for n, c in enumerate(header.cells) if c != ""}
+    counts = Counter(headings.values())
+    if above and len(set(above[0].cells) - {""}) > 1:  # a header of two rows
+        for n in (n for n, heading in headings.items() if counts[heading] > 1):
+            headings[n] = " ".join([headings[n], *_captions(above[:1], n)])
     first = min(next(n for n, c in enumerate(x.cells) if c != "") for x in (header, *body))
     headings = {first: ""} | headings
     mistakes = [
@@ -142,7 +183,7 @@ def _values(
         known = decimal or (min(marks) if len(marks) == 1 else None)
         for line, cell in zip(lines, column, strict=True):
             mark = known or ("." if by_commas and not marks and "," not in str(cell) else None)
-            options = read[cell] if isinstance(cell, str) else {decimal or ".": cell}
+            options = read[cell] if isinstance(cell, str) else {decimal or ".": float(cell)}
             if mark in options:
                 values[name].append(options[mark])
             elif decimal or not options:

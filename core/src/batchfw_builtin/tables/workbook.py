@@ -12,8 +12,10 @@ from typing import Any
 
 from batchfw.host import as_name
 from batchfw.sdk import InputError, Mistake, suggest
-from batchfw_builtin.tables.grid import TOO_MANY_CELLS, Line, line_of
+from batchfw_builtin.tables.grid import TOO_MANY_CELLS, Formatted, Line, Merge, line_of
 from batchfw_builtin.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES
+from batchfw_builtin.units.conversion import is_unit
+from batchfw_builtin.units.spelling import SCALES
 
 _SAVE_AS = "save it as .xlsx or CSV, with no password"
 _MOST_BLANKS = 20 * MAX_CELLS
@@ -23,7 +25,7 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_workbook(raw: bytes, file: str, sheet: str | None) -> list[Line]:
+def read_workbook(raw: bytes, file: str, sheet: str | None) -> tuple[list[Line], list[Merge]]:
     try:
         has_formulas = _inspect(raw, file)
         with warnings.catch_warnings():
@@ -48,25 +50,51 @@ def _inspect(raw: bytes, file: str) -> bool:
     return re.search(rb"[<:]f[ >]", sheets) is not None
 
 
-def _read(raw: bytes, file: str, name: str | None, has_formulas: bool) -> list[Line]:
+def _read(
+    raw: bytes, file: str, name: str | None, has_formulas: bool
+) -> tuple[list[Line], list[Merge]]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheet = _choose(book.worksheets, name, file)
     if has_formulas:
-        blanks = {
-            (number, n)
-            for number, row in _rows(sheet, file)
-            for n, cell in enumerate(row)
-            if cell.value is None and cell.data_type == "n"
-        }
         formulas = load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
-        for number, row in _rows(formulas, file):
-            for n, cell in enumerate(row):
-                if cell.data_type == "f" and (number, n) in blanks:
-                    message = "holds a formula with no stored value; open the workbook and save it"
-                    raise InputError(Mistake(message, file, number, f"cell {cell.coordinate}"))
-    return list(_lines(sheet, file))
+        _check_calculated(sheet, formulas, _part(raw, "workbook.xml"), file)
+    return list(_lines(sheet, file)), _merges(_part(raw, sheet._worksheet_path), file)
+
+
+def _part(raw: bytes, name: str) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        return b"".join(archive.read(n) for n in archive.namelist() if n.endswith(name))
+
+
+def _check_calculated(values: Any, formulas: Any, settings: bytes, file: str) -> None:
+    """A program that cannot calculate stores nothing or 0, and asks Excel to do it on opening."""
+    put_off = re.search(rb"""fullCalcOnLoad=["'](1|true)""", settings)
+    stale = re.search(rb"""calcCompleted=["'](0|false)""", settings)
+    for (number, row), (_, written) in zip(_rows(values, file), _rows(formulas, file), strict=True):
+        for cell, formula in zip(row, written, strict=True):
+            blank = cell.value is None and cell.data_type == "n"
+            if formula.data_type == "f" and (
+                blank or stale or (put_off and cell.value in (0, "0"))
+            ):
+                message = (
+                    "holds a formula with no stored value, as it was never calculated; "
+                    "open the workbook, recalculate it and save it"
+                )
+                raise InputError(Mistake(message, file, number, f"cell {formula.coordinate}"))
+
+
+def _merges(xml: bytes, file: str) -> list[Merge]:
+    from openpyxl.utils import range_boundaries
+
+    merges = []
+    for reference in re.findall(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""", xml):
+        left, top, right, bottom = range_boundaries(reference.decode())
+        merges.append(Merge(range(top, bottom + 1), range(left - 1, right)))
+    if sum(len(merge.rows) * len(merge.columns) for merge in merges) > _MOST_BLANKS:
+        raise InputError(Mistake(TOO_MANY_CELLS, file))
+    return merges
 
 
 def _choose(sheets: list[Any], name: str | None, file: str) -> Any:
@@ -89,7 +117,7 @@ def _choose(sheets: list[Any], name: str | None, file: str) -> Any:
 
 def _lines(sheet: Any, file: str) -> Iterator[Line]:
     for number, row in _rows(sheet, file):
-        if line := line_of(number, [_value(cell.value) for cell in row]):
+        if line := line_of(number, [_value(cell) for cell in row]):
             yield line
 
 
@@ -103,11 +131,28 @@ def _rows(sheet: Any, file: str) -> Iterator[tuple[int, Any]]:
             yield number, row
 
 
-def _value(value: Any) -> str | float:
+def _value(cell: Any) -> str | float:
+    value = cell.value
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return float(value)
+        return _as_shown(float(value), cell.number_format or "")
+    if isinstance(value, datetime.time):  # a duration, such as 2:30
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds() / 60:.15g} min"
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value)
+
+
+def _as_shown(number: float, number_format: str) -> float:
+    """A cell's format may show it as a percentage, or with a unit: `0.0 "t"`."""
+    positive = number_format.partition(";")[0]
+    if "%" in re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", positive):
+        return Formatted(number, f"{number * 100:.15g}%")
+    if suffix := re.search(r'[0#]((?: |\\.|"[^"]*")+)$', positive):
+        unit = re.sub(r'["\\]', "", suffix[1]).strip()
+        if re.match(r"[^\W\d]", unit) and is_unit(unit) and unit not in SCALES:
+            return Formatted(number, f"{number:.15g} {unit}")
+    return number

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from batchfw_builtin.units.spelling import CURRENCIES, SHARED_SIGNS, Unit
+from batchfw_builtin.units.spelling import CURRENCIES, SHARED_SIGNS, Unit, parse_unit
 
 SEVERAL_SIZES = {
     "ton": "t, short_ton or long_ton",
@@ -21,6 +21,12 @@ def is_currency(word: str) -> bool:
 
 def is_known(word: str) -> bool:
     return is_currency(word) or word in SEVERAL_SIZES or word not in _in_base_units(word).powers
+
+
+def is_unit(text: str) -> bool:
+    """For text that may be anything else, where a lone capital is more likely a grade."""
+    unit = parse_unit(text)
+    return unit is not None and text not in ("K", "M") and all(map(is_known, unit.powers))
 
 
 def ratio(typed: Unit, wanted: Unit) -> float | None:

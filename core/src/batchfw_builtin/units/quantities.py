@@ -36,7 +36,7 @@ def split(text: str) -> Typed | None:
     if not match or (match["money"] and match["money"] not in CURRENCIES):
         return None
     if (divisor := int(match["divisor"] or 1)) == 0:
-        raise ValueError(f"{text} divides by zero")
+        return None
     numbers = {mark: n / divisor for mark, n in readings(match["sign"] + match["digits"]).items()}
     unit = match["unit"] or ""
     if match["money"]:  # `$1.2m` and `$5/kg` become `M $` and `$/kg`
@@ -120,6 +120,8 @@ def _mismatch(shown: str, typed: Unit, wanted: Wanted) -> str:
 
 def _respelt(text: str, typed: Typed | None) -> str:
     remedy = "a unit may follow it, as in 6.3 m3 or 1 h 45 min"
+    if re.search("/ *0+$", text):
+        return f"{text} divides by zero"
     if clock := re.fullmatch(r"([0-9]{1,6})[:h]([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?", text):
         hours, minutes, seconds = (int(part or 0) for part in clock.groups())
         remedy = f"for hours and minutes write {hours} h {minutes} min"

@@ -14,6 +14,8 @@ from batchfw_multiperiod.spec import DEFAULT, MAX_CELLS, Multiperiod, RawMateria
 SECTION = "multiperiod"
 SALES, PURCHASES, CAMPAIGNS = "sales", "raw materials", "campaigns"
 PRODUCT_HOLDING, MATERIAL_HOLDING = "holding products", "holding raw materials"
+LOSS_MAKING = 10
+"""Raw materials that cost this many times the product's price point to a wrong unit."""
 Series = tuple[float, ...]
 """One number for each period."""
 
@@ -88,6 +90,7 @@ class _PlanReader:
         plan = Plan(self.periods(), products, materials, section.charge_opening_stock)
         self.check_ranges(plan)
         self.notice_unused(plan)
+        self.warn_of_doubts(plan)
         return plan
 
     def periods(self) -> list[Period]:
@@ -163,6 +166,25 @@ class _PlanReader:
                     else ("raw_materials", item.name, "closing_stock"),
                     f"is {item.closing_stock:,.6g}, above the `max_stock` of "
                     f"{item.max_stock[-1]:,.6g}; lower it",
+                )
+
+    def warn_of_doubts(self, plan: Plan) -> None:
+        units, shortest = self.plant.units, min(period.hours for period in plan.periods)
+        for product in plan.products:
+            price, held = max(product.price), min(product.holding_cost) * shortest
+            uses = [(m.price, m.use[product.name]) for m in plan.materials if product.name in m.use]
+            bought = sum(min(prices) * min(use) for prices, use in uses)
+            if 0 < price < held:
+                self.plant.warn(
+                    (SECTION, "holding_cost"),
+                    f"keeping {product.name} for one period costs more than its price; "
+                    f"is this in {units.currency} for each {units.mass} and {units.time}?",
+                )
+            if 0 < LOSS_MAKING * price < bought:
+                self.plant.warn(
+                    (SECTION, "price"),
+                    f"{product.name} sells for {price:,.6g}, and its raw materials cost "
+                    f"{bought:,.6g}; are all prices for each {units.mass}?",
                 )
 
     def notice_unused(self, plan: Plan) -> None:

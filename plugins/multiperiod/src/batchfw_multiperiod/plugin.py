@@ -60,7 +60,9 @@ def batchfw_check(plant: Plant) -> None:
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
-    structure.plan_over(plan_of(plant).periods)
+    plan = plan_of(plant)
+    structure.plan_over(plan.periods)
+    structure.most_sold = {product.name: sum(product.max_demand) for product in plan.products}
 
 
 @hookimpl

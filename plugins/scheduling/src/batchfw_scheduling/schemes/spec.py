@@ -106,9 +106,12 @@ _Row = Annotated[
 ]
 PairTable = Annotated[
     dict[Name, _Row],
-    BeforeValidator(_for_all, json_schema_input_type=dict[str, dict[str, float] | float] | float),
+    BeforeValidator(
+        _for_all,
+        json_schema_input_type=dict[str, dict[str, float] | float] | float | TableFile | str,
+    ),
 ]
-"""One number, {from: number} or {from: {to: number}}."""
+"""One number, {from: number}, {from: {to: number}} or a table."""
 
 
 def between(table: dict[str, dict[str, float]], old: str, new: str) -> float:

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 import yaml
 
-from batchfw._errors import InputError, Mistake
-from batchfw._reading.limits import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES
+from batchfw.host import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY
+from batchfw.sdk import InputError, Mistake
 
-TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, the limit; check its brackets"
-TOO_MANY = (
-    f"holds more than {MAX_VALUES:,} keys and values once aliases are expanded, the limit; "
-    "use `default` values, or move long tables to CSV files"
-)
 # Only the events are taken from libyaml, so none of YAML 1.1's readings of a value apply.
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]+|\\.)*+"|[\[\]{}\n]|[^\s\[\]{},:]+')
+_ODD_ANCHOR = re.compile(
+    r"""(?<=[\s\[{,][&*])(?![-0-9A-Za-z_]+:?(?:[\s,\]}]|$))"""
+    r"""[^\s,\[\]{}'"\\\0-\x1f\x7f-\x9f]*[^\s,\[\]{}'"\\:\0-\x1f\x7f-\x9f]"""
+)
 _TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {_TAG + name for name in ("int", "float", "bool", "null", "map", "seq", "merge")}
 _JSON_WORDS = {"NaN": ".nan", "Infinity": ".inf", "-Infinity": "-.inf"}
@@ -118,12 +119,13 @@ def _read_json(text: str, tree: _Tree) -> None:
 def _read_yaml(text: str, tree: _Tree, json_fault: json.JSONDecodeError | str) -> None:
     anchors: dict[str, Node] = {}
     after_comma = None
+    text, restored = _with_plain_anchors(text)
     for event in _events(text, tree, json_fault):
         mark = event.start_mark
         line, expected, after_comma = mark.line + 1, after_comma, None
         if isinstance(event, yaml.ScalarEvent):
             plain = event.tag in _PLAIN_TAGS or not (event.style or event.tag)
-            node = tree.scalar(event.value, plain, line)
+            node = tree.scalar(restored(event.value), plain, line)
             if plain:
                 node.follows_comma = expected == (line, mark.column)
                 after_comma = (line, mark.column + len(event.value) + 1)
@@ -133,13 +135,24 @@ def _read_yaml(text: str, tree: _Tree, json_fault: json.JSONDecodeError | str) -
             if isinstance(event, yaml.CollectionEndEvent):
                 tree.end()
             elif isinstance(event, yaml.AliasEvent):
-                tree.add(_anchored(str(event.anchor), anchors, tree, line), line)
+                tree.add(_anchored(restored(str(event.anchor)), anchors, tree, line), line)
             continue
         if event.tag and event.tag not in (*_PLAIN_TAGS, _TAG + "str", "!"):
             tag = event.tag.replace(_TAG, "!!")
             raise tree.refuse(f"the tag {tag} has no meaning here; remove it, or use quotes", line)
         if event.anchor:
-            anchors[event.anchor] = node
+            anchors[restored(event.anchor)] = node
+
+
+def _with_plain_anchors(text: str) -> tuple[str, Callable[[str], str]]:
+    """libyaml takes only ASCII words for anchors, so others go in hex. The function undoes it."""
+    mark = f"hex{zlib.crc32(text.encode(errors='replace'))}_"
+    plain = _ODD_ANCHOR.sub(lambda m: f"{mark}{m[0].encode(errors='replace').hex()}_", text)
+    if plain == text:
+        return text, str
+    return plain, partial(
+        re.compile(mark + "([0-9a-f]+)_").sub, lambda m: bytes.fromhex(m[1]).decode()
+    )
 
 
 def _anchored(name: str, anchors: dict[str, Node], tree: _Tree, line: int) -> Node:
@@ -155,7 +168,7 @@ def _events(text: str, tree: _Tree, json_fault: json.JSONDecodeError | str) -> I
         line = text.count("\n", 0, control.start()) + 1
         raise tree.refuse(f"holds the control character U+{ord(control[0]):04X}; remove it", line)
     # No-break spaces come with text pasted from a page; a tab on an empty line is no indentation.
-    text = re.sub(r"(?m)^[ \t]++(?=#|$)", "", re.sub("[\xa0\u2028\u2029]", " ", text))
+    text = re.sub(r"(?m)^( *+)\t[ \t]*+(?=#|$)", r"\1", re.sub("[\xa0\u2028\u2029]", " ", text))
     if json_fault and (comment := re.search(r"(?m)(?:^|[,{\[])[ \t]*+/[/*]", text)):
         line = text.count("\n", 0, comment.start()) + 1
         raise tree.refuse("JSON has no comments; remove them, or write YAML", line)
