@@ -44,6 +44,11 @@ def validate(
         for detail in error.errors(include_url=False):
             if len(document.mistakes) > MAX_MISTAKES:
                 break
+            if (
+                detail["type"] == "too_short"
+                and len(detail["input"]) >= detail["ctx"]["min_length"]
+            ):
+                continue  # only its mistaken items are lacking
             document.complain((*at, *_place(data, detail)), _words(detail))
         return None
 

@@ -13,8 +13,8 @@ HIGH_CAPITAL_CHARGE = 5
 IDLE_SHARE = 0.01
 LOW_FILL = 0.05
 HIGH_EXPONENT = 2
-MISMATCH = 200
-"""Real vessels of one line or catalogue differ by less; m3 typed among litres differ by more."""
+MISMATCH = 50
+"""Vessels of a line, or neighbours in a catalogue, differ by less unless m3 are among litres."""
 PRICE_JUMP = 20
 SMALL_SHARE = 0.01
 """Of its `max`: what a range with no `min` is taken to start from."""

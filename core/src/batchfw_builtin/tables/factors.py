@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -15,6 +15,7 @@ from batchfw_builtin.tables import lookup
 from batchfw_builtin.tables.cells import Cell, HeadingError
 
 UNLIMITED = "unlimited"
+T = TypeVar("T")
 Place = tuple[str | int, ...]
 ByPeriod = dict[str, float]
 
@@ -51,7 +52,7 @@ class _Reader:
         """With no `products` to go by, only what the file mentions is checked."""
         table = self.table_in(raw, ())
         if table and not self.periods:
-            return self.guarded(table, (), lambda: self.table_of_products(table)) or {}
+            return self.guarded(table, (), lambda: self.table_of_products(table))
         by_name = isinstance(raw, dict) and not table and not self.found
         given: dict[str, Any] = raw if by_name else {} if self.found else {DEFAULT: raw}
         if by_name:
@@ -117,7 +118,9 @@ class _Reader:
             self.found += [((*place, *inner), message) for inner, message in findings(error)]
             return None
 
-    def guarded(self, table: TableFile, place: Place, read: Callable[[], Any]) -> Any:
+    def guarded(
+        self, table: TableFile, place: Place, read: Callable[[], dict[str, T]]
+    ) -> dict[str, T]:
         try:
             return read()
         except InputError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from batchfw.host import DEFAULT, as_name, enclosing
 from batchfw.sdk import Sheet, suggest
@@ -23,7 +24,7 @@ def is_total(label: str) -> bool:
 
 def owner_names() -> list[str]:
     """What a table may call the stage, item or tank that is being read."""
-    group, parent, *_ = *enclosing(dict), {}, {}
+    group, parent, *_ = *enclosing(dict), *[dict[str, Any]()] * 2
     own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
     if "items" in parent:
         own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own

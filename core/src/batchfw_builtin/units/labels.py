@@ -72,7 +72,7 @@ def read_each(value: Any, handler: Callable[[Any], Any]) -> Any:
     """Validate a mapping one entry at a time, so that each is read in its own unit."""
     if not isinstance(value, dict):
         return handler(value)
-    read, found = {}, list[Finding]()
+    read, found = dict[Any, Any](), list[Finding]()
     for name, entry in value.items():
         try:
             with within(_Entry(name)):
