@@ -195,7 +195,7 @@ class Problem(LivePart):
                 if name in self.design_choices
                 for variable in block.members.values()
             ],
-            translation.reasons,
+            {label: row.because for label, row in translation.rows.items() if row.because},
             set(self.row_blocks),
             self.plant.uses_speedup,
             self.coordinates,

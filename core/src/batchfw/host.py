@@ -4,6 +4,7 @@ from batchfw._drawing import PAGE_WIDTH
 from batchfw._model.equipment import least_log_size
 from batchfw._model.formula import Definition, Span
 from batchfw._model.line import Case, Term
+from batchfw._model.linear import Row
 from batchfw._model.minlp import Minlp, Optimum
 from batchfw._model.solution import Guess, Heuristic
 from batchfw._monitor import Part
@@ -49,6 +50,7 @@ __all__ = [
     "PlantSpec",
     "Reading",
     "Registry",
+    "Row",
     "Span",
     "Term",
     "Units",

@@ -3,7 +3,8 @@
 import pytest
 
 import batchfw
-from batchfw.sdk import Expr
+from batchfw.sdk import Expr, Period, hookimpl
+from batchfw_builtin.solver import conflict
 from core.tests.line.plants import solve, two_stages
 from core.tests.solve.plugins import Rows
 
@@ -70,3 +71,35 @@ def test_unlimited_profit_is_bad_input(solver):
     plugin = Rows(lambda p: p.ledger.add_revenue("sales", p.continuous("sold")))
     with pytest.raises(batchfw.InputError, match="the profit has no limit"):
         solve(two_stages(), solver, plugins={"rows": plugin})
+
+
+def seasons(problem):
+    """A plugin's plan over the periods: a crew that cannot grow fast enough for the third."""
+    crew = Expr(0)
+    for period, needed in zip(problem.periods, (1, 2, 9, 2, 20), strict=True):
+        with problem.at(period=period.name):
+            hired = problem.continuous("hired", period=period.name)
+            crew += hired
+            problem.require("hiring", hired <= 2, because=f"2 can be hired in {period.name}")
+            problem.require("crew", crew >= needed, because=f"{period.name} needs {needed}")
+
+
+class Months:
+    @hookimpl
+    def batchfw_widen(self, structure):
+        structure.plan_over([Period(name, 600) for name in ("Jan", "Feb", "Mar", "Apr", "May")])
+
+
+def test_the_first_period_that_fails_is_named(solver):
+    result = solve(two_stages(), solver, plugins={"months": Months(), "rows": Rows(seasons)})
+    assert result.explanation[0].startswith("the plan fails in period Mar:")
+    hiring = [f"- 2 can be hired in {month}" for month in ("Jan", "Feb", "Mar")]
+    assert result.explanation[1:] == [*hiring, "- Mar needs 9"]
+
+
+def test_a_list_that_there_was_no_time_to_narrow_says_so(solver, monkeypatch):
+    monkeypatch.setattr(conflict, "_SLOW_TRIALS", 0)
+    data = two_stages({"min_fill": 0.9}, {"size": [2800], "min_fill": 0.9})
+    text = reasons(data, solver)
+    assert "the horizon is" in text
+    assert "time ran out before this list was narrowed" in text

@@ -30,6 +30,9 @@ class Row:
     condition: Condition
     because: str | None
     index: Index
+    name: str
+    author: str
+    """The plugin or kind of plant that wrote it; empty for the kernel."""
 
 
 class LinearPart:
@@ -46,6 +49,7 @@ class LinearPart:
         self.uses: list[Condition] = []
         """Each row, cost, bound and argument of a relation, for the way it pushes its variables."""
         self._at: Index = {}
+        self._author = ""
         self._row_count = 0
         self._conjunctions: dict[Hashable, Expr] = {}
         self._sealed = False
@@ -151,7 +155,8 @@ class LinearPart:
         if off.is_always(0):
             self._grow(self._row_count, MAX_ROWS, "constraints")
             self._row_count += 1
-            self.row_blocks.setdefault(name, []).append(Row(condition, because, self._at))
+            row = Row(condition, because, self._at, name, self._author)
+            self.row_blocks.setdefault(name, []).append(row)
             self.uses.append(condition)
             return
         for side in {"<=": (expr,), ">=": (-expr,), "=": (expr, -expr)}[condition.sign]:

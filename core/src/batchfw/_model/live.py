@@ -21,7 +21,6 @@ class LivePart(NonlinearPart):
         super().__init__()
         self._translation: Translation | None = None
         self._semantics = ExitStack()
-        self._author = ""
         self._uses_by: dict[str, list[Condition]] = {}
         self._deferred: list[tuple[str, Callable[[], object]]] = []
         self._assumptions: list[Assumption] = []

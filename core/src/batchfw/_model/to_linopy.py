@@ -25,14 +25,14 @@ def strict_semantics() -> Iterator[None]:
 
 
 class Translation:
-    """`labels[v]` is linopy's label for our variable `v`; `reasons` go by constraint label."""
+    """`labels[v]` is linopy's label for our variable `v`; `rows` go by constraint label."""
 
     def __init__(self, problem: LinearPart) -> None:
         self._problem = problem
         self.model = Model()
         self.model.numbering = self
         self.labels: NDArray[np.int64] = np.empty(0, int)
-        self.reasons: dict[int, str] = {}
+        self.rows: dict[int, Row] = {}
         self._as_built: dict[str, int] = {}
         self._numbers: dict[int, int] = {}
         self._members: dict[str, NDArray[np.int64]] = {}
@@ -173,9 +173,7 @@ class Translation:
         block = self.model._allocate_constraint_labels(xr.Dataset(data, grid.coords), name, mask)
         self.model.constraints.add(linopy.Constraint(block, self.model, name, skip_broadcast=True))
         self._as_built[name] = _fingerprint(self.model.constraints[name])
-        for label, row in zip(block.labels.values[grid.cells].tolist(), rows, strict=True):
-            if row.because:
-                self.reasons[label] = row.because
+        self.rows.update(zip(block.labels.values[grid.cells].tolist(), rows, strict=True))
 
     def take_constraints(self) -> None:
         """Treat what a plugin gave to `add_constraints` like any other rows.

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import pluggy
 
 from batchfw._built_in import BUILT_IN, built_in
+from batchfw._model.linear import Row
 from batchfw._model.minlp import Minlp, Optimum
 from batchfw._monitor import Monitor
 from batchfw._plugins import hooks
@@ -19,8 +21,10 @@ def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
 
 
 @hooks.hookspec(firstresult=True)
-def batchfw_find_conflict(minlp: Minlp, monitor: Monitor) -> list[str] | None:
-    """The program is infeasible: say which of its `reasons` cannot hold together."""
+def batchfw_find_conflict(
+    minlp: Minlp, monitor: Monitor, rows: Mapping[int, Row], periods: Sequence[str]
+) -> list[str] | None:
+    """The program is infeasible: say which of its `reasons` conflict. `rows` go by label."""
 
 
 @cache

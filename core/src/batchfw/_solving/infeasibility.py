@@ -12,8 +12,9 @@ from batchfw._monitor import Monitor, Part
 from batchfw._plugins.built_ins import built_ins
 from batchfw._problem import Problem
 
-_SECONDS_A_TRIAL = 10.0
+_OVERRUN_GAP, _OVERRUN_SECONDS = 1e-3, 3.0
 _STRETCH = 50
+"""How many times as long as its hours a period may run."""
 
 
 def explain(problem: Problem, monitor: Monitor) -> list[str]:
@@ -22,9 +23,13 @@ def explain(problem: Problem, monitor: Monitor) -> list[str]:
     reasons += plant._hooks.gather("batchfw_explain", plant=plant, problem=problem)
     if reasons:
         return reasons
-    reasons = list(_overrun(problem, monitor))
-    reasons += built_ins().batchfw_find_conflict(minlp=problem.minlp(), monitor=monitor)
-    return reasons or [
+    conflict = built_ins().batchfw_find_conflict(
+        minlp=problem.minlp(),
+        monitor=monitor,
+        rows=problem.translation.rows,
+        periods=[period.name for period in problem.periods],
+    )
+    return [*_overrun(problem, monitor), *conflict] or [
         "no plant within the stated sizes, copies and times meets the demand; "
         "allow larger sizes or more copies, or more time"
     ]
@@ -62,7 +67,7 @@ def _overrun(problem: Problem, monitor: Monitor) -> Iterator[str]:
         return
     # Leaving the formulas out can only make the program easier to meet.
     minlp = replace(_Overrunning(problem).minlp(), definitions=[])
-    trial = Part(monitor, 1e-3, _SECONDS_A_TRIAL)
+    trial = Part(monitor, _OVERRUN_GAP, _OVERRUN_SECONDS)
     short = built_ins().batchfw_optimise(minlp=minlp, monitor=trial).bound
     available, unit = sum(period.hours for period in problem.periods), problem.plant.units.time
     if not 1e-6 * available < short < math.inf:

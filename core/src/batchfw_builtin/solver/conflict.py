@@ -1,50 +1,162 @@
-"""The demands that make a program infeasible, by a deletion filter."""
+"""The demands that make a program infeasible, by a deletion filter.
+
+Rows are left out for as long as the rest still proves infeasible: first whole plugins, then the
+periods after and before the conflict, and last single demands. The large steps make the rest quick.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from batchfw.host import Part
+from batchfw.host import Minlp, Part, Row
 from batchfw.sdk import Monitor
-from batchfw_builtin.solver.loop import Outcome, optimise
-from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.loop import optimise
+from batchfw_builtin.solver.program import read_program
 
-_SECONDS_A_TRIAL = 10.0
+_LEAST_SECONDS_A_TRIAL = 5.0
+"""Or as long as the proof itself took."""
+_SLOW_TRIALS = 5
+"""The whole filter has the time of so many trials that run to their limit."""
 _MOST_LISTED = 12
+_NO_PERIOD = -1
 
 
-def _trial(program: Program, monitor: Monitor, gap: float) -> Outcome:
-    """Formulas are left out, which can only make a program easier to meet."""
-    return optimise(replace(program, definitions=[]), Part(monitor, gap, _SECONDS_A_TRIAL))
-
-
-def find_conflict(program: Program, monitor: Monitor) -> Iterator[str]:
+def find_conflict(
+    minlp: Minlp, monitor: Monitor, rows: Mapping[int, Row], periods: Sequence[str]
+) -> Iterator[str]:
     """Demands that cannot hold together. Any one whose removal is not proved harmless stays."""
-    linear = replace(program.linear, cost=np.zeros(program.linear.width))
-    program = replace(program, preference=linear.cost)
+    search = _Filter(minlp, monitor, rows, periods)
+    search.drop_plugins()
+    search.drop_periods()
+    search.drop_demands()
+    lines = list(search.sentences())
+    places = [search.place(row) for row in search.kept & search.stated.keys()]
+    last = max(places, default=_NO_PERIOD)
+    start = "with the demand and the equipment on offer,"
+    if last != _NO_PERIOD and not search.undecided & search.after(last - 1):
+        start = f"the plan fails in period {periods[last]}: {start}"
+    if len(lines) == 1:
+        yield f"{start} this cannot be met: {lines[0]}"
+    elif lines:
+        yield f"{start} these cannot all be met:"
+        yield from (f"- {line}" for line in lines[:_MOST_LISTED])
+        if len(lines) > _MOST_LISTED:
+            yield f"- and {len(lines) - _MOST_LISTED} more"
+    if search.undecided & search.kept & search.stated.keys():
+        yield "time ran out before this list was narrowed fully, so some of it may not matter"
 
-    def conflicts(kept: Sequence[str]) -> bool:
-        dropped = [row for row, reason in program.reasons.items() if reason not in kept]
-        rows = linear.rows.select(~np.isin(np.arange(len(linear.rows)), dropped))
-        outcome = _trial(replace(program, linear=replace(linear, rows=rows)), monitor, 1.0)
+
+class _Filter:
+    """`kept` holds the numbers of rows that are known to conflict."""
+
+    def __init__(
+        self, minlp: Minlp, monitor: Monitor, rows: Mapping[int, Row], periods: Sequence[str]
+    ) -> None:
+        program = read_program(minlp)
+        linear = replace(program.linear, cost=np.zeros(program.linear.width))
+        # Leaving the formulas out can only make a program easier to meet.
+        self._program = replace(program, linear=linear, preference=linear.cost, definitions=[])
+        labels = minlp.model.matrices.clabels.tolist() if len(linear.rows) else []
+        self._rows = {n: rows[label] for n, label in enumerate(labels) if label in rows}
+        self._periods = list(periods) if len(periods) > 1 else []
+        self._places: dict[Hashable, int] = {name: n for n, name in enumerate(self._periods)}
+        self._seconds = max(_LEAST_SECONDS_A_TRIAL, monitor.elapsed)
+        self._clock = Part(monitor, 1.0, _SLOW_TRIALS * self._seconds)
+        self.stated = program.reasons
+        self.kept = set(range(len(linear.rows)))
+        self.undecided: set[int] = set()
+        """Rows whose last trial ended with neither a solution nor a proof."""
+
+    def place(self, row: int) -> int:
+        """The number of the row's period."""
+        period = self._rows[row].index.get("period") if row in self._rows else None
+        return self._places.get(period, _NO_PERIOD)
+
+    def after(self, place: int) -> set[int]:
+        return {row for row in self.kept if self.place(row) > place}
+
+    def drop_plugins(self) -> None:
+        for author, _ in Counter(row.author for row in self._rows.values()).most_common():
+            own = {n for n, row in self._rows.items() if row.author == author}
+            if author and own & self.stated.keys():
+                self._drop(own)
+
+    def drop_periods(self) -> None:
+        count = len(self._periods)
+        last = count - 1 - _most(lambda n: self._drop(self.after(count - 1 - n)), count - 1)
+        dated = self.after(_NO_PERIOD) & self.stated.keys()
+        _most(lambda n: self._drop({row for row in dated if self.place(row) < n}), last)
+
+    def drop_demands(self) -> None:
+        """A long list keeps or drops a demand for all its periods at once."""
+        self._drop_in_halves(self._series())
+        singles = [[reason] for series in self._series() if len(series) > 1 for reason in series]
+        if singles and len(self._reasons()) <= _MOST_LISTED:
+            self._drop_in_halves(singles)
+
+    def sentences(self) -> Iterator[str]:
+        reasons = self._reasons()
+        for series in self._series():
+            if len(reasons) <= _MOST_LISTED or len(series) <= 2:
+                yield from series
+            else:
+                first = self._periods[self.place(reasons[series[0]])]
+                yield f"{series[-1]}, and likewise from period {first} on"
+
+    def _drop(self, rows: set[int]) -> bool:
+        """Leave the rows out, if the rest still conflict."""
+        if not (rows := rows & self.kept):
+            return True
+        self.undecided |= rows
+        if self._clock.should_stop:
+            return False
+        linear = self._program.linear
+        rest = linear.rows.select(np.isin(np.arange(len(linear.rows)), list(self.kept - rows)))
+        trial = replace(self._program, linear=replace(linear, rows=rest))
+        outcome = optimise(trial, Part(self._clock, 1.0, self._seconds))
+        if outcome.bound == math.inf:
+            self.kept -= rows
+        elif outcome.best is not None:
+            self.undecided -= rows
         return outcome.bound == math.inf
 
-    kept = list(dict.fromkeys(program.reasons.values()))
-    block = len(kept)
-    while block and not monitor.should_stop:  # drop demands in halving blocks, then one by one
-        for trial in [kept[start : start + block] for start in range(0, len(kept), block)]:
-            rest = [reason for reason in kept if reason not in trial]
-            if not monitor.should_stop and conflicts(rest):
-                kept = rest
-        block //= 2
-    if len(kept) == 1:
-        yield f"with the demand and the equipment on offer, this cannot be met: {kept[0]}"
-    elif kept:
-        yield "with the demand and the equipment on offer, these cannot all be met:"
-        yield from (f"- {reason}" for reason in kept[:_MOST_LISTED])
-        if len(kept) > _MOST_LISTED:
-            yield f"- and {len(kept) - _MOST_LISTED} more"
+    def _drop_in_halves(self, groups: list[list[str]]) -> None:
+        pending = [groups]
+        while pending:
+            part = pending.pop()
+            reasons = {reason for group in part for reason in group}
+            rows = {row for row, reason in self.stated.items() if reason in reasons}
+            if not self._drop(rows) and len(part) > 1:
+                pending += [part[len(part) // 2 :], part[: len(part) // 2]]
+
+    def _reasons(self) -> dict[str, int]:
+        """The demands that are kept, each with its last row."""
+        return {self.stated[row]: row for row in sorted(self.kept & self.stated.keys())}
+
+    def _series(self) -> list[list[str]]:
+        """The same demands, with those together that differ only in their period."""
+        series: dict[Hashable, list[str]] = {}
+        reasons, seen = self._reasons(), Counter[Hashable]()
+        for reason, n in reasons.items():
+            key: Hashable = reason
+            if self.place(n) != _NO_PERIOD:
+                row = self._rows[n]
+                key = row.name, *(row.index | {"period": None}).items()
+                seen[key, self.place(n)] += 1
+                key = key, seen[key, self.place(n)]
+            series.setdefault(key, []).append(reason)
+        return [sorted(s, key=lambda reason: self.place(reasons[reason])) for s in series.values()]
+
+
+def _most(drops: Callable[[int], bool], limit: int) -> int:
+    """The most periods, up to the limit, that can be dropped; by bisection."""
+    least = 0
+    while least < limit:
+        middle = (least + limit + 1) // 2
+        least, limit = (middle, limit) if drops(middle) else (least, middle - 1)
+    return least

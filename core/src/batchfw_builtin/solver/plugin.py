@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from batchfw.host import Minlp, Optimum
+from collections.abc import Mapping, Sequence
+
+from batchfw.host import Minlp, Optimum, Row
 from batchfw.sdk import Monitor, hookimpl
 
 SPEEDUPS = ("first-guess", "tightening", "price-cuts", "design-tree")
@@ -19,8 +21,9 @@ def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
 
 
 @hookimpl
-def batchfw_find_conflict(minlp: Minlp, monitor: Monitor) -> list[str]:
+def batchfw_find_conflict(
+    minlp: Minlp, monitor: Monitor, rows: Mapping[int, Row], periods: Sequence[str]
+) -> list[str]:
     from batchfw_builtin.solver.conflict import find_conflict
-    from batchfw_builtin.solver.program import read_program
 
-    return list(find_conflict(read_program(minlp), monitor))
+    return list(find_conflict(minlp, monitor, rows, periods))
