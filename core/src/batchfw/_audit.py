@@ -33,6 +33,7 @@ class Audit:
         self._revenues: defaultdict[str, float] = defaultdict(float)
         self._reserved: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._investment = 0.0
+        self._goal: tuple[str, float] | None = None
         self._checked_items: set[str] = set()
 
     def require(self, holds: bool, failure: str) -> bool:
@@ -60,6 +61,10 @@ class Audit:
     def capital(self, account: str, amount: float) -> None:
         self.cost(account, amount * self._capital_charge)
         self._investment += amount
+
+    def goal(self, goal: str, amount: float) -> None:
+        """What the objective should be, after `ledger.minimise`."""
+        self._goal = goal, amount
 
     def reserved_time(self, use: str, period: str, hours: float) -> None:
         """Add to the least time that must have been reserved for this use."""

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from batchfw._model.to_linopy import Translation
 
 T = TypeVar("T", bound=Hashable)
+_MONEY_FIRST = 1e6
+"""Under another goal, the weight of the largest price beside the other tie-breaks."""
 
 
 class Problem(LivePart):
@@ -91,6 +93,8 @@ class Problem(LivePart):
             plant.kind.add_constraints(self)
         self.run_hook("batchfw_add_constraints")
         self.ledger._closed = True
+        if self.ledger._goal and (terms := self.money.terms):
+            self.prefer(self.money * (_MONEY_FIRST / max(map(abs, terms.values()))))
         if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
             # Nothing else holds a price that is "at least" its cost law down to that law.
             self.prefer(self.ledger.investment * (100 / max(map(abs, terms.values()))))
@@ -124,10 +128,17 @@ class Problem(LivePart):
 
     @property
     def maximises(self) -> bool:
-        return self.plant.structure.planned or bool(self.ledger.revenues)
+        return not self.ledger._goal and (
+            self.plant.structure.planned or bool(self.ledger.revenues)
+        )
 
     @property
     def net_cost(self) -> Expr:
+        """What is minimised."""
+        return self.ledger._goal[1] if self.ledger._goal else self.money
+
+    @property
+    def money(self) -> Expr:
         return total(self.ledger.costs.values()) - total(self.ledger.revenues.values())
 
     @cached_property

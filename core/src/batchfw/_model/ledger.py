@@ -25,7 +25,15 @@ class Ledger:
         self._costs: dict[str, list[Expr]] = {}
         self._revenues: dict[str, list[Expr]] = {}
         self._capital: list[Expr] = []
+        self._goal: tuple[str, Expr, str] | None = None
         self._closed = False
+
+    def minimise(self, goal: str, amount: Expr, unit: str) -> None:
+        """Make the objective something other than money, which then only breaks ties."""
+        if self._goal or self._closed:
+            raise ValueError("a plant has one goal, set before the ledger is closed")
+        self._goal = goal, amount, unit
+        self._note_use(Condition(amount, "<="))
 
     def add_cost(
         self, account: str, amount: Expr | float | Array, period: str | None = None

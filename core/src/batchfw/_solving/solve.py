@@ -113,6 +113,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
     """Fill the result, and return the costs that only the model can vouch for."""
     sign = monitor._sign = -1.0 if problem.maximises else 1.0
     result.sense = "max" if problem.maximises else "min"
+    result.goal, _, result.goal_unit = problem.ledger._goal or ("", None, "")
     try:
         optimum = optimise(problem, monitor)
     except ArithmeticError as error:

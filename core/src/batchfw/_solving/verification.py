@@ -46,7 +46,7 @@ def check(plant: Plant, result: Result, trusted_costs: Mapping[str, float]) -> N
         lambda: plant.kind.verify(result, audit),
         lambda: plant._hooks.call("batchfw_verify", plant=plant, result=result, audit=audit),
         lambda: _check_time(plant, result, audit),
-        lambda: _check_books(result, audit),
+        lambda: _check_books(plant, result, audit),
         lambda: _check_claims(result, audit),
         lambda: _check_origin(plant, result, audit),
     ]
@@ -74,7 +74,7 @@ def _check_time(plant: Plant, result: Result, audit: Audit) -> None:
         audit.at_most(used[p.name], p.hours, f"time used in period {p.name}")
 
 
-def _check_books(result: Result, audit: Audit) -> None:
+def _check_books(plant: Plant, result: Result, audit: Audit) -> None:
     for name, count in Counter(item.name for item in result.equipment).items():
         audit.require(count == 1, f"{name} is listed {count} times")
         audit.require(name in audit._checked_items, f"{name} is not equipment of this plant")
@@ -87,7 +87,10 @@ def _check_books(result: Result, audit: Audit) -> None:
             audit.equal(stated.get(account, 0.0), recomputed[account], what, scale=scale)
     audit.equal(result.investment or 0.0, audit._investment, "the investment")
     net = sum(result.costs.values()) - sum(result.revenues.values())
-    expected = net if result.sense == "min" else -net
+    goal, expected = audit._goal or ("", net if result.sense == "min" else -net)
+    if audit._goal or "search" not in plant.kind.features:
+        audit.require(result.goal == goal, f"its goal is not '{goal or 'money'}'")
+    audit.require(not goal or result.sense == "min", "its sense is not 'min'")
     audit.equal(result.objective or 0.0, expected, "the objective")
 
 

@@ -31,6 +31,7 @@ _LIMIT_INK = "#AA3333"
 _THINNEST_OUTLINED = 0.004
 _THINNEST_LABELLED = 0.008
 _LEGEND_ROWS = 12
+_HATCHES = ("////", "....", "xxxx", "----", "||||")
 
 Limit = float | tuple[Sequence[float], Sequence[float]]
 """One value throughout, or (times, values) where each value holds until the next time."""
@@ -87,7 +88,7 @@ def draw_gantt(
     for category, fill in fills.items():
         if not (own := by_category.get(category)):
             continue
-        hatch = ("////", "....", "xxxx")[idle.index(category) % 3] if category in idle else None
+        hatch = _HATCHES[idle.index(category) % len(_HATCHES)] if category in idle else None
         outlines = [0.5 * (b.end - b.start > _THINNEST_OUTLINED * (last - first)) for b in own]
         boxes = [_corners(bar, place[bar.row]) for bar in own]
         axes.add_collection(

@@ -41,7 +41,7 @@ def batchfw_section() -> Section:
         Scheduling,
         "Campaigns, recipe networks, schemes, peaks",
         SAMPLE,
-        speedups=("network-limits", "annealing", "shuffle"),
+        speedups=("network-limits", "network-counts", "annealing", "shuffle"),
     )
 
 

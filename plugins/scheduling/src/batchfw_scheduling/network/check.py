@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 
 from batchfw.sdk import suggest
 from batchfw_scheduling.network.flowsheet import Flowsheet
+from batchfw_scheduling.network.notices import give_notices
+from batchfw_scheduling.network.quantities import Interval
+from batchfw_scheduling.network.spec import DEFAULT
+from batchfw_scheduling.network.timing import fits, length_of, lengths_of, under_way
 
 MAX_STEPS = 2000
-MAX_WORK = 2_000_000
-"""Roughly, the terms in the model's rows."""
+MAX_VARIABLES = 500_000
+MAX_WORKED_STEPS = 5_000_000
+"""Of all the possible batches that draw a utility or can meet a break."""
 
 _Key = tuple[str | int, ...]
 _Mistakes = Iterator[tuple[_Key, str]]
+_Times = Iterator[tuple[_Key, float | None]]
 _HERE = ("scheduling", "network")
 
 
@@ -22,6 +27,7 @@ def check_network(sheet: Flowsheet) -> None:
     # The rest would mostly echo a wrong name.
     for place, message in names or [
         *_jobs(sheet),
+        *_under_way(sheet),
         *_stocks(sheet),
         *_connections(sheet),
         *_repetition(sheet),
@@ -29,7 +35,7 @@ def check_network(sheet: Flowsheet) -> None:
     ]:
         sheet.plant.complain(place, message)
     if not names:
-        _notices(sheet)
+        give_notices(sheet)
 
 
 def _unknown_names(sheet: Flowsheet) -> _Mistakes:
@@ -50,7 +56,8 @@ def _unknown_names(sheet: Flowsheet) -> _Mistakes:
     for name in network.materials:
         yield from material((*_HERE, "materials", name), name)
     for number, vessel in enumerate(network.vessels):
-        yield from material((*_HERE, "vessels", number, "stores"), vessel.stores)
+        for name in vessel.stores:
+            yield from material((*_HERE, "vessels", number, "stores"), name)
     for store in plant.structure.stores:
         for place, message in material(_HERE, store.material):
             yield place, f"vessel '{store.name}' is offered, but {message}"
@@ -63,6 +70,17 @@ def _unknown_names(sheet: Flowsheet) -> _Mistakes:
     for number, unit in enumerate(network.units):
         for name in unit.tasks:
             yield from look_up((*_HERE, "units", number, "tasks"), "task", name, sheet.tasks)
+        for key in ("changeover_time", "changeover_cost"):
+            for before, row in getattr(unit, key).values.items():
+                for name in {before, *row} - {DEFAULT, *unit.tasks}:
+                    message = f"{unit.name} has no task '{name}': {suggest(name, unit.tasks)}"
+                    yield (*_HERE, "units", number, key, before), message
+    for number, entry in enumerate(network.under_way):
+        place = (*_HERE, "under_way", number)
+        yield from look_up((*place, "unit"), "unit", entry.unit, sheet.units)
+        if entry.unit in sheet.units and entry.task not in (tasks := sheet.units[entry.unit].tasks):
+            message = f"{entry.unit} has no task '{entry.task}': {suggest(entry.task, tasks)}"
+            yield (*place, "task"), message
     items = {**sheet.units, **sheet.vessels}
     for number, connection in enumerate(network.connections):
         place = (*_HERE, "connections", number)
@@ -90,25 +108,45 @@ def _clashes(sheet: Flowsheet) -> _Mistakes:
         taken.add(connection.label)
 
 
-def _times(sheet: Flowsheet) -> Iterator[tuple[_Key, float | None]]:
+def _times(sheet: Flowsheet) -> _Times:
     network = sheet.network
     yield ("horizon",), sheet.horizon
     for number, task in enumerate(network.tasks):
         place = (*_HERE, "tasks", number)
-        yield (*place, "time"), task.time
-        for name, output in task.outputs.items():
-            yield (*place, "outputs", name), output.after
+        if not task.time_per_kg:
+            yield (*place, "time"), task.time
+        for side, entries in (("inputs", task.inputs), ("outputs", task.outputs)):
+            for name, entry in entries.items():
+                yield (*place, side, name), entry.after
         for name, uses in task.utilities.items():
             for time in {time for use in uses for time in (use.start, use.until)}:
                 yield (*place, "utilities", name), time
+    for number, unit in enumerate(network.units):
+        place = (*_HERE, "units", number)
+        for name, own in unit.tasks.items():
+            if name in sheet.tasks and not sheet.jobs[unit.name, name].time_per_kg:
+                own_time = own.time or (sheet.tasks[name].time if own.time_per_kg == 0 else None)
+                yield (*place, "tasks", name, "time"), own_time
+        for before, row in unit.changeover_time.values.items():
+            for after in row:
+                keys = [key for key in (before, after) if key != DEFAULT]
+                yield (*place, "changeover_time", *keys), unit.changeover_time.number(before, after)
+        yield from _interval_times((*place, "down"), unit.down)
+    for number, running in enumerate(network.under_way):
+        yield (*_HERE, "under_way", number, "since"), running.since
     for name, material in network.materials.items():
+        yield (*_HERE, "materials", name, "shelf_life"), material.shelf_life
         for key in ("receipts", "deliveries"):
             for number, shipment in enumerate(getattr(material, key)):
                 yield (*_HERE, "materials", name, key, number, "at"), shipment.at
     for name, utility in network.utilities.items():
-        for number, window in enumerate(utility.windows):
-            for key, time in (("from", window.start), ("until", window.until)):
-                yield (*_HERE, "utilities", name, "windows", number, key), time
+        yield from _interval_times((*_HERE, "utilities", name, "windows"), utility.windows)
+
+
+def _interval_times(place: _Key, intervals: Iterable[Interval]) -> _Times:
+    for number, interval in enumerate(intervals):
+        times = {"from": interval.start, "until": interval.until, "every": interval.every}
+        yield from (((*place, number, key), time) for key, time in times.items())
 
 
 def _grid(sheet: Flowsheet) -> _Mistakes:
@@ -131,12 +169,14 @@ def _grid(sheet: Flowsheet) -> _Mistakes:
 
 
 def _jobs(sheet: Flowsheet) -> _Mistakes:
-    done = {job.task.name for job in sheet.jobs}
+    done = {job.task.name for job in sheet.jobs.values()}
     for number, task in enumerate(sheet.network.tasks):
         if task.name not in done:
             yield (*_HERE, "tasks", number), "no unit does it; add it to a unit's `tasks`"
     numbers = {name: number for number, name in enumerate(sheet.units)}
-    for job in sheet.jobs:
+    for job in sheet.jobs.values():
+        for fault in job.task.faults_of_length(job.time):
+            yield (*_HERE, "units", numbers[job.unit.name], "tasks", job.task.name, "time"), fault
         if job.min_fill > job.max_fill:
             yield (
                 (*_HERE, "units", numbers[job.unit.name]),
@@ -145,15 +185,42 @@ def _jobs(sheet: Flowsheet) -> _Mistakes:
             )
 
 
+def _under_way(sheet: Flowsheet) -> _Mistakes:
+    busy, first = set(), sheet.plant.structure.periods[0]
+    for number, entry in enumerate(sheet.network.under_way):
+        place, job = (*_HERE, "under_way", number), sheet.jobs[entry.unit, entry.task]
+        length = length_of(sheet, job, entry.amount)
+        if entry.unit in busy:
+            yield place, f"{entry.unit} already has a batch under way; remove one"
+        elif entry.amount > job.largest_batch * (1 + 1e-9):
+            most = sheet.mass(job.largest_batch)
+            yield (*place, "amount"), f"{entry.unit} takes at most {most}; check the amount"
+        elif sheet.steps(entry.since) >= length:
+            takes = f"{entry.task} takes {sheet.hours(sheet.time(length))}, so it is over"
+            yield (*place, "since"), f"{takes}; give its output as `initial` stock"
+        elif job.task.faults_of_length(job.time):
+            continue
+        elif length > sheet.steps(entry.since) + 2 * sheet.last or (
+            (batch := under_way(sheet, entry)) and not fits(sheet, batch)
+        ):
+            yield place, "does not end within the horizon; raise `horizon`"
+        elif not batch:
+            yield place, "runs into a break; move the break, or give the task `may_pause: true`"
+        elif sheet.repeats(first) != 1:
+            yield place, f"happens only once; give period {first.name} `repeats: 1`"
+        busy.add(entry.unit)
+
+
 def _stocks(sheet: Flowsheet) -> _Mistakes:
     numbers = {vessel.name: number for number, vessel in enumerate(sheet.network.vessels)}
     for name, vessel in sheet.vessels.items():
-        if vessel.initial > vessel.size.most:
-            yield (
-                (*_HERE, "vessels", numbers[name], "initial") if name in numbers else _HERE,
-                f"{name} starts with {sheet.mass(vessel.initial)} and holds at most "
-                f"{sheet.mass(vessel.size.most)}; raise its `size`",
-            )
+        for stored, initial in vessel.initial.items():
+            if initial > (most := vessel.size.most / vessel.size_factor[stored]) * (1 + 1e-12):
+                yield (
+                    (*_HERE, "vessels", numbers[name], "initial") if name in numbers else _HERE,
+                    f"{name} starts with {sheet.mass(initial)} and holds at most "
+                    f"{sheet.mass(most)}; raise its `size`",
+                )
     for name, material in sheet.materials.items():
         place = (*_HERE, "materials", name)
         if material.initial > sheet.room(name):
@@ -204,6 +271,9 @@ def _repetition(sheet: Flowsheet) -> _Mistakes:
     if not sheet.repeated:
         return
     plant = sheet.plant
+    if sheet.network.objective == "makespan":
+        message = "conflicts with the plan over periods, which seeks profit"
+        yield (*_HERE, "objective"), f"{message}; remove this key, or turn the plan off"
     if not plant.spec.products:
         yield ("products",), "is missing; name the materials that the plan sells, such as `P: {}`"
     for name in plant.spec.products:
@@ -226,26 +296,15 @@ def _repetition(sheet: Flowsheet) -> _Mistakes:
 
 
 def _size(sheet: Flowsheet) -> _Mistakes:
-    busy = sum(min(sheet.steps(job.task.duration), sheet.last) for job in sheet.jobs)
-    others = (
-        sheet.jobs,
-        sheet.materials,
-        sheet.vessels,
-        sheet.connections,
-        sheet.network.utilities,
-    )
-    each_step = busy + 4 * sum(map(len, others))
-    if each_step * sheet.last * len(sheet.plant.structure.periods) > MAX_WORK:
+    """Say so now, and not after a long wait."""
+    variables, worked = len(sheet.stocks) + len(sheet.connections), 0
+    for job in sheet.jobs.values():
+        lengths = lengths_of(sheet, job)
+        variables += 2 * len(lengths)
+        worked += sum(lengths) if job.task.utilities or job.task.may_pause or job.unit.down else 0
+    steps = sheet.last * len(sheet.plant.structure.periods)
+    if variables * steps > MAX_VARIABLES or worked * steps > MAX_WORKED_STEPS:
         yield (
             (*_HERE, "step"),
             "makes the model too large; use a longer `step`, a shorter `horizon` or fewer periods",
         )
-
-
-def _notices(sheet: Flowsheet) -> None:
-    for name, material in sheet.materials.items():
-        if math.isinf(sheet.room(name)) and sheet.vessels_of[name]:
-            sheet.plant.notice(f"{name} needs no vessel while its `max_stock` is unlimited")
-        leaves = sheet.users[name] or material.deliveries
-        if not (leaves or sheet.room(name) or sheet.vessels_of[name]):
-            sheet.plant.notice(f"{name} cannot be made: it has no vessel and no `max_stock`")

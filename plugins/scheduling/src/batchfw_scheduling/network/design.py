@@ -30,17 +30,19 @@ def add_design(problem: PlantProblem, sheet: Flowsheet, limits: Limits) -> None:
     for name, vessel in sheet.vessels.items():
         size = vessel.size
         if math.isinf(size.most):
-            most = max(limits.available(vessel.material), size.min) or 1.0
-            size = size.model_copy(update={"max": most})
+            most = max(factor * limits.available(m) for m, factor in vessel.size_factor.items())
+            size = size.model_copy(update={"max": max(most, size.min) or 1.0})
         capacity = add(name, size, vessel.cost, vessel.required, "vessel")
-        if vessel.initial:
-            opening = vessel.initial * problem.equipment[name].installed
-            problem.require("network_holds_initial", capacity >= opening)
+        if opening := sum(vessel.size_factor[m] * mass for m, mass in vessel.initial.items()):
+            with problem.at(equipment=name):
+                built = problem.equipment[name].installed
+                problem.require("network_holds_initial", capacity >= opening * built)
 
     for name, connection in sheet.connections.items():
         used = problem.binary("network_connected", connection=name)
         problem.add_connection(name, connection.source, connection.target, used)
         for end in (connection.source, connection.target):
-            problem.require("network_both_ends", used <= problem.equipment[end].installed)
+            with problem.at(connection=name, equipment=end):
+                problem.require("network_both_ends", used <= problem.equipment[end].installed)
         if connection.cost:
             problem.ledger.add_capital("connections", connection.cost * used)

@@ -21,7 +21,7 @@ def explain_network(sheet: Flowsheet) -> Iterator[str]:
         early = [
             delivery
             for delivery in material.deliveries
-            if delivery.amount.min and sheet.steps(delivery.at) < limits.first_stock(name)
+            if delivery.amount.min and sheet.shipping_steps(delivery)[-1] < limits.first_stock[name]
         ]
         if demand > limits.made(name) * _ROUNDING:
             yield f"{demand_for(sheet, name)}, but {_shortage(sheet, limits, name)}"
@@ -34,7 +34,7 @@ def explain_network(sheet: Flowsheet) -> Iterator[str]:
         elif early:
             yield (
                 f"{sheet.mass(early[0].amount.min)} of {name} is due at {sheet.hours(early[0].at)}"
-                f", but none is ready before {sheet.hours(limits.first_stock(name) * sheet.step)}"
+                f", but none is ready before {sheet.hours(limits.first_stock[name] * sheet.step)}"
             )
         else:
             yield from _lack_of_room(sheet, name, demand)
@@ -52,21 +52,28 @@ def _shortage(sheet: Flowsheet, limits: Limits, name: str) -> str:
 def _causes(sheet: Flowsheet, limits: Limits, name: str, seen: set[str]) -> Iterator[str]:
     """Follow the scarcest input of each task upstream, to a unit or a feed."""
     for task in sheet.makers[name]:
-        start, length = limits.first_start[task.name], sheet.hours(task.duration)
+        jobs = [job for job in sheet.jobs.values() if job.task is task]
+        start = max(
+            (limits.first_stock[m] for m, i in task.inputs.items() if not i.after), default=0
+        )
+        length = sheet.hours(min(job.time for job in jobs))
+        if any(job.time_per_kg or job.time != jobs[0].time for job in jobs):
+            length = f"at least {length}"
         if math.isinf(start):
-            lacking = [m for m in task.inputs if math.isinf(limits.first_stock(m))]
+            lacking = [m for m in task.inputs if math.isinf(limits.first_stock[m])]
             yield f"{task.name} never has any {' or '.join(lacking)} to start with"
         elif limits.throughput[task.name] >= limits.unit_room[task.name]:
             room = " and ".join(
                 f"{job.unit.name} has time for {count} batch{'es' * (count > 1)} "
                 f"of {sheet.mass(job.largest_batch)}"
-                for job in sheet.jobs
-                if job.task is task and (count := limits.most_batches(job))
+                for job in jobs
+                if (count := limits.most_batches[job])
             )
             wait = f" and cannot start before {sheet.hours(start * sheet.step)}" if start else ""
+            wait += ", outside downtime" * any(job.unit.down for job in jobs)
             yield f"{task.name} takes {length}{wait}" + (room and f", so {room}")
         else:
-            scarce = min(task.inputs, key=lambda m: limits.available(m) / task.inputs[m])
+            scarce = min(task.inputs, key=lambda m: limits.available(m) / task.inputs[m].share)
             if scarce not in seen:
                 seen.add(scarce)
                 most = sheet.mass(limits.available(scarce))
@@ -76,7 +83,7 @@ def _causes(sheet: Flowsheet, limits: Limits, name: str, seen: set[str]) -> Iter
 
 def _lack_of_room(sheet: Flowsheet, name: str, demand: float) -> Iterator[str]:
     material = sheet.materials[name]
-    room = sheet.room(name) + sum(vessel.size.most for vessel in sheet.vessels_of[name])
+    room = sheet.room(name) + sum(v.size.most / v.size_factor[name] for v in sheet.vessels_of[name])
     left = max(material.final.min, demand - sum(d.amount.most for d in material.deliveries))
     shipped = any(s.amount.min for s in (*material.receipts, *material.deliveries))
     if left > room * _ROUNDING:

@@ -1,210 +1,165 @@
-"""Where each material is at each step: stocks, shipments and transfers."""
+"""Where each material is at each step: stocks, shipments and transfers.
+
+A piped material balances in each unit and vessel. Any other balances over the whole plant.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Iterator
 
-from batchfw.sdk import Expr, PlantProblem, total
-from batchfw_scheduling.network.batches import SPEEDUP, Batch
-from batchfw_scheduling.network.flowsheet import Flowsheet
-from batchfw_scheduling.network.limits import Limits
-from batchfw_scheduling.network.spec import AmountRange, Connection, Shipment
+from batchfw.sdk import Expr, total
+from batchfw_scheduling.network.batches import Batches
+from batchfw_scheduling.network.flowsheet import Stock
+from batchfw_scheduling.network.grid import Array, Axis, Block, Grid, Link
+from batchfw_scheduling.network.limits import SPEEDUP
 
-Place = str | None
-"""A unit or vessel, or None for a material's own room."""
+Route = tuple[str, str]
+"""A connection, and a material that it may carry."""
 
 
-@dataclass
+def stock_axis(name: str, stocks: Iterable[Stock]) -> Axis:
+    return Axis(name, {(m, place): f"{m} in {place}" if place else m for m, place in stocks})
+
+
 class Flows:
-    """The variables of one material in one run."""
+    """Making it adds the variables and the balances."""
 
-    opening: dict[Place, Expr] = field(default_factory=dict)
-    levels: dict[Place, list[Expr]] = field(default_factory=dict)
-    """After all the transfers of each step."""
-    received: dict[tuple[int, Place], Expr] = field(default_factory=dict)
-    """By the shipment's number in the file, and the vessel."""
-    delivered: dict[tuple[int, Place], Expr] = field(default_factory=dict)
-    transfers: dict[tuple[str, int], Expr] = field(default_factory=dict)
-    """By connection and step."""
-    made: Expr = field(default_factory=Expr)
-    used: Expr = field(default_factory=Expr)
+    def __init__(self, grid: Grid, batches: Batches) -> None:
+        self.grid, self.batches, sheet = grid, batches, grid.sheet
+        self.most = {name: batches.limits.available(name) for name in sheet.materials}
+        stocks = self.stocks = stock_axis("stock", sheet.stocks)
+        most = stocks.data(lambda stock: self.most[stock[0]])
+        self.level = grid.variable("network_level", stocks, 0, most)
+        self.received = self._add_shipments("received", "receipt")
+        self.delivered = self._add_shipments("delivered", "delivery")
+        self.ends = {
+            (label, name): (c.source, c.target)
+            for label, c in sheet.connections.items()
+            for name in sheet.carried_by(c)
+        }
+        self.routes = Axis("route", {(via, name): f"{name} by {via}" for via, name in self.ends})
+        cells = (cell for route in self.ends for cell in self._most_transferred(route))
+        self.most_transferred = most = grid.table(self.routes, cells)
+        self.transfer = grid.variable("network_transfer", self.routes, 0, most, mask=most > 0)
+        if batches.all or stocks:
+            self._balance()
+        if self.transfer:
+            self._limit_transfers()
 
-    @property
-    def initial(self) -> Expr:
-        return total(self.opening.values())
+    def node(self, material: str, place: str | None) -> Stock:
+        """Where its balance is kept."""
+        return material, place if self.grid.sheet.is_piped(material) else None
 
-    @property
-    def final(self) -> Expr:
-        return total(levels[-1] for levels in self.levels.values())
+    def opening(self, stock: Stock) -> Expr:
+        sheet, items = self.grid.sheet, self.grid.problem.equipment
+        return sheet.stocks[stock] * (items[stock[1]].installed if stock[1] else Expr(1))
 
+    def level_before(self, axis: Axis, links: list[Link]) -> Array:
+        """The linked stocks before the transfers of each step."""
+        openings: dict[Hashable, list[Expr]] = {row: [] for row in axis.labels}
+        for row, stock in links:
+            openings[row].append(self.opening(stock))
+        opening = self.grid.exprs(axis, lambda row: total(openings[row]))
+        first_step = self.grid.table(axis, ((row, 0, 1) for row in axis.labels))
+        return self.level.sum(axis, links, delay=1) + opening * first_step
 
-def add_flows(
-    problem: PlantProblem, sheet: Flowsheet, limits: Limits, period: str, batches: list[Batch]
-) -> dict[str, Flows]:
-    balances = {name: _Balance(problem, sheet, limits, period, name) for name in sheet.materials}
-    for batch in batches:
-        for name in {**batch.job.task.inputs, **batch.job.task.outputs}:
-            balances[name].add_batch(batch)
-    for connection in sheet.connections.values():
-        moved: dict[int, list[Expr]] = defaultdict(list)
-        for name in sheet.carried_by(connection):
-            for step, amount in balances[name].add_transfers(connection).items():
-                moved[step].append(amount)
-        if connection.capacity is not None:
-            most = connection.capacity * problem.connections[connection.label].used
-            because = (
-                f"{connection.label} moves at most {sheet.mass(connection.capacity)} at a time"
+    def released(self, axis: Axis, links: list[Link]) -> Array:
+        """What leaves the linked (unit, material) pairs: their output, once it has done waiting."""
+        given = self.batches.given(axis, links)
+        held = [(row, (name, unit)) for row, (unit, name) in links]
+        if not any(stock in self.stocks.labels for _, stock in held):
+            return given
+        return given + self.level.sum(axis, held, delay=1) - self.level.sum(axis, held)
+
+    def most_released(self, unit: str, material: str) -> dict[int, float]:
+        most = self.batches.most_moved(unit, material, out=True)
+        if most and (material, unit) in self.stocks.labels:
+            return dict.fromkeys(range(min(most), self.grid.sheet.last + 1), max(most.values()))
+        return most
+
+    def shipped(self, block: Block, axis: Axis) -> Array:
+        """Receipts or deliveries, by the node that they pass through."""
+        return block.sum(
+            axis, (((name, place), (name, n, place)) for name, n, place in block.axis.labels)
+        )
+
+    def _add_shipments(self, verb: str, wanted: str) -> Block:
+        sheet = self.grid.sheet
+        listed = {
+            (name, number, place): sheet.shipping_steps(shipment)
+            for (name, kind, number), shipment in sheet.shipments.items()
+            if kind == wanted
+            for place in (
+                [v.name for v in sheet.vessels_of[name]] if sheet.is_piped(name) else [None]
             )
-            for amounts in moved.values():
-                problem.require("network_capacity", total(amounts) <= most, because=because)
-    return {name: balance.close() for name, balance in balances.items()}
+        }
+        axis = Axis(
+            "shipment", {(m, n, v): f"{m} {n}" + (f" by {v}" if v else "") for m, n, v in listed}
+        )
+        when = self.grid.table(axis, ((k, s, 1) for k, steps in listed.items() for s in steps))
+        most = axis.data(lambda key: self.most[key[0]])
+        return self.grid.variable(f"network_{verb}", axis, 0, most, mask=when > 0)
 
+    def _most_transferred(self, route: Route) -> Iterator[tuple[Route, int, float]]:
+        sheet, name, (source, target) = self.grid.sheet, route[1], self.ends[route]
+        most = dict.fromkeys(range(sheet.last + 1), self.most[name])
+        for end in (
+            self.most_released(source, name) if source in sheet.units else most,
+            self.batches.most_moved(target, name, out=False) if target in sheet.units else most,
+        ):
+            most = {step: min(mass, end[step]) for step, mass in most.items() if step in end}
+        return ((route, step, mass) for step, mass in most.items())
 
-class _Balance:
-    """A piped material balances in each unit and vessel; any other, over the whole plant."""
+    def _balance(self) -> None:
+        grid, sheet = self.grid, self.grid.sheet
+        ports = [
+            (u, m) for u in sheet.units for m in dict.fromkeys(sheet.gives(u) + sheet.takes(u))
+        ]
+        at_units: list[Link] = [(self.node(name, unit), (unit, name)) for unit, name in ports]
+        in_stock: list[Link] = [(self.node(*stock), stock) for stock in sheet.stocks]
+        nodes = stock_axis("place", (node for node, _ in (*at_units, *in_stock)))
+        away: list[Link] = [((r[1], source), r) for r, (source, _) in self.ends.items()]
+        towards: list[Link] = [((r[1], target), r) for r, (_, target) in self.ends.items()]
 
-    def __init__(
-        self, problem: PlantProblem, sheet: Flowsheet, limits: Limits, period: str, name: str
-    ) -> None:
-        self.problem, self.sheet, self.limits, self.name = problem, sheet, limits, name
-        self.index = {"period": period, "material": name}
-        self.piped, self.most = sheet.is_piped(name), limits.available(name)
-        self.flows = Flows()
-        self.gains: dict[tuple[Place, int], list[Expr]] = defaultdict(list)
-        self.outputs: dict[tuple[str, int], list[Expr]] = defaultdict(list)
-        self.inputs: dict[tuple[str, int], list[Expr]] = defaultdict(list)
-        self.sent: dict[tuple[str, int], list[Expr]] = defaultdict(list)
-        material = sheet.materials[name]
-        if room := sheet.room(name):
-            self._add_stock(None, Expr(material.initial), Expr(room), room)
-        for vessel in sheet.vessels_of[name]:
-            item = problem.equipment[vessel.name]
-            opening = vessel.initial * item.installed
-            self._add_stock(vessel.name, opening, item.size_to_the(1), vessel.size.most)
-        self.flows.received = self._add_shipments("received", material.receipts, 1)
-        self.flows.delivered = self._add_shipments("delivered", material.deliveries, -1)
+        level, before = self.level.sum(nodes, in_stock), self.level_before(nodes, in_stock)
+        made, used = self.batches.given(nodes, at_units), self.batches.taken(nodes, at_units)
+        sent, arrived = self.transfer.sum(nodes, away), self.transfer.sum(nodes, towards)
+        received, delivered = (
+            self.shipped(self.received, nodes),
+            self.shipped(self.delivered, nodes),
+        )
+        grid.require(
+            "network_balance",
+            level + used + sent + delivered == before + made + arrived + received,
+        )
+        # Nothing passes straight through a unit.
+        relays = nodes.data(lambda n: n[1] in sheet.units and n[0] in sheet.takes(n[1]))
+        if self.transfer and relays.any():
+            grid.require("network_own_output", sent <= self.released(nodes, at_units), mask=relays)
 
-    def _gain(self, place: Place, step: int, amount: Expr) -> None:
-        self.gains[place if self.piped else None, step].append(amount)
+    def _limit_transfers(self) -> None:
+        grid, sheet, problem = self.grid, self.grid.sheet, self.grid.problem
+        used = grid.exprs(self.routes, lambda route: problem.connections[route[0]].used)
+        grid.require("network_needs_connection", self.transfer.now <= self.most_transferred * used)
 
-    def _add_stock(self, place: Place, opening: Expr, capacity: Expr, largest: float) -> None:
-        problem, levels = self.problem, [opening]
-        because = None
-        if math.isfinite(largest):
-            because = (
-                f"{place or 'the stock'} holds at most {self.sheet.mass(largest)} of {self.name}"
+        capacities = {n: c.capacity for n, c in sheet.connections.items() if c.capacity is not None}
+        if narrow := Axis("connection", capacities.keys()):
+            moved = self.transfer.sum(narrow, ((route[0], route) for route in self.ends))
+            capacity = grid.exprs(narrow, lambda n: capacities[n] * problem.connections[n].used)
+            because = narrow.words(
+                lambda n: f"{n} moves at most {sheet.mass(capacities[n])} at a time"
             )
-        for step in range(self.sheet.last + 1):
-            index = {**self.index, "vessel": place or "", "step": step}
-            levels.append(problem.continuous("network_level", 0, self.most, **index))
-            self._gain(place, step, levels[-2] - levels[-1])
-            if math.isfinite(capacity.constant):
-                problem.require("network_holds", levels[-1] <= capacity, because=because)
-            if place and self.most < problem.equipment[place].size_range.most:
-                # A size far above any stock would let a sliver of the vessel hold it all.
-                most = self.most * problem.equipment[place].installed
-                problem.require("network_holds", levels[-1] <= most)
-        self.flows.opening[place], self.flows.levels[place] = opening, levels[1:]
+            grid.require("network_capacity", moved <= capacity, because)
 
-    def _add_shipments(
-        self, verb: str, shipments: list[Shipment], sign: int
-    ) -> dict[tuple[int, Place], Expr]:
-        problem, sheet, amounts = self.problem, self.sheet, {}
-        places: list[Place] = list(self.flows.levels) if self.piped else [None]
-        for number, shipment in enumerate(shipments):
-            for place in places:
-                index = {**self.index, "shipment": number, "vessel": place or ""}
-                amount = problem.continuous(f"network_{verb}", 0, self.most, **index)
-                if place:
-                    most = min(self.most, shipment.amount.most) * problem.equipment[place].installed
-                    problem.require("network_ships_by_vessel", amount <= most)
-                self._gain(place, sheet.steps(shipment.at), sign * amount)
-                amounts[number, place] = amount
-            whole = total(amounts[number, place] for place in places)
-            self._require_range(whole, shipment.amount, f"{verb} at {sheet.hours(shipment.at)}")
-        return amounts
-
-    def _require_range(self, amount: Expr, allowed: AmountRange, when: str) -> None:
-        def demand(word: str, limit: float) -> str:
-            return f"{word} {self.sheet.mass(limit)} of {self.name} must be {when}"
-
-        require = self.problem.require
-        if allowed.min:
-            require(
-                "network_amount", amount >= allowed.min, because=demand("at least", allowed.min)
-            )
-        if allowed.max is not None:
-            require("network_amount", amount <= allowed.max, because=demand("at most", allowed.max))
-
-    def add_batch(self, batch: Batch) -> None:
-        task, unit = batch.job.task, batch.job.unit.name
-        if self.name in task.inputs:
-            taken = task.inputs[self.name] * batch.amount
-            self.inputs[unit, batch.start].append(taken)
-            self._gain(unit, batch.start, -taken)
-        if self.name in task.outputs:
-            step = batch.start + self.sheet.steps(task.delay(self.name))
-            given = task.outputs[self.name].share * batch.amount
-            self.outputs[unit, step].append(given)
-            self._gain(unit, step, given)
-
-    def _most_at(self, item: str, step: int, side: dict[tuple[str, int], list[Expr]]) -> float:
-        """A unit takes in, or gives out, for only one batch at a step."""
-        if item in self.sheet.vessels:
-            return self.most
-        return max((self.problem.bounds(a)[1] for a in side.get((item, step), ())), default=0.0)
-
-    def add_transfers(self, connection: Connection) -> dict[int, Expr]:
-        problem, source, target = self.problem, connection.source, connection.target
-        used, amounts = problem.connections[connection.label].used, {}
-        for step in range(self.sheet.last + 1):
-            ends = (
-                self._most_at(source, step, self.outputs),
-                self._most_at(target, step, self.inputs),
-            )
-            if (most := min(*ends, self.most)) <= 0:
-                continue
-            index = {**self.index, "connection": connection.label, "step": step}
-            amount = amounts[step] = problem.continuous("network_transfer", 0, most, **index)
-            problem.require("network_needs_connection", amount <= most * used)
-            problem.prefer(amount)
-            self._gain(source, step, -amount)
-            self._gain(target, step, amount)
-            self.sent[source, step].append(amount)
-            self.flows.transfers[connection.label, step] = amount
-        most = self.limits.moved(self.name, source, target)
-        if math.isfinite(most) and self.sheet.plant.uses_speedup(SPEEDUP):
-            problem.require("network_all_transfers", total(amounts.values()) <= most * used)
-        return amounts
-
-    def close(self) -> Flows:
-        problem, flows = self.problem, self.flows
-        for gains in self.gains.values():
-            problem.require("network_balance", total(gains) == 0)
-        for (item, step), sent in self.sent.items():
-            if (item, step) in self.inputs:  # nothing passes straight through a unit
-                given = total(self.outputs[item, step])
-                problem.require("network_own_output", total(sent) <= given)
-        flows.made = total(amount for amounts in self.outputs.values() for amount in amounts)
-        flows.used = total(amount for amounts in self.inputs.values() for amount in amounts)
-        final = self.sheet.materials[self.name].final
-        self._require_range(flows.final, final, "in stock at the end")
-        if self.sheet.repeated:
-            self._require_repeatable()
-        return flows
-
-    def _require_repeatable(self) -> None:
-        flows, ending = self.flows, self.sheet.ending(self.name)
-        changes = [levels[-1] - flows.opening[place] for place, levels in flows.levels.items()]
-        for change in changes if self.piped else [total(changes)]:
-            condition, words = {
-                "taken away": (change >= 0, "at least"),
-                "topped up": (change <= 0, "at most"),
-                "unchanged": (change == 0, "exactly"),
-            }[ending]
-            because = (
-                f"to repeat, a run must end with {words} the stock of {self.name} it began with"
-            )
-            self.problem.require("network_repeatable", condition, because=because)
+        for period in grid.periods:
+            for route, ends in self.ends.items():
+                moved, most = (
+                    self.transfer.total(period, route),
+                    self.batches.limits.moved(route[1], *ends),
+                )
+                problem.prefer(moved)
+                if math.isfinite(most) and sheet.plant.uses_speedup(SPEEDUP):
+                    with problem.at(period=period, route=self.routes.labels[route]):
+                        built = problem.connections[route[0]].used
+                        problem.require("network_all_transfers", moved <= most * built)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from batchfw.sdk import Audit, Plant, PlantKind, PlantProblem, Result, Solution
 from batchfw_scheduling.network.check import check_network
-from batchfw_scheduling.network.design import add_design
-from batchfw_scheduling.network.explain import explain_network
 from batchfw_scheduling.network.flowsheet import Flowsheet
-from batchfw_scheduling.network.limits import Limits
-from batchfw_scheduling.network.read import read_runs
-from batchfw_scheduling.network.run import Run, add_run
 from batchfw_scheduling.network.spec import Network
-from batchfw_scheduling.network.verify import verify_network
+
+if TYPE_CHECKING:
+    from batchfw_scheduling.network.timetable import Timetable
 
 
-class _Runs(list[Run]):
-    """One for each period."""
+@dataclass(frozen=True)
+class _Model:
+    timetable: Callable[[Solution, str], Timetable]
 
 
 class NetworkPlant(PlantKind):
+    """Its methods import what they need, as checking a file should not wait for linopy."""
+
     name = "multipurpose plant"
     features = frozenset({"equipment", "production", "stores"})
 
@@ -42,15 +44,22 @@ class NetworkPlant(PlantKind):
         check_network(self._sheet)
 
     def add_variables(self, problem: PlantProblem) -> None:
-        sheet, limits = self._sheet, Limits(self._sheet)
-        add_design(problem, sheet, limits)
-        problem.stash.put(_Runs(add_run(problem, sheet, limits, p) for p in problem.periods))
+        from batchfw_scheduling.network.model import GridModel
+
+        problem.stash.put(_Model(GridModel(problem, self._sheet).timetable))
 
     def read(self, problem: PlantProblem, solution: Solution, result: Result) -> None:
-        read_runs(self._sheet, problem.stash[_Runs], solution, result)
+        from batchfw_scheduling.network.read import add_tables
+
+        read = problem.stash[_Model].timetable
+        add_tables(self._sheet, {p.name: read(solution, p.name) for p in problem.periods}, result)
 
     def verify(self, result: Result, audit: Audit) -> None:
+        from batchfw_scheduling.network.verify import verify_network
+
         verify_network(self._sheet, result, audit)
 
     def explain(self, problem: PlantProblem) -> Iterable[str]:
+        from batchfw_scheduling.network.explain import explain_network
+
         return explain_network(self._sheet)

@@ -17,12 +17,17 @@ from batchfw_scheduling.charts import Bar, Limit, draw_gantt, draw_levels, gantt
 MOST_PERIODS = 12
 MOST_PANELS = 24
 _COLUMNS = 3
+_MOST_IN_LEGEND = 24
+_IDLE = ("down", "waiting", "change-over", "pause", "late")
+"""In the order of drawing, as the later ones may lie on top of downtime."""
 _Row = dict[str, Any]
 
 
 def draw(result: Result) -> Iterator[Picture]:
-    names = ("batches", "stocks", "utilities")
-    batches, stocks, utilities = (_grouped(result.rows(f"network_{n}"), "period") for n in names)
+    batches, stops, shipments, stocks, utilities = (
+        _grouped(result.rows(f"network_{name}"), "period")
+        for name in ("batches", "stops", "shipments", "stocks", "utilities")
+    )
     repeats = {row["period"]: row["repeats"] for row in result.rows("network_runs")}
     for number, (period, rows) in enumerate(list(batches.items())[:MOST_PERIODS], start=1):
         suffix = f" in period {period}" if repeats else ""
@@ -32,7 +37,10 @@ def draw(result: Result) -> Iterator[Picture]:
         if number == MOST_PERIODS < len(batches):
             caption += " Later periods are in the tables."
         page = _Page(result)
-        yield Picture(f"Schedule{suffix}", page.gantt(rows), caption)
+        late = [row for row in shipments.get(period, ()) if row.get("late")]
+        if late:
+            caption += " A late delivery runs from when it is due to when it leaves."
+        yield Picture(f"Schedule{suffix}", page.gantt(rows, stops.get(period, []), late), caption)
         # A stock that stays empty says nothing, unless a vessel was built for it.
         by_place = _grouped(stocks.get(period, ()), "material", "vessel").values()
         held = [p for p in by_place if any(r["vessel"] or r["before"] or r["after"] for r in p)]
@@ -58,23 +66,36 @@ class _Page:
     def __init__(self, result: Result) -> None:
         self._result = result
         self._end = max(row["end"] for row in result.rows("network_batches"))
-        for table, column in (("network_stocks", "time"), ("network_utilities", "end")):
-            self._end = max([self._end, *(row[column] for row in result.rows(table))])
+        # Under a makespan, the horizon is only an upper limit.
+        shown = {"stops": "end", "stocks": "time", "utilities": "end"} if not result.goal else {}
+        for table, column in (shown | {"shipments": "time"}).items():
+            self._end = max([self._end, *(row[column] for row in result.rows(f"network_{table}"))])
         self._time_label = f"time ({result.units['time']})"
 
-    def gantt(self, rows: list[_Row]) -> Figure:
+    def gantt(self, rows: list[_Row], stops: list[_Row], late: list[_Row]) -> Figure:
         every = self._result.rows("network_batches")
         working = {row["unit"] for row in every}
         units = [item.name for item in self._result.equipment if item.name in working]
-        bars = [
-            Bar(row["unit"], row["start"], row["end"], row["task"], _amount(row["amount"]))
-            for row in rows
+        bars = [bar for row in rows for bar in _pieces(row, stops)]
+        bars += [
+            Bar(s["unit"], s["start"], s["end"], s["kind"]) for s in stops if s["unit"] in working
         ]
+        for row in late:
+            due = row["time"] - row["late"]
+            bars.append(Bar(f"delivery of {row['material']}", due, row["time"], "late"))
+        units = list(dict.fromkeys([*units, *(bar.row for bar in bars)]))
         tasks = sorted({row["task"] for row in every})
-        figure = new_figure(gantt_height(max(len(units), min(len(tasks), 12) * 2 // 3)))
-        span = 0.0, self._end
+        entries = len({bar.category for bar in bars})
+        figure = new_figure(gantt_height(max(len(units), min(entries, 12) * 2 // 3)))
         draw_gantt(
-            figure.subplots(), units, bars, categories=tasks, span=span, time_label=self._time_label
+            figure.subplots(),
+            units,
+            bars,
+            categories=tasks,
+            idle=[kind for kind in _IDLE if kind not in tasks],
+            span=(0.0, self._end),
+            time_label=self._time_label,
+            legend=entries <= _MOST_IN_LEGEND,
         )
         return figure
 
@@ -85,6 +106,7 @@ class _Page:
         margin = 0.04 * self._end  # so that the stocks before the start and after the end show
         for number, rows in enumerate(places):
             first, axes = rows[0], figure.add_subplot(lines, columns, number + 1)
+            rows = [row for row in rows if row["time"] <= self._end]
             times = [-margin, *(row["time"] for row in rows), self._end + margin]
             levels = [first["before"], *(row["after"] for row in rows), rows[-1]["after"]]
             draw_levels(
@@ -103,6 +125,7 @@ class _Page:
     def utilities(self, utilities: list[list[_Row]]) -> Figure:
         figure = new_figure(0.4 + 1.5 * len(utilities))
         for number, rows in enumerate(utilities, start=1):
+            rows = [row for row in rows if row["start"] < self._end] or rows
             times, rows = [*(row["start"] for row in rows), rows[-1]["end"]], [*rows, rows[-1]]
             limits: dict[str, Limit] = {}
             if any(row["limit"] is not None for row in rows):
@@ -119,6 +142,20 @@ class _Page:
                 time_label=self._time_label if number == len(utilities) else "",
             )
         return figure
+
+
+def _pieces(batch: _Row, stops: list[_Row]) -> Iterator[Bar]:
+    """A batch, cut at its pauses."""
+    times = [batch["start"], batch["end"]]
+    for stop in stops:
+        if (stop["kind"], stop["unit"]) == ("pause", batch["unit"]) and times[0] < stop[
+            "start"
+        ] < times[1]:
+            times += [stop["start"], stop["end"]]
+    times.sort()
+    amount = _amount(batch["amount"])
+    for start, end in zip(times[::2], times[1::2], strict=True):
+        yield Bar(batch["unit"], start, end, batch["task"], f"{batch['task']}: {amount}", amount)
 
 
 def _amount(amount: float) -> str:

@@ -1,216 +1,222 @@
-"""One period's schedule, played through event by event from the result's tables."""
+"""One period's schedule, read back from the result's tables and held against the plant file."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from typing import Any
 
-from batchfw.sdk import Audit, Result
-from batchfw_scheduling.network.flowsheet import Flowsheet
+import numpy as np
+
+from batchfw.sdk import Audit, Period, Result
+from batchfw_scheduling.network.flowsheet import Flowsheet, Job, Stock
+from batchfw_scheduling.network.read import Rows, capacity_of
+from batchfw_scheduling.network.timetable import Series, Timetable
+from batchfw_scheduling.network.timing import Batch, fits, length_of, mode_of, timed, under_way
 
 Row = dict[str, Any]
-
-
-def _tally() -> defaultdict[Any, float]:
-    return defaultdict(float)
-
-
-@dataclass
-class _Moment:
-    """What happens to one material at one time, by unit or vessel."""
-
-    made: defaultdict[str, float] = field(default_factory=_tally)
-    used: defaultdict[str, float] = field(default_factory=_tally)
-    sent: defaultdict[str, float] = field(default_factory=_tally)
-    arrived: defaultdict[str, float] = field(default_factory=_tally)
-    shipped_in: defaultdict[str | None, float] = field(default_factory=_tally)
+_ROUNDING = 1e-6
 
 
 class Replay:
-    """Making one runs the checks. `totals`, `running_costs` and `energy` feed the books."""
+    """Making one checks each row by itself, and the batches of each unit against one another."""
 
-    def __init__(self, sheet: Flowsheet, result: Result, audit: Audit, period: str) -> None:
+    def __init__(self, sheet: Flowsheet, result: Result, audit: Audit, period: Period) -> None:
         self.sheet, self.result, self.audit, self.period = sheet, result, audit, period
         self.sizes = {item.name: item.size or 0.0 for item in result.equipment}
-        self.totals = {name: _tally() for name in sheet.materials}
-        self.running_costs = 0.0
-        self.energy: defaultdict[str, float] = _tally()
-        self._moments: dict[tuple[str, int], _Moment] = defaultdict(_Moment)
-        self._rates: defaultdict[tuple[str, int], float] = _tally()
-        self._play_batches()
-        self._play_transfers()
-        self._play_shipments()
-        stated: dict[str, list[Row]] = {name: [] for name in sheet.materials}
-        for row in self.rows("stocks"):
-            stated[row["material"]].append(row)
-        for name, rows in stated.items():
-            self._follow_stock(name, rows)
+        self.timetable = Timetable(sheet, [])
+        self._read_batches()
+        self._read_transfers()
+        self._read_shipments()
+        self._read_stocks()
+        self.expected = Rows(self.timetable, period, self.sizes)
+        self.totals = {row.pop("material"): row for row in self.expected.materials()}
+        self.made, self.used = self.timetable.moved(out=True), self.timetable.moved(out=False)
+        self._check_units()
         self._check_utilities()
 
     def rows(self, table: str) -> list[Row]:
-        return [row for row in self.result.rows(f"network_{table}") if row["period"] == self.period]
+        return [r for r in self.result.rows(f"network_{table}") if r["period"] == self.period.name]
 
     def scale(self, material: str) -> float:
         """Rounding in a balance grows with the mass that passes through it."""
         return max([1.0, *(1e-2 * amount for amount in self.totals[material].values())])
 
-    def _at(self, step: int) -> str:
-        where = f" in period {self.period}" if self.sheet.repeated else ""
+    def at(self, step: int) -> str:
+        where = f" in period {self.period.name}" if self.sheet.repeated else ""
         return f"at {self.sheet.hours(self.sheet.time(step))}{where}"
+
+    def compare(
+        self,
+        check: Callable[..., bool],
+        values: Series,
+        limits: Series | float,
+        what: str,
+        scale: float,
+    ) -> None:
+        """An audit's check at every step, up to the first that fails."""
+        limits = np.broadcast_to(limits, values.shape)
+        for step in np.flatnonzero(values != limits).tolist():
+            if not check(values[step], limits[step], f"{what} {self.at(step)}", scale=scale):
+                return
 
     def _step(self, time: float, what: str) -> int:
         step = self.sheet.steps(time)
-        fits = self.sheet.on_grid(time) and 0 <= step <= self.sheet.last
-        self.audit.require(fits, f"{what} at {time:g} is off the grid or outside the horizon")
-        return step
+        inside = self.sheet.on_grid(time) and 0 <= step <= self.sheet.last
+        self.audit.require(inside, f"{what} at {time:g} is off the grid or outside the horizon")
+        return min(max(step, 0), self.sheet.last)
 
-    def _play_batches(self) -> None:
+    def _read_batches(self) -> None:
         sheet, audit = self.sheet, self.audit
-        jobs = {(job.unit.name, job.task.name): job for job in sheet.jobs}
-        free_from: dict[str, int] = {}
-        for row in sorted(self.rows("batches"), key=lambda row: float(row["start"])):
-            unit, amount = row["unit"], row["amount"]
-            start = self._step(row["start"], f"the start of {row['task']} on {unit}")
-            what = f"{row['task']} on {unit} {self._at(start)}"
+        is_first = self.period == sheet.plant.structure.periods[0]
+        running = {entry.unit: entry for entry in sheet.network.under_way if is_first}
+        for row in self.rows("batches"):
+            unit, task, amount = row["unit"], row["task"], row["amount"]
+            entry = running.pop(unit, None) if row["start"] < 0 else None
+            start = (
+                -sheet.steps(entry.since)
+                if entry
+                else self._step(row["start"], f"the start of {task} on {unit}")
+            )
+            what = f"{task} on {unit} {self.at(start)}"
             audit.require(unit in self.sizes, f"{what}: the unit is not installed")
-            if not audit.require((unit, row["task"]) in jobs, f"{what}: the unit cannot do it"):
+            if not audit.require((unit, task) in sheet.jobs, f"{what}: the unit cannot do it"):
                 continue
-            job, size = jobs[unit, row["task"]], self.sizes.get(unit, 0.0)
-            task = job.task
-            audit.equal(row["end"] - row["start"], task.duration, f"length of {what}", scale=0)
-            audit.require(start >= free_from.get(unit, 0), f"{what}: the unit is still busy")
-            free_from[unit] = self._step(row["end"], f"the end of {task.name} on {unit}")
+            job, size = sheet.jobs[unit, task], self.sizes.get(unit, 0.0)
             audit.at_most(amount, job.max_fill * size, f"batch of {what}")
-            audit.at_most(job.min_fill * size, amount, f"least fill of {what}")
-            self.running_costs += job.cost_per_batch + job.cost_per_kg * amount
-            for name, share in task.inputs.items():
-                self._moments[name, start].used[unit] += share * amount
-                self.totals[name]["used"] += share * amount
-            for name, output in task.outputs.items():
-                ready = start + sheet.steps(task.delay(name))
-                self._moments[name, ready].made[unit] += output.share * amount
-                self.totals[name]["made"] += output.share * amount
-            for name, uses in task.utilities.items():
-                for use in uses:
-                    rate, until = use.rate + use.rate_per_kg * amount, use.until or task.duration
-                    self.energy[name] += rate * (until - use.start)
-                    for offset in range(sheet.steps(use.start), sheet.steps(until)):
-                        self._rates[name, start + offset] += rate
+            if entry:
+                same = task == entry.task and math.isclose(row["start"], -entry.since)
+                audit.require(same, f"{what} is not the batch that is under way")
+                audit.equal(amount, entry.amount, f"batch of {what}")
+            else:
+                audit.at_most(job.min_fill * size, amount, f"least fill of {what}")
+            batch = under_way(sheet, entry) if entry else self._timed(job, start, row)
+            if audit.require(batch is not None, f"{what} meets a break") and batch:
+                audit.equal(
+                    row["end"], sheet.time(batch.end), f"length of {what}: its end", scale=0
+                )
+                audit.require(fits(sheet, batch), f"{what} ends outside the horizon")
+                self.timetable.batches.append((batch, amount))
+        for entry in running.values():
+            audit.require(False, f"{entry.task} is under way on {entry.unit}, but is not listed")
 
-    def _play_transfers(self) -> None:
-        audit, moved = self.audit, _tally()
+    def _timed(self, job: Job, start: int, row: Row) -> Batch | None:
+        """A batch whose time falls just on the grid may be rounded either way."""
+        sheet, amount = self.sheet, min(max(row["amount"], 0.0), job.largest_batch)
+        slack = _ROUNDING * max(amount, 1.0)
+        mode = mode_of(sheet, job, length_of(sheet, job, max(amount - slack, 0.0)))
+        batch = timed(sheet, mode, start)
+        if (
+            job.time_per_kg
+            and mode.most <= amount + slack
+            and not (batch and batch.end == sheet.steps(row["end"]))
+        ):
+            return timed(sheet, mode_of(sheet, job, mode.length + 1), start)
+        return batch
+
+    def _read_transfers(self) -> None:
+        audit, table = self.audit, self.timetable
         built = {row["name"] for row in self.result.rows("connections")}
+        moved: dict[str, Series] = defaultdict(table.zeros)
         for row in self.rows("transfers"):
             name, material, amount = row["connection"], row["material"], row["amount"]
-            connection = self.sheet.connections[name]
             step = self._step(row["time"], f"a transfer by {name}")
-            what = f"the transfer of {material} by {name} {self._at(step)}"
+            what = f"the transfer of {material} by {name} {self.at(step)}"
             audit.require(name in built, f"{what}: the connection is not built")
-            allowed = material in self.sheet.carried_by(connection)
-            audit.require(allowed, f"{what}: the connection may not carry it")
             audit.require(amount >= 0, f"{what} runs backwards")
-            self._moments[material, step].sent[connection.source] += amount
-            self._moments[material, step].arrived[connection.target] += amount
-            moved[name, step] += amount
-        for (name, step), amount in moved.items():
+            allowed = material in self.sheet.carried_by(self.sheet.connections[name])
+            if audit.require(allowed, f"{what}: the connection may not carry it"):
+                table.transfers.setdefault((name, material), table.zeros())[step] += amount
+                moved[name][step] += amount
+        for name, amounts in moved.items():
             if (capacity := self.sheet.connections[name].capacity) is not None:
-                audit.at_most(amount, capacity, f"mass moved by {name} {self._at(step)}")
+                self.compare(audit.at_most, amounts, capacity, f"mass moved by {name}", 1.0)
 
-    def _play_shipments(self) -> None:
-        audit, shipped = self.audit, _tally()
-        listed = {
-            (name, kind, number): shipment
-            for name, m in self.sheet.materials.items()
-            for kind, shipments in (("receipt", m.receipts), ("delivery", m.deliveries))
-            for number, shipment in enumerate(shipments, start=1)
-        }
+    def _read_shipments(self) -> None:
+        sheet, audit, table = self.sheet, self.audit, self.timetable
+        shipped: dict[tuple[str, str, int], float] = defaultdict(float)
         for row in self.rows("shipments"):
             name, kind, vessel, amount = row["material"], row["kind"], row["vessel"], row["amount"]
             key = name, kind, row["number"]
-            step = self.sheet.steps(listed[key].at)
-            what = f"the {kind} of {name} {self._at(step)}"
-            audit.equal(row["time"], listed[key].at, f"time of {what}")
+            steps = sheet.shipping_steps(sheet.shipments[key])
+            what = f"the {kind} of {name} {self.at(steps[0])}"
+            step = self._step(row["time"], what)
+            audit.require(step in steps, f"time of {what}: it is not {self.at(step)}")
+            audit.equal(row.get("late", 0.0), sheet.time(step - steps[0]), f"lateness of {what}")
             audit.require(amount >= 0, f"{what} is negative")
-            if self.sheet.is_piped(name):
-                audit.require(vessel in self._holders(name), f"{what} has no vessel")
-            self._moments[name, step].shipped_in[vessel] += amount if kind == "receipt" else -amount
-            self.totals[name]["received" if kind == "receipt" else "delivered"] += amount
+            if sheet.is_piped(name):
+                holds = vessel in self.sizes and any(
+                    v.name == vessel for v in sheet.vessels_of[name]
+                )
+                audit.require(holds, f"{what} has no vessel")
+            else:
+                audit.require(vessel is None, f"{what} names a vessel, though it is not piped")
+            table.shipments.setdefault((*key, vessel), table.zeros())[step] += amount
             shipped[key] += amount
-        for key, shipment in listed.items():
-            what = f"the {key[1]} of {key[0]} {self._at(self.sheet.steps(shipment.at))}"
+        for key, shipment in sheet.shipments.items():
+            what = f"the {key[1]} of {key[0]} {self.at(sheet.steps(shipment.at))}"
             audit.at_most(shipment.amount.min, shipped[key], f"least amount of {what}")
             audit.at_most(shipped[key], shipment.amount.most, f"amount of {what}")
 
-    def _holders(self, name: str) -> dict[str | None, tuple[float, float]]:
-        """The initial stock and the capacity of each place where a material can wait."""
-        holders: dict[str | None, tuple[float, float]] = {
-            vessel.name: (vessel.initial, self.sizes[vessel.name])
-            for vessel in self.sheet.vessels_of[name]
-            if vessel.name in self.sizes
+    def _read_stocks(self) -> None:
+        sheet, audit, table = self.sheet, self.audit, self.timetable
+        stated: dict[Stock, dict[int, Row]] = {
+            s: {} for s in sheet.stocks if not s[1] or s[1] in self.sizes
         }
-        if self.sheet.room(name):
-            holders[None] = self.sheet.materials[name].initial, self.sheet.room(name)
-        return holders
+        for row in self.rows("stocks"):
+            own, step = (
+                stated.get((row["material"], row["vessel"])),
+                self._step(row["time"], "a stock level"),
+            )
+            mismatch = f"the stock levels of {row['material']} do not match its vessels"
+            if audit.require(own is not None and step not in own, mismatch) and own is not None:
+                own[step] = row
+        for stock, rows in stated.items():
+            what = f"{stock[0]} in {stock[1] or 'stock'}"
+            audit.require({0, sheet.last} <= rows.keys(), f"the levels of {what} are incomplete")
+            levels = table.levels[stock] = table.zeros()
+            level, capacity = sheet.stocks[stock], capacity_of(sheet, stock, self.sizes)
+            scale = max([1.0, *(1e-2 * row["after"] for row in rows.values())])
+            for step, row in sorted(rows.items()):
+                audit.equal(row["before"], level, f"{what} {self.at(step)}, before", scale=scale)
+                self._check_limit(row["capacity"], capacity, f"capacity for {what} {self.at(step)}")
+                levels[step:] = level = row["after"]
 
-    def _follow_stock(self, name: str, rows: list[Row]) -> None:
-        sheet, audit, holders = self.sheet, self.audit, self._holders(name)
-        stated = {(row["vessel"], self._step(row["time"], "a stock level")): row for row in rows}
-        complete = len(rows) == len(holders) * (sheet.last + 1)
-        audit.require(complete, f"the stock levels of {name} do not match its vessels")
-        opening = {place: initial for place, (initial, _) in holders.items()}
-        self.totals[name]["initial"] = sum(opening.values())
-        # A piped material is followed vessel by vessel. Any other may move freely between them.
-        piped, scale = sheet.is_piped(name), self.scale(name)
-        groups = [[place] for place in holders] if piped else [list(holders)]
-        stock, levels = [sum(opening[place] for place in group) for group in groups], dict(opening)
-        for step in range(sheet.last + 1):
-            moment = self._moments[name, step]
-            for place, (_, capacity) in holders.items():
-                row, what = stated[place, step], f"{name} in {place or 'stock'} {self._at(step)}"
-                audit.equal(row["before"], levels[place], f"{what}, before", scale=scale)
-                audit.at_most(max(row["before"], row["after"]), capacity, what, scale=scale)
-                audit.at_most(-row["after"], 0, f"shortfall of {what}", scale=scale)
-                levels[place] = row["after"]
-            if piped:
-                self._check_units(name, step, scale)
-            for number, group in enumerate(groups):
-                stock[number] += _gain(moment, group[0] if piped else None)
-                what = f"{name} in {group[0] if piped else 'stock'} {self._at(step)}"
-                audit.equal(sum(levels[place] for place in group), stock[number], what, scale=scale)
-        self.totals[name]["final"] = sum(stock)
-        for group, end in zip(groups, stock, strict=True) if sheet.repeated else ():
-            start, what = sum(opening[place] for place in group), f"to repeat, stock of {name}"
-            if sheet.ending(name) != "taken away":
-                audit.at_most(end, start, f"{what} {self._at(sheet.last)}", scale=scale)
-            if sheet.ending(name) != "topped up":
-                audit.at_most(start, end, f"{what} {self._at(0)}", scale=scale)
+    def _check_limit(self, stated: float | None, limit: float, what: str) -> None:
+        if stated is None or math.isinf(limit):
+            self.audit.require(stated is None and math.isinf(limit), f"the {what} is misstated")
+        else:
+            self.audit.equal(stated, limit, f"stated {what}")
 
-    def _check_units(self, name: str, step: int, scale: float) -> None:
-        """A unit sends on its output or keeps it for the batch that starts now. Nothing waits."""
-        moment = self._moments[name, step]
-        for unit in self.sheet.units.keys() & {
-            *moment.made,
-            *moment.used,
-            *moment.sent,
-            *moment.arrived,
-        }:
-            made, sent, what = moment.made[unit], moment.sent[unit], f"{name} {self._at(step)}"
-            self.audit.at_most(sent, made, f"{unit} sends on {what}", scale=scale)
-            at_hand = made - sent + moment.arrived[unit]
-            self.audit.equal(at_hand, moment.used[unit], f"{unit} is left with {what}", scale=scale)
+    def _check_units(self) -> None:
+        audit = self.audit
+        for pair in self.timetable.successions():
+            what = f"{pair.after.mode.task} on {pair.after.mode.unit} {self.at(pair.after.start)}"
+            if audit.require(pair.emptied <= pair.due, f"{what}: the unit is still busy"):
+                ready = pair.ready is not None and pair.ready <= pair.due
+                audit.require(
+                    ready, f"{what}: the change-over from {pair.before.mode.task} is not over"
+                )
+        columns = "unit", "kind", "start", "end", "task", "next_task", "cost"
+        stated, expected = (
+            {tuple(row[column] for column in columns) for row in rows}
+            for rows in (self.rows("stops"), self.expected.stops())
+        )
+        for unit, kind, start, *_ in sorted(stated ^ expected, key=str):
+            audit.require(
+                False, f"the {kind} of {unit} {self.at(self.sheet.steps(start))} is misstated"
+            )
 
     def _check_utilities(self) -> None:
-        stated = {(r["utility"], self.sheet.steps(r["start"])): r for r in self.rows("utilities")}
-        for name in self.sheet.network.utilities:
-            for step in range(self.sheet.last):
-                rate, what = self._rates[name, step], f"use of {name} {self._at(step)}"
-                self.audit.at_most(rate, self.sheet.utility_limit(name, step), what)
-                self.audit.equal(stated[name, step]["rate"], rate, f"stated {what}")
-
-
-def _gain(moment: _Moment, vessel: str | None) -> float:
-    """Of one vessel, or with None of the whole plant."""
-    if vessel is not None:
-        return moment.arrived[vessel] - moment.sent[vessel] + moment.shipped_in[vessel]
-    return sum(moment.made.values()) - sum(moment.used.values()) + sum(moment.shipped_in.values())
+        sheet, audit = self.sheet, self.audit
+        stated = {(r["utility"], sheet.steps(r["start"])): r for r in self.rows("utilities")}
+        self.rates = self.timetable.rates()
+        audit.require(stated.keys() == self.rates.keys(), "the use of utilities has wrong rows")
+        for (name, step), rate in self.rates.items():
+            limit, what = sheet.utility_terms(name, step)[0], f"use of {name} {self.at(step)}"
+            audit.at_most(rate, limit, what)
+            if row := stated.get((name, step)):
+                audit.equal(row["rate"], rate, f"stated {what}")
+                audit.equal(row["end"], sheet.time(step + 1), f"end of the {what}")
+                self._check_limit(row["limit"], limit, f"limit on the {what}")

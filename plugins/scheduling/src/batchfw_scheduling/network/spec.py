@@ -9,149 +9,43 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from batchfw.sdk import (
     Cost,
+    Factor,
+    Measure,
     Name,
     NonNegative,
-    Number,
     Positive,
     Size,
     SizeRange,
     Spec,
     UniqueNames,
 )
+from batchfw_scheduling.network.quantities import (
+    FEW,
+    MAX_ENTRIES,
+    Duration,
+    Fill,
+    Interval,
+    Mass,
+    Money,
+    MoneyPerMass,
+    Share,
+    TimePerMass,
+)
+from batchfw_scheduling.network.recipes import Material, Task
 
-MAX_ENTRIES = 1000
-_FEW = Field(max_length=MAX_ENTRIES)
-_ROUNDING = 1e-3
-"""Shares such as 0.667 and 0.334 may add up to this much over 1."""
-
-Share = Annotated[Positive, Field(le=1)]
-Fill = Annotated[NonNegative, Field(le=1)]
-
-
-def _short_for(spec: type[Spec], *keys: str) -> BeforeValidator:
-    """Let one number stand for these keys."""
-
-    def spell_out(value: Any) -> Any:
-        return value if isinstance(value, dict | spec) else dict.fromkeys(keys, value)
-
-    return BeforeValidator(spell_out, json_schema_input_type=spec | float)
-
-
-class AmountRange(Spec):
-    min: NonNegative = 0.0
-    max: NonNegative | None = None
-
-    @property
-    def most(self) -> float:
-        return math.inf if self.max is None else self.max
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.min > self.most:
-            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
-        return self
-
-
-Amount = Annotated[AmountRange, _short_for(AmountRange, "min", "max")]
-
-
-class Shipment(Spec):
-    at: NonNegative
-    amount: Amount = Field(description="Exactly this, or {min, max}")
-
-
-def _room(value: Any) -> Any:
-    return None if value == "unlimited" else value
-
-
-_Room = Annotated[
-    NonNegative | None, BeforeValidator(_room, json_schema_input_type=float | Literal["unlimited"])
-]
-
-
-class Material(Spec):
-    max_stock: _Room = Field(None, description="Room outside any vessel, or `unlimited`")
-    initial: NonNegative = Field(0.0, description="Stock in that room at the start")
-    final: Amount = Field(AmountRange(), description="All stock at the end: exactly, or {min, max}")
-    price: Number = Field(0.0, description="Earned on what is delivered or left; below 0, paid")
-    cost: NonNegative = Field(0.0, description="Paid on receipts, and on initial stock used up")
-    receipts: Annotated[list[Shipment], _FEW] = []
-    deliveries: Annotated[list[Shipment], _FEW] = []
-
-
-class Output(Spec):
-    share: Share = Field(description="Of the batch")
-    after: Positive | None = Field(None, description="Time from the start; default the task's")
-
-
-class Use(Spec):
-    """A utility is drawn at rate + rate_per_kg * batch, timed from the start of the batch."""
-
-    rate: NonNegative = 0.0
-    rate_per_kg: NonNegative = 0.0
-    start: NonNegative = Field(0.0, alias="from")
-    until: Positive | None = Field(None, description="Default: the end of the task")
-
-
-def _uses(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-_Uses = Annotated[
-    list[Annotated[Use, _short_for(Use, "rate")]],
-    Field(max_length=100),
-    BeforeValidator(_uses, json_schema_input_type=list[Use] | Use | float),
-]
-
-
-class Task(Spec):
-    name: Name
-    inputs: Annotated[dict[Name, Share], _FEW] = Field({}, description="Shares of the batch")
-    outputs: Annotated[dict[Name, Annotated[Output, _short_for(Output, "share")]], _FEW] = {}
-    time: Positive | None = Field(None, description="Unit busy; default until the last output")
-    cost_per_batch: NonNegative = 0.0
-    cost_per_kg: NonNegative = 0.0
-    utilities: Annotated[dict[Name, _Uses], _FEW] = {}
-
-    @property
-    def duration(self) -> float:
-        return self.time or max(output.after or 0.0 for output in self.outputs.values())
-
-    def delay(self, material: str) -> float:
-        return self.outputs[material].after or self.duration
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not (self.inputs or self.outputs):
-            raise ValueError("needs `inputs` or `outputs`, such as {A: 0.4, B: 0.6}")
-        if self.time is None and not (self.outputs and all(o.after for o in self.outputs.values())):
-            raise ValueError("needs a `time`, or an `after` for every output")
-        faults = []
-        shares = {
-            "inputs": self.inputs.values(),
-            "outputs": [o.share for o in self.outputs.values()],
-        }
-        for side, parts in shares.items():
-            if sum(parts) > 1 + _ROUNDING:
-                faults.append(f"its {side} add up to {sum(parts):g}; give shares of one batch")
-        for material in self.outputs:
-            if self.delay(material) > self.duration:
-                faults.append(f"{material} comes out after the task has ended; raise `time`")
-        for utility, uses in self.utilities.items():
-            if not all(use.start < (use.until or self.duration) <= self.duration for use in uses):
-                faults.append(f"{utility} needs `from` < `until` <= the task's `time`")
-        if faults:
-            raise ValueError("; ".join(faults))
-        return self
+DEFAULT = "default"
+_SOME = Field(min_length=1, max_length=MAX_ENTRIES)
 
 
 class TaskOnUnit(Spec):
     """What differs for one task on one unit."""
 
+    time: Duration | None = None
+    time_per_kg: TimePerMass | None = None
     min_fill: Fill | None = None
     max_fill: Share | None = None
-    cost_per_batch: NonNegative | None = None
-    cost_per_kg: NonNegative | None = None
+    cost_per_batch: Money | None = None
+    cost_per_kg: MoneyPerMass | None = None
 
 
 def _tasks(value: Any) -> Any:
@@ -161,6 +55,10 @@ def _tasks(value: Any) -> Any:
     if not all(isinstance(name, str | int | float) for name in names):
         raise ValueError("must be like [heat, react], or {heat: {}, react: {max_fill: 0.8}}")
     return {str(name): {} for name in names}
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
 
 
 class _Candidate(Spec):
@@ -176,12 +74,30 @@ class _Candidate(Spec):
 class Unit(_Candidate):
     tasks: Annotated[
         dict[Name, TaskOnUnit],
-        Field(min_length=1, max_length=MAX_ENTRIES),
+        _SOME,
         BeforeValidator(_tasks, json_schema_input_type=list[str] | dict[str, TaskOnUnit] | str),
     ]
-    size: Size = Field(description="The mass that it holds")
+    size: Annotated[Size, Measure("mass")] = Field(description="The mass that it holds")
     min_fill: Fill = 0.0
     max_fill: Share = 1.0
+    changeover_time: Annotated[Factor, Measure("time")] = Field(
+        Factor(), description="One number, or {from task: {to task: time}}"
+    )
+    changeover_cost: Annotated[Factor, Measure("currency")] = Field(
+        Factor(), description="One number, or {from task: {to task: cost}}"
+    )
+    down: Annotated[
+        list[Interval],
+        FEW,
+        BeforeValidator(_listed, json_schema_input_type=list[Interval] | Interval),
+    ] = Field([], description="When it cannot work")
+    holds: bool = Field(False, description="Output may wait in it, which keeps it busy")
+
+    def changeover(self, before: str, after: str) -> tuple[float, float]:
+        """The time and the cost between two batches."""
+        tables = self.changeover_time, self.changeover_cost
+        time, cost = (_entry(table, before, after) for table in tables)
+        return time, cost
 
     @model_validator(mode="after")
     def _limited(self) -> Self:
@@ -190,55 +106,115 @@ class Unit(_Candidate):
         return self
 
 
+def _entry(table: Factor, before: str, after: str) -> float:
+    """A default is for a change of task. After itself, a task needs only what its own row names."""
+    rows, columns = [before, DEFAULT], [after, DEFAULT]
+    if before == after:
+        rows, columns = [before], [after]
+    for row in rows:
+        for column in columns:
+            if column in table.values.get(row, {}):
+                return table.number(row, column)
+    return 0.0
+
+
 def _any_size(value: Any) -> Any:
     return {} if value == "unlimited" else value
 
 
+def _by_material(value: Any) -> Any:
+    return value if isinstance(value, dict) else {DEFAULT: value}
+
+
+_BY_MATERIAL = BeforeValidator(_by_material, json_schema_input_type=dict[str, float] | float)
+
+
 class Vessel(_Candidate):
-    stores: Name = Field(description="The material")
-    size: Annotated[Size, BeforeValidator(_any_size)] = Field(
+    stores: Annotated[
+        list[Name], _SOME, BeforeValidator(_listed, json_schema_input_type=list[Name] | Name)
+    ] = Field(description="Its material, or several that it holds one at a time")
+    size: Annotated[Size, BeforeValidator(_any_size), Measure("mass")] = Field(
         SizeRange(), description="The mass that it holds; default unlimited"
     )
-    initial: NonNegative = 0.0
+    initial: Annotated[dict[Name, Mass], _BY_MATERIAL] = Field(
+        {}, description="Its stock at the start: a mass, or {material: mass}"
+    )
+    size_factor: Annotated[dict[Name, Annotated[Positive, Measure("")]], _BY_MATERIAL] = Field(
+        {}, description="The size that one mass takes here: a number, or by material"
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("initial", "size_factor"):
+            if others := [
+                name for name in getattr(self, key) if name not in (*self.stores, DEFAULT)
+            ]:
+                raise ValueError(f"has a `{key}` for {others[0]}; add that to its `stores`")
+        if sum(self.opening(name) > 0 for name in set(self.stores)) > 1:
+            example = f"`initial: {{{self.stores[0]}: {max(self.initial.values()):g}}}`"
+            raise ValueError(f"holds one material at a time; say which, as in {example}")
+        return self
+
+    def opening(self, material: str) -> float:
+        return self.initial.get(material, self.initial.get(DEFAULT, 0.0))
 
 
 class Connection(Spec):
     name: Name | None = None
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
-    materials: Annotated[list[Name], _FEW] = Field([], description="Default: all that both handle")
-    capacity: Positive | None = Field(None, description="Most mass moved at one time")
-    cost: NonNegative = 0.0
+    materials: Annotated[list[Name], FEW] = Field([], description="Default: all that both handle")
+    capacity: Annotated[Positive | None, Measure("mass")] = Field(
+        None, description="Most mass moved at one time"
+    )
+    cost: Money = 0.0
 
     @property
     def label(self) -> str:
         return self.name or f"{self.source} to {self.target}"
 
 
-class Window(Spec):
-    start: NonNegative = Field(0.0, alias="from")
-    until: Positive | None = None
-    limit: NonNegative
+_Rate = Annotated[NonNegative, Measure("unit")]
+_Tariff = Annotated[NonNegative, Measure("currency/unit/time")]
+
+
+class Window(Interval):
+    limit: _Rate | None = None
+    cost: _Tariff | None = None
 
     @model_validator(mode="after")
-    def _rising(self) -> Self:
-        if self.until is not None and self.until <= self.start:
-            raise ValueError("`until` must be later than `from`")
+    def _changes_something(self) -> Self:
+        if self.limit is None and self.cost is None:
+            raise ValueError("needs a `limit` or a `cost`")
         return self
 
 
 class Utility(Spec):
-    limit: NonNegative | None = Field(None, description="Most rate of all tasks together")
-    windows: Annotated[list[Window], _FEW] = Field([], description="Times with another limit")
-    cost: NonNegative = Field(0.0, description="Per rate x time")
+    limit: _Rate | None = Field(None, description="Most rate of all tasks together")
+    windows: Annotated[list[Window], FEW] = Field(
+        [], description="Another limit or cost for a time"
+    )
+    cost: _Tariff = Field(0.0, description="Per rate x time")
+    peak_cost: Annotated[NonNegative, Measure("currency/unit")] = Field(
+        0.0, description="Paid once on the highest rate"
+    )
     unit: Name | None = Field(None, description="Label of the rate, such as kW")
 
 
+class UnderWay(Spec):
+    unit: Name
+    task: Name
+    amount: Mass
+    since: Duration = Field(description="How long it has been worked on at time 0")
+
+
 class Network(Spec):
-    step: Positive = Field(1.0, description="Of the time grid; every time is a multiple of it")
-    tasks: Annotated[list[Task], UniqueNames, Field(min_length=1, max_length=MAX_ENTRIES)]
-    units: Annotated[list[Unit], UniqueNames, Field(min_length=1, max_length=MAX_ENTRIES)]
-    materials: Annotated[dict[Name, Material], _FEW] = {}
-    vessels: Annotated[list[Vessel], UniqueNames, _FEW] = []
-    connections: Annotated[list[Connection], _FEW] = []
-    utilities: Annotated[dict[Name, Utility], _FEW] = {}
+    objective: Literal["money", "makespan"] = Field("money", description="What is optimised")
+    step: Duration = Field(1.0, description="Of the time grid; every time is a multiple of it")
+    tasks: Annotated[list[Task], UniqueNames, _SOME]
+    units: Annotated[list[Unit], UniqueNames, _SOME]
+    materials: Annotated[dict[Name, Material], FEW] = {}
+    vessels: Annotated[list[Vessel], UniqueNames, FEW] = []
+    connections: Annotated[list[Connection], FEW] = []
+    utilities: Annotated[dict[Name, Utility], FEW] = {}
+    under_way: Annotated[list[UnderWay], FEW] = Field([], description="Batches running at time 0")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from batchfw.sdk import Audit, CostLaw, Period, Result
+from batchfw.sdk import Audit, CostLaw, Result
 from batchfw_scheduling.network.flowsheet import Flowsheet
 from batchfw_scheduling.network.replay import Replay
+from batchfw_scheduling.network.replay_stocks import Movements, check_shared_vessels
+from batchfw_scheduling.network.replay_turns import check_turns
 
 
 def verify_network(sheet: Flowsheet, result: Result, audit: Audit) -> None:
@@ -14,10 +16,21 @@ def verify_network(sheet: Flowsheet, result: Result, audit: Audit) -> None:
     for table in (name for name in result.tables if name.startswith("network_")):
         for period in {row["period"] for row in result.rows(table)} - known:
             audit.require(False, f"the table {table} names no period of the plant, '{period}'")
-    for period in periods:
-        replay = Replay(sheet, result, audit, period.name)
-        _check_amounts(replay, sheet.repeats(period))
-        _check_books(replay, period)
+    replays = [Replay(sheet, result, audit, period) for period in periods]
+    for replay in replays:
+        materials = {name: Movements(replay, name) for name in sheet.materials}
+        for movements in materials.values():
+            movements.check()
+        check_shared_vessels(replay, materials)
+        if not audit.failures:  # an order of turns means nothing unless the masses balance
+            check_turns(replay, materials.values())
+        _check_amounts(replay, sheet.repeats(replay.period))
+        _check_books(replay)
+    for name, utility in sheet.network.utilities.items():
+        rates = [rate for r in replays for (used, _), rate in r.rates.items() if used == name]
+        audit.cost("utility peaks", utility.peak_cost * max(rates))
+    if sheet.network.objective == "makespan":
+        audit.goal("makespan", sheet.time(replays[0].timetable.makespan))
 
 
 def _check_design(sheet: Flowsheet, result: Result, audit: Audit) -> None:
@@ -38,42 +51,56 @@ def _check_design(sheet: Flowsheet, result: Result, audit: Audit) -> None:
 
 def _check_amounts(replay: Replay, repeats: int) -> None:
     sheet, audit = replay.sheet, replay.audit
-    stated = {row["material"]: row for row in replay.rows("materials")}
+    period, stated = replay.period.name, {row["material"]: row for row in replay.rows("materials")}
     for name, material in sheet.materials.items():
         totals, scale = replay.totals[name], replay.scale(name)
-        for key in ("initial", "received", "made", "used", "delivered", "final"):
-            audit.equal(stated[name][key], totals[key], f"{key} mass of {name}", scale=scale)
+        for key, mass in totals.items():
+            audit.equal(stated[name][key], mass, f"{key} mass of {name}", scale=scale)
         what = f"final stock of {name}"
         audit.at_most(material.final.min, totals["final"], f"least {what}", scale=scale)
         audit.at_most(totals["final"], material.final.most, what, scale=scale)
     production = replay.result.keyed("production")
     for name, product in sheet.plant.spec.products.items():
         made, scale = replay.totals[name]["made"] - replay.totals[name]["used"], replay.scale(name)
-        amount = production[name, replay.period]["amount"]
-        what = f"production of {name} in period {replay.period}"
+        amount = production[name, period]["amount"]
+        what = f"production of {name} in period {period}"
         audit.equal(amount, repeats * made, what, scale=repeats * scale)
         if not sheet.repeated:
             audit.at_most(product.demand or 0.0, made, f"demand for {name}", scale=scale)
     if sheet.repeated:
-        audit.reserved_time("schedule", replay.period, repeats * sheet.horizon)
+        audit.reserved_time("schedule", period, repeats * sheet.horizon)
         counts = [(row["repeats"], row["batches"]) for row in replay.rows("runs")]
         right = counts == [(repeats, len(replay.rows("batches")))]
-        audit.require(right, f"the runs of period {replay.period} are miscounted")
+        audit.require(right, f"the runs of period {period} are miscounted")
 
 
-def _check_books(replay: Replay, period: Period) -> None:
-    sheet, audit, repeats = replay.sheet, replay.audit, replay.sheet.repeats(period)
-    audit.cost("running costs", repeats * replay.running_costs, period.name)
-    for name, energy in replay.energy.items():
-        audit.cost("utilities", repeats * sheet.network.utilities[name].cost * energy, period.name)
+def _check_books(replay: Replay) -> None:
+    sheet, audit, table, period = replay.sheet, replay.audit, replay.timetable, replay.period
+    repeats = sheet.repeats(period)
+
+    def paid(account: str, amount: float) -> None:
+        audit.cost(account, repeats * amount, period.name)
+
+    for batch, amount in table.batches:
+        if not batch.mode.done:
+            paid(
+                "running costs", batch.mode.job.cost_per_batch + batch.mode.job.cost_per_kg * amount
+            )
+    paid("change-overs", sum(stop.cost for stop in table.stops()))
+    for (name, step), rate in replay.rates.items():
+        paid("utilities", sheet.utility_terms(name, step)[1] * rate * sheet.step)
+    for (name, _), levels in table.levels.items():
+        paid("holding", sheet.materials[name].holding_cost * levels[:-1].sum() * sheet.step)
+    for row in replay.rows("shipments"):
+        shipment = sheet.shipments[row["material"], row["kind"], row["number"]]
+        paid("lateness", (shipment.lateness or 0.0) * (row["time"] - shipment.at) * row["amount"])
     for name, material in sheet.materials.items():
         totals = replay.totals[name]
         gained = totals["final"] - totals["initial"]
-        bought = totals["received"] + max(-gained, 0.0)
-        audit.cost("materials", repeats * material.cost * bought, period.name)
+        paid("materials", material.cost * (totals["received"] + max(-gained, 0.0)))
         left = max(gained, 0.0) if sheet.repeated else totals["final"]
-        worth = repeats * material.price * (totals["delivered"] + left)
+        worth = material.price * (totals["delivered"] + left)
         if material.price > 0:
-            audit.revenue("sales", worth, period.name)
+            audit.revenue("sales", repeats * worth, period.name)
         else:
-            audit.cost("leftovers", -worth, period.name)
+            paid("leftovers", -worth)

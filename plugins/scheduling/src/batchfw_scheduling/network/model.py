@@ -1,0 +1,72 @@
+"""The state-task network on its time grid, block by block."""
+
+from __future__ import annotations
+
+from batchfw.sdk import PlantProblem, Solution, total
+from batchfw_scheduling.network import counts
+from batchfw_scheduling.network.batches import Batches
+from batchfw_scheduling.network.design import add_design
+from batchfw_scheduling.network.flows import Flows
+from batchfw_scheduling.network.flowsheet import Flowsheet
+from batchfw_scheduling.network.grid import Grid
+from batchfw_scheduling.network.limits import Limits
+from batchfw_scheduling.network.makespan import add_makespan
+from batchfw_scheduling.network.run import Run
+from batchfw_scheduling.network.sequence import Sequences
+from batchfw_scheduling.network.stocks import (
+    hold_in_units,
+    limit_shelf_lives,
+    limit_stocks,
+    share_vessels,
+)
+from batchfw_scheduling.network.timetable import Timetable
+from batchfw_scheduling.network.turns import require_turns
+from batchfw_scheduling.network.utilities import limit_utilities
+
+
+class GridModel:
+    """Making it adds every variable and row."""
+
+    def __init__(self, problem: PlantProblem, sheet: Flowsheet) -> None:
+        limits = Limits(sheet)
+        add_design(problem, sheet, limits)
+        grid = self.grid = Grid(problem, sheet)
+        batches = self.batches = Batches(grid, limits)
+        sequences = Sequences(grid, batches)
+        if sheet.plant.uses_speedup(counts.SPEEDUP):
+            counts.count_batches(grid, batches, sequences)
+        flows = self.flows = Flows(grid, batches)
+        limit_stocks(grid, flows)
+        hold_in_units(grid, flows, sequences)
+        limit_shelf_lives(grid, flows)
+        require_turns(grid, flows, stores=share_vessels(grid, flows))
+        limit_utilities(grid, batches)
+        for period in problem.periods:
+            Run(flows, sequences, period)
+            # One batch fewer counts for more than any one batch starting sooner.
+            starts = batches.starts(period.name)
+            problem.prefer(
+                total((2 + s.batch.step / sheet.last) * s.runs + s.amount for s in starts)
+            )
+        if sheet.network.objective == "makespan":
+            problem.ledger.minimise(
+                "makespan", sheet.step * add_makespan(grid, batches), sheet.plant.units.time
+            )
+
+    def timetable(self, solution: Solution, period: str) -> Timetable:
+        flows, sheet = self.flows, self.grid.sheet
+        return Timetable(
+            sheet,
+            [
+                (start.batch, solution.value(start.amount))
+                for start in self.batches.starts(period)
+                if solution.is_on(start.runs)
+            ],
+            {stock: flows.level.values(solution, period, stock) for stock in sheet.stocks},
+            {route: flows.transfer.values(solution, period, route) for route in flows.ends},
+            {
+                (name, kind, number, place): block.values(solution, period, (name, number, place))
+                for kind, block in (("receipt", flows.received), ("delivery", flows.delivered))
+                for name, number, place in block.axis.labels
+            },
+        )
