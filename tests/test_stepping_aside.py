@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import batchfw
@@ -67,7 +66,9 @@ def test_only_a_harmful_touch_by_another_plugin_switches_it_off(write, kept):
     "edit",
     [
         lambda p: p.model.add_constraints(array(p) >= 7),
-        lambda p: p.model.variables["x"].update(lower=np.array([7, 0])),
+        lambda p: p.model.variables["x"].update(
+            lower=7 * (p.model.variables["x"].coords["item"] == "a")
+        ),
     ],
 )
 def test_an_edit_drops_its_rows_or_else_the_proof(edit):
@@ -113,8 +114,8 @@ def test_a_typo_in_the_speed_ups_gets_a_notice():
     without = {"solve.without": ["tightenning", "tightening", "layout-start", "all"]}
     (notice,) = batchfw.load(two_stages(), overrides=without).notices
     assert "'tightenning': did you mean 'tightening'?" in notice
-    data = two_stages() | {"solve": {"without": ["ordered", "orderd"]}}
-    (notice,) = batchfw.solve(load(data, plugins={"ordered": Ordered()})).notices
+    plant = load(two_stages(), without=["ordered", "orderd"], plugins={"ordered": Ordered()})
+    (notice,) = batchfw.solve(plant).notices
     assert "did you mean 'ordered'?" in notice
 
 

@@ -8,6 +8,6 @@ from typing import Any
 BUILT_IN = ("line", "solver", "formulas", "report", "tables", "commands", "study", "devtools")
 
 
-def built_in(name: str) -> Any:
-    """The module that holds a built-in's hooks. It loads its libraries only when they run."""
-    return import_module(f"batchfw_builtin.{name}.plugin")
+def built_in(name: str, module: str = "plugin") -> Any:
+    """A built-in's module. The one with its hooks loads its libraries only when they run."""
+    return import_module(f"batchfw_builtin.{name}.{module}")

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from batchfw._built_in import built_in
 from batchfw._errors import blaming, suggest
 from batchfw._model.choice import Choice
 from batchfw._model.equipment import Connection, Equipment, Parallel
@@ -24,8 +25,6 @@ from batchfw._stash import Stash
 
 if TYPE_CHECKING:
     import linopy
-
-    from batchfw._model.to_linopy import Translation
 
 T = TypeVar("T", bound=Hashable)
 _MONEY_FIRST = 1e6
@@ -66,7 +65,8 @@ class Problem(LivePart):
         self._takes_equipment = True
         self._sizes: dict[str, Expr] = {}
         self._run_phases()
-        if broken := set(filter(plant.uses_speedup, self._broken_by_plugins())):
+        touched = self._assumptions.broken_by_plugins(self._uses_by)
+        if broken := set(filter(plant.uses_speedup, touched)):
             plant._stepped_aside |= broken
             # Start again, as the speed-ups may have shaped the variables.
             Problem.__init__(self, plant, conservative=conservative, refinements=refinements)
@@ -142,29 +142,26 @@ class Problem(LivePart):
         return total(self.ledger.costs.values()) - total(self.ledger.revenues.values())
 
     @cached_property
-    def translation(self) -> Translation:
+    def translation(self) -> Any:
         """The finished model."""
-        from batchfw._model.to_linopy import strict_semantics
-
-        with strict_semantics():
+        with built_in("model", "translation").strict_semantics():
             self._live().finish(self.net_cost, self.maximises)
         return self._live()
 
     @property
     def model(self) -> linopy.Model:
         self.may_be_edited |= self._sealed
-        return (self.translation if self._sealed else self._live()).model
+        return cast("linopy.Model", (self.translation if self._sealed else self._live()).model)
 
     def array(
         self, exprs: str | Expr | Mapping[Any, Expr], /, *dims: str
     ) -> linopy.LinearExpression:
-        from batchfw._model.arrays import gather, scalars
-
         self.may_be_edited |= self._sealed
         if isinstance(exprs, str):
             exprs, dims = self._offered(exprs)
-        array = scalars(exprs) if isinstance(exprs, Expr) else gather(exprs, dims)
-        return (self.translation if self._sealed else self._live()).expression(array)
+        array = built_in("model", "arrays").gather(exprs, dims)
+        translation = self.translation if self._sealed else self._live()
+        return cast("linopy.LinearExpression", translation.expression(array))
 
     def _offered(self, name: str) -> tuple[Mapping[Any, Expr], tuple[str, ...]]:
         by_period, by_item = ("production", "hours"), ("installed", "copies", "capital", "size")
@@ -185,11 +182,8 @@ class Problem(LivePart):
     def minlp(self) -> Minlp:
         """The model as it stands, with any edits that a user made to it."""
         translation = self.translation
-        for name in self._step_aside_for_edits(self.net_cost):
-            self.withdraw_proof(
-                f"your edits touch what the speed-up '{name}' assumes; "
-                f"for a proof, load the plant with `solve.without: [{name}]`"
-            )
+        for reason in self._assumptions.step_aside_for_edits(translation, self.net_cost):
+            self.withdraw_proof(reason)
         return Minlp(
             translation.model,
             translation.labels,
@@ -318,7 +312,7 @@ class Problem(LivePart):
             raise ValueError("reserve time in batchfw_add_constraints")
         names = [p.name for p in self.periods]
         for index, (part,) in elements(hours):
-            if (name := str(index.get("period", period))) not in names:
+            if (name := period or str(index.get("period"))) not in names:
                 raise KeyError(f"there is no period '{name}': {suggest(name, names)}")
             self.reserved[use, name] = self.reserved.get((use, name), Expr()) + part
             self.uses.append(as_expr(part) <= 0)

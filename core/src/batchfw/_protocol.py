@@ -17,8 +17,8 @@ from batchfw._model.expr import Array, Condition, Expr
 from batchfw._model.formula import Formula
 from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
+from batchfw._model.live import Direction
 from batchfw._model.solution import Heuristic, Solution
-from batchfw._model.speedups import Direction
 from batchfw._monitor import Monitor
 from batchfw._plant.factor import Value
 from batchfw._plant.fields import Spec

@@ -2,9 +2,10 @@
 
 from batchfw._drawing import PAGE_WIDTH
 from batchfw._model.equipment import least_log_size
+from batchfw._model.expr import Array, Index, elements, is_array
 from batchfw._model.formula import Definition, Span
 from batchfw._model.line import Case, Term
-from batchfw._model.linear import Row
+from batchfw._model.linear import LinearPart, Row, VariableBlock
 from batchfw._model.minlp import Minlp, Optimum
 from batchfw._model.solution import Guess, Heuristic
 from batchfw._monitor import Part
@@ -38,12 +39,15 @@ __all__ = [
     "TOO_DEEP",
     "TOO_MANY",
     "WHOLE_HORIZON",
+    "Array",
     "Case",
     "Definition",
     "Finding",
     "Guess",
     "Heuristic",
     "Hooks",
+    "Index",
+    "LinearPart",
     "Minlp",
     "Optimum",
     "Part",
@@ -56,13 +60,16 @@ __all__ = [
     "Units",
     "UnknownCodePage",
     "Value",
+    "VariableBlock",
     "as_name",
     "as_number",
     "canonical",
     "check_settings",
     "decode",
+    "elements",
     "enclosing",
     "findings",
+    "is_array",
     "least_log_size",
     "minlp_of",
     "notify",

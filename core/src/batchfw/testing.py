@@ -162,8 +162,8 @@ class _Trial:
     def _loosened(self) -> Iterator[tuple[str, Plant | Problem]]:
         if "search" not in self._plant.kind.features:
             own = _package(self._plugin.module)
-            for name in _Loosened(self._plant, own, None).demands:
-                yield f"the constraint '{name}'", _Loosened(self._plant, own, name)
+            for name in _Loosened(self._plant, self._name, own, None).demands:
+                yield f"the constraint '{name}'", _Loosened(self._plant, self._name, own, name)
         with suppress(InputError):  # the plant may mean nothing without this plugin
             yield "the plugin", self._reload(set(self._plant.plugins) - {self._name}, {})
 
@@ -196,9 +196,9 @@ class _Trial:
 class _Loosened(Problem):
     """The model without one of the demands that a package states with `because`."""
 
-    def __init__(self, plant: Plant, package: str, dropped: str | None) -> None:
+    def __init__(self, plant: Plant, plugin: str, package: str, dropped: str | None) -> None:
         self.demands: dict[str, None] = {}
-        self._package, self._dropped = package, dropped
+        self._plugin, self._package, self._dropped = plugin, package, dropped
         super().__init__(plant)
 
     def require(
@@ -208,7 +208,8 @@ class _Loosened(Problem):
         **options: Any,
     ) -> None:
         caller = sys._getframe(1).f_globals["__name__"].split(".")[0]
-        if options.get("because") is not None and caller == self._package:
+        own = caller == self._package or self._author == self._plugin
+        if own and options.get("because") is not None:
             self.demands[name] = None
             if name == self._dropped:
                 return

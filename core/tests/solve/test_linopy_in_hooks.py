@@ -66,6 +66,18 @@ def test_a_block_that_grows_stays_one_variable_and_keeps_its_rows_and_bounds():
     assert problem.model.variables["x"].solution.values == pytest.approx([7, 6])
 
 
+def test_scalar_and_linopy_variables_may_be_made_in_turn():
+    def write(problem):
+        model = problem.model
+        a = problem.continuous("a", 1, 9)
+        b = model.add_variables(2, 9, name="b")
+        problem.ledger.add_cost("extra", b)
+        problem.ledger.add_cost("extra", a)
+        return [a, problem.variable("b")]
+
+    assert solved(write, 3) == pytest.approx([1, 2])
+
+
 def test_relations_work_on_each_element_and_inherit_its_coordinates():
     def write(problem):
         x = problem.model.add_variables(by_item(1, 2, 3), 4, name="x")

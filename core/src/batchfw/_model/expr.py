@@ -10,6 +10,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from batchfw._built_in import built_in
+
 Array: TypeAlias = Any
 """A linopy variable, expression or constraint, or a DataArray. linopy is slow to import."""
 Index: TypeAlias = Mapping[str, Hashable]
@@ -115,8 +117,5 @@ def elements(*arrays: Array) -> list[tuple[Index, tuple[Any, ...]]]:
     """The coordinates and values of each element that is present in all of them."""
     if not is_array(*arrays):
         return [({}, arrays)]
-    from batchfw._model.arrays import broadcast
-
-    return [
-        (i, values) for i, values in broadcast(*arrays)[1] if all(v is not None for v in values)
-    ]
+    cells = built_in("model", "arrays").broadcast(*arrays)[1]
+    return [(index, values) for index, values in cells if all(v is not None for v in values)]

@@ -40,7 +40,7 @@ class Ledger:
     ) -> None:
         """An amount that falls in a period is discounted by that period's weight.
 
-        An array is summed, and its `period` coordinate says when each element falls.
+        An array is summed. Without `period`, its coordinate of that name says when each part falls.
         """
         self._enter(self._costs, account, amount, period)
 
@@ -62,7 +62,7 @@ class Ledger:
         if self._closed:
             raise ValueError("the ledger is closed; add costs in batchfw_add_constraints")
         entry = total(
-            as_expr(part) * self._weight(index.get("period", period))
+            as_expr(part) * self._weight(period or index.get("period"))
             for index, (part,) in elements(amount)
         )
         if not all(map(math.isfinite, (entry.constant, *entry.terms.values()))):

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from batchfw._built_in import built_in
 from batchfw._errors import InputError
 from batchfw._model.expr import Array, Condition, Expr, Index, as_expr, elements, is_array, total
 
@@ -54,6 +55,10 @@ class LinearPart:
         self._conjunctions: dict[Hashable, Expr] = {}
         self._sealed = False
 
+    @property
+    def is_built(self) -> bool:
+        return self._sealed
+
     @contextmanager
     def at(self, **index: Hashable) -> Iterator[None]:
         outer, self._at = self._at, {**self._at, **index}
@@ -69,13 +74,13 @@ class LinearPart:
     def continuous(
         self, name: str, lower: float = 0.0, upper: float = math.inf, /, **index: Hashable
     ) -> Expr:
-        return self._new(name, "continuous", lower, upper, index)
+        return self.new_variable(name, "continuous", lower, upper, index)
 
     def integer(self, name: str, lower: float, upper: float, /, **index: Hashable) -> Expr:
-        return self._new(name, "integer", lower, upper, index)
+        return self.new_variable(name, "integer", lower, upper, index)
 
     def binary(self, name: str, /, **index: Hashable) -> Expr:
-        return self._new(name, "binary", 0.0, 1.0, index)
+        return self.new_variable(name, "binary", 0.0, 1.0, index)
 
     def variable(self, name: str, /, **index: Hashable) -> Expr:
         if (block := self.variable_blocks.get(name)) is None:
@@ -92,7 +97,9 @@ class LinearPart:
             raise KeyError(f"variable {name} has no element {index}: {known}")
         return Expr(0.0, {block.members[key]: 1.0})
 
-    def _new(self, name: str, domain: Domain, lower: float, upper: float, index: Index) -> Expr:
+    def new_variable(
+        self, name: str, domain: Domain, lower: float, upper: float, index: Index
+    ) -> Expr:
         self._grow(len(self.lower), MAX_VARIABLES, "variables")
         if math.isnan(lower) or math.isnan(upper):
             raise ValueError(f"variable {name} {index} has a bound that is not a number")
@@ -116,12 +123,6 @@ class LinearPart:
                 "use fewer products, periods, copies or time steps"
             )
 
-    def _narrowing(self, variable: int, low: float, high: float) -> list[Condition]:
-        """New bounds as uses of the variable."""
-        expr = Expr(0.0, {variable: 1.0})
-        moves = low - self.lower[variable], high - self.upper[variable]
-        return [expr >= 0 if move > 0 else expr <= 0 for move in moves if abs(move) > 0]
-
     def bounds(self, expr: Expr | float) -> tuple[float, float]:
         expr = as_expr(expr)
         low = high = expr.constant
@@ -141,7 +142,7 @@ class LinearPart:
     ) -> None:
         switches = list(when)
         if is_array(condition, because, mask, *switches):
-            self._require_each(name, condition, switches, because, mask)
+            built_in("model", "elementwise").require(self, name, condition, switches, because, mask)
             return
         if not isinstance(condition, Condition):
             raise TypeError(f"constraint {name} compares plain numbers; wrap one side in Expr()")
@@ -165,24 +166,6 @@ class LinearPart:
                 raise ValueError(f"constraint {name} has `when`, so its variables need bounds")
             if excess > 0:
                 self.require(name, side <= excess * off, because=because)
-
-    def _require_each(
-        self, name: str, rows: Array, switches: list[Array], because: Because | None, mask: Array
-    ) -> None:
-        from batchfw._model.arrays import broadcast
-
-        for index, (row, reason, wanted, *when) in broadcast(rows, because, mask, *switches)[1]:
-            if not wanted:
-                continue
-            if row is None or any(switch is None for switch in when):
-                raise ValueError(
-                    f"constraint {name} has an absent term at {index}, which would delete the row; "
-                    "use .fillna(0) on masked or shifted variables, or leave it out with `mask`"
-                )
-            if (row.sign, row.expr.constant) not in (("<=", -math.inf), (">=", math.inf)):
-                with self.at(**index):
-                    reason = reason(**index) if callable(reason) else reason
-                    self.require(name, row, when=map(as_expr, when), because=reason)
 
     def all_of(self, switches: Iterable[Expr | Array]) -> Expr | Array:
         if is_array(*(switches := list(switches))):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, TypeVar, overload
+from typing import TYPE_CHECKING, TypeVar, cast, overload
 
+from batchfw._built_in import built_in
 from batchfw._model.choice import Choice
 from batchfw._model.expr import Array, Expr, is_array
 
@@ -30,10 +31,7 @@ class Solution:
         if not isinstance(expr, Expr):
             if not is_array(expr):
                 return float(expr)
-            from batchfw._model.arrays import scalars, shaped
-
-            exprs = scalars(expr)
-            return shaped(exprs, [e and self.value(e) for e in exprs.values.flat]).astype(float)
+            return cast("xr.DataArray", built_in("model", "elementwise").evaluate(expr, self.value))
         return float(expr.constant + sum(c * self._values[v] for v, c in expr.terms.items()))
 
     def is_on(self, switch: Expr) -> bool:

@@ -167,7 +167,7 @@ def _limit(
     stated = limit < math.inf if sign == "<=" else limit > 0
     if stated.any():
         mass, because = problem.plant.units.mass, limit.astype(object)
-        because.values.flat = [
+        because.values.flat[:] = [
             f"{demand.format(item)} {value:,.9g} {mass} in period {period}"
             for (item, period), value in limit.to_series().items()
         ]

@@ -14,7 +14,8 @@ import xarray as xr
 from linopy.constraints import AnonymousScalarConstraint, ConstraintBase
 from numpy.typing import NDArray
 
-from batchfw._model.expr import Array, Condition, Expr, Index, is_array
+from batchfw.host import Array, Index, is_array
+from batchfw.sdk import Condition, Expr, total
 
 ONE = -2
 """In place of a variable's number: the linopy variable that is fixed at 1."""
@@ -129,13 +130,15 @@ class Grid:
         return xr.Variable([*self.dims, "_term"][: filled.ndim], filled)
 
 
-def gather(exprs: Mapping[Any, Expr], dims: Sequence[str]) -> xr.DataArray:
+def gather(exprs: Expr | Mapping[Any, Expr], dims: Sequence[str]) -> xr.DataArray:
     """A mapping as an array. With several dimensions its keys are tuples."""
+    if isinstance(exprs, Expr):
+        return scalars(exprs)
     keys = [key if len(dims) > 1 else (key,) for key in exprs]
     if not keys:
         return xr.DataArray(_objects([], (0,) * len(dims)), {dim: [] for dim in dims}, dims)
     grid = Grid([dict(zip(dims, key, strict=True)) for key in keys], "", math.inf)
-    cells = grid.spread(_objects(list(exprs.values()), (len(keys),)), None)
+    cells = grid.spread(_objects([total([e]) for e in exprs.values()], (len(keys),)), None)
     return xr.DataArray(cells, grid.coords)
 
 

@@ -11,9 +11,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from batchfw._model.arrays import ONE, Grid, Model, indexes, scalars
-from batchfw._model.expr import Condition, Expr, elements
-from batchfw._model.linear import LinearPart, Row, VariableBlock
+from batchfw.host import LinearPart, Row, VariableBlock, elements
+from batchfw.sdk import Condition, Expr
+from batchfw_builtin.model.arrays import ONE, Grid, Model, indexes, scalars
+
+_SMALL_BLOCK = 500
 
 
 @contextmanager
@@ -50,7 +52,7 @@ class Translation:
 
     def push(self) -> None:
         """Give linopy the scalar variables that it lacks."""
-        if len(self.labels) == len(self._problem.lower):
+        if (self.labels >= 0).sum() == len(self._problem.lower):
             return
         self.pull()
         bounds = np.array([self._problem.lower, self._problem.upper])
@@ -61,7 +63,7 @@ class Translation:
     def pull(self) -> None:
         """Take in the variables that a plugin made in linopy, and the bounds that it changed."""
         problem = self._problem
-        if problem._sealed:
+        if problem.is_built:
             return
         for name, variable in self.model.variables.items():
             if name not in self._members and name != "one":
@@ -70,12 +72,14 @@ class Translation:
                 cells = zip(labels.values.flat, indexes(labels), *ends, strict=True)
                 for cell, (label, index, low, high) in enumerate(cells):
                     if label != -1:
-                        (members.flat[cell],) = problem._new(name, "linopy", low, high, index).terms
+                        (members.flat[cell],) = problem.new_variable(
+                            name, "linopy", low, high, index
+                        ).terms
                 self._map(variable, members)
         for name, number, low, high in self.changed_bounds():
             if low < problem.lower[number] or high > problem.upper[number]:
                 raise ValueError(f"the bounds of {name} may only be narrowed: rows rely on them")
-            problem.uses += problem._narrowing(number, low, high)
+            problem.uses += self._pushes(number, low, high)
             problem.lower[number], problem.upper[number] = low, high
 
     def changed_bounds(self) -> Iterator[tuple[str, int, float, float]]:
@@ -88,6 +92,12 @@ class Translation:
                 for n in np.flatnonzero((low != lower[numbers]) | (high != upper[numbers])):
                     yield name, int(numbers[n]), float(low[n]), float(high[n])
 
+    def _pushes(self, variable: int, low: float, high: float) -> list[Condition]:
+        """New bounds as uses of the variable."""
+        expr, problem = Expr(0.0, {variable: 1.0}), self._problem
+        moves = low - problem.lower[variable], high - problem.upper[variable]
+        return [expr >= 0 if move > 0 else expr <= 0 for move in moves if abs(move) > 0]
+
     def _map(self, variable: linopy.Variable, members: NDArray[np.int64]) -> None:
         numbers, labels = members[members >= 0], variable.labels.values[members >= 0]
         missing = len(self._problem.lower) - len(self.labels)
@@ -99,8 +109,8 @@ class Translation:
         """A block that has grown is made anew. Its old labels keep their numbers."""
         members = list(block.members.values())
         named = [dict(zip(block.dims, key, strict=False)) for key in block.members]
-        elements = named if block.dims else [self._problem.coordinates[v] for v in members]
-        grid = Grid(elements, f"{name}_number", most_cells=20 * len(members) + 10_000)
+        places = named if block.dims else [self._problem.coordinates[v] for v in members]
+        grid = Grid(places, f"{name}_number", most_cells=_most_cells(len(members), 20))
         numbers = grid.spread(members, -1)
         earlier = self.model.variables.data.pop(name, None)
         variable = self.model.add_variables(
@@ -159,7 +169,9 @@ class Translation:
         empty = labels[:, 0] == self.one
         coefficients[empty, 0] = 1.0
         right[empty] += 1.0
-        grid = Grid([row.index for row in rows], f"{name}_row", most_cells=2 * len(rows) + 1000)
+        grid = Grid(
+            [row.index for row in rows], f"{name}_row", most_cells=_most_cells(len(rows), 2)
+        )
         data = {
             "vars": grid.spread(labels, -1),
             "coeffs": grid.spread(coefficients, 0),
@@ -201,7 +213,7 @@ class Translation:
             if name in now:
                 yield from (row for _, (row,) in elements(now[name]))
         for _, number, low, high in self.changed_bounds():
-            yield from problem._narrowing(number, low, high)
+            yield from self._pushes(number, low, high)
         if not self.model.is_quadratic:
             worth = scalars(self.model.objective.expression).item()
             yield (-worth if self.model.sense == "max" else worth) <= net_cost
@@ -210,6 +222,11 @@ class Translation:
         for name in constraints:
             if self._as_built.pop(name, None) is not None and name in self.model.constraints:
                 self.model.remove_constraints(name)
+
+
+def _most_cells(count: int, each: int) -> int:
+    """`each` cells for an element, and more in a small block. Rows get few, as theirs are wide."""
+    return each * (count + _SMALL_BLOCK)
 
 
 def _fingerprint(constraint: Any) -> int:
