@@ -110,6 +110,29 @@ def test_a_needless_stock_is_kept_once_a_plugin_stops_the_supply():
     assert [row["bought"] for row in result.rows("purchases")] == pytest.approx([2000, 0])
 
 
+@pytest.mark.parametrize("by_plugin", [True, False])
+def test_a_reactor_can_be_sent_to_the_end_that_symmetry_would_rule_out(by_plugin):
+    def far_end(problem):
+        problem.model.add_constraints(
+            problem.model.variables["layout_x"].sel(item="reactor") >= 11.5
+        )
+
+    layout = {
+        "site": {"width": 14, "depth": 3},
+        "clearance": 1,
+        "footprints": {"reactor": {"width": 3, "depth": 3}, "dryer": {"width": 2, "depth": 2}},
+        "pipe_cost": {"per_length": 100},
+    }
+    data = two_stages({"out_of_phase": 1}) | {"layout": layout}
+    free = batchfw.solve(batchfw.load(data, plugins=[]))
+    plugins = {"x": Rows(far_end)} if by_plugin else {}
+    problem = batchfw.build(batchfw.load(data, plugins=["layout", *plugins], extra_plugins=plugins))
+    if not by_plugin:
+        far_end(problem)
+    result = batchfw.solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(free.objective + 350))
+
+
 def test_a_typo_in_the_speed_ups_gets_a_notice():
     without = {"solve.without": ["tightenning", "tightening", "layout-start", "all"]}
     (notice,) = batchfw.load(two_stages(), overrides=without).notices

@@ -1,0 +1,39 @@
+"""Plugins in plain linopy build on the variables of the five, with all of them on."""
+
+import pytest
+
+import batchfw
+from batchfw.sdk import hookimpl
+
+FIVE = ["layout", "multiperiod", "scheduling", "series_duplication", "storage"]
+
+
+class OutputCap:
+    """No period makes more than 600 t."""
+
+    @hookimpl
+    def batchfw_add_constraints(self, problem):
+        model = problem.model
+        model.add_constraints(model.variables["production"].sum("product") <= 6e5, name="cap")
+
+
+class OffTheWall:
+    """Reactors stand at least 9 m from the west wall."""
+
+    @hookimpl
+    def batchfw_add_constraints(self, problem):
+        x, width, present = (
+            problem.model.variables[f"layout_{name}"].sel(item="reactor")
+            for name in ("x", "width", "present")
+        )
+        problem.model.add_constraints(x - width / 2 >= 9 * present, name="off_the_wall")
+
+
+def test_a_cap_on_production_and_a_distance_from_a_wall_compose_with_the_five():
+    plugins = {"cap": OutputCap(), "wall": OffTheWall()}
+    plant = batchfw.load_example("demo", plugins=[*FIVE, *plugins], extra_plugins=plugins)
+    result = batchfw.solve(plant, gap=0.05, time_limit=600)
+    assert (result.status, result.verified) == ("optimal", True)
+    assert result.to_xarray("production")["amount"].sum("product").max() == pytest.approx(6e5)
+    reactors = [row for row in result.rows("layout") if row["item"] == "reactor"]
+    assert min(row["x"] - row["width"] / 2 for row in reactors) >= 9 - 1e-6
