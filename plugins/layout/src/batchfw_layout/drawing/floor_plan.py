@@ -7,25 +7,23 @@ import textwrap
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
-from matplotlib.textpath import text_to_path
 
 from batchfw.sdk import Picture, colour, new_figure
+from batchfw_layout.drawing.labels import label
 from batchfw_layout.drawing.routes import MOST_ROUTED, Route
-from batchfw_layout.drawing.scene import Block, Point, Scene, Unit
+from batchfw_layout.drawing.scene import Block, Point, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_DRAWING_WIDTH, _TALLEST = 8.2, 8.0
+_DRAWING_WIDTH, _TALLEST, _KEY_PLAN = 8.2, 7.5, 1.8
 """Inches."""
 _SITE: dict[str, Any] = {"fill": False, "edgecolor": "black", "linewidth": 1.6}
 _AREA: dict[str, Any] = {"facecolor": "#F4F4F4", "edgecolor": "#999999", "hatch": "///"}
 _PORT: dict[str, Any] = {"marker": "o", "ms": 5, "mfc": "white", "mec": "black", "ls": "none"}
-_RISER: dict[str, Any] = {"ms": 7, "mfc": "white", "mew": 1.6, "ls": "none", "marker": "D"}
-_PAPER = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+_RISER: dict[str, Any] = {"mfc": "white", "mew": 1.6, "ls": "none", "marker": "D"}
 _PIPE_COLOURS = (
     *("#223366", "#CC3311", "#117733", "#882288", "#CC7700", "#0077BB"),
     *("#000000", "#EE3377", "#009988", "#774411", "#7766DD", "#777700"),
@@ -33,42 +31,56 @@ _PIPE_COLOURS = (
 
 
 def floor_plan(scene: Scene, routes: list[Route]) -> Picture:
-    whole, floors = scene.bounds, len(scene.floors)
-    margin = 0.04 * max(whole.width, whole.depth)
-    width, depth = whole.width + 2 * margin, whole.depth + 2 * margin
-    across = 2 if floors > 1 and width < 1.5 * depth else 1
+    view, floors = _with_margin(scene.focus), len(scene.floors)
+    across = 2 if floors > 1 and view.width < 1.5 * view.depth else 1
     down = math.ceil(floors / across)
-    inches = min((_DRAWING_WIDTH - 0.6 * (across - 1)) / across / width, _TALLEST / depth)
+    inches = min((_DRAWING_WIDTH - 0.6 * (across - 1)) / across / view.width, _TALLEST / view.depth)
     names = list(dict.fromkeys(route.connection for route in routes))
     colours = {name: _PIPE_COLOURS[n % len(_PIPE_COLOURS)] for n, name in enumerate(names)}
     legend = _legend(scene, routes, colours)
-    figure = new_figure(down * (inches * depth + 0.8) + 0.25 * math.ceil(len(legend) / 3))
+    heights = [inches * view.depth] * down + [_KEY_PLAN] * (scene.focus != scene.bounds)
+    figure = new_figure(sum(heights) + 0.8 * len(heights) + 0.2 * math.ceil(len(legend) / 3))
+    grid = figure.add_gridspec(len(heights), across, height_ratios=heights)
     numbered: list[str] = []
     for floor in scene.floors:
-        axes = figure.add_subplot(down, across, floor + 1, aspect="equal")
-        axes.set_xlim(whole.x - width / 2, whole.x + width / 2)
-        axes.set_ylim(whole.y - depth / 2, whole.y + depth / 2)
-        axes.set_xlabel(f"x ({scene.unit})", parse_math=False)
-        axes.set_ylabel(f"y ({scene.unit})", parse_math=False)
-        if floors > 1:
-            level = f"Floor {floor}, at {floor * scene.floor_height:,.6g} {scene.unit}"
-            axes.set_title(level if floor else "Ground floor", fontsize=10, parse_math=False)
-        axes.grid(color="#EAEAEA", linewidth=0.5)
-        axes.set_axisbelow(True)
-        axes.spines[:].set_color("#BBBBBB")
+        level = f"Floor {floor}, at {floor * scene.floor_height:,.6g} {scene.unit}"
+        title = "" if floors == 1 else level if floor else "Ground floor"
+        axes = _frame(figure.add_subplot(grid[divmod(floor, across)]), scene, view, title)
         _draw_units(axes, scene, floor)
-        for route in routes:
-            _draw_pipe(axes, route, floor, colours[route.connection])
-        _label(
-            axes, [unit for kind in scene.on_floor(floor) for unit in kind], 72 * inches, numbered
-        )
+        for route in (route for route in routes if route.floors[0] == floor):
+            _draw_pipe(axes, route, colours[route.connection])
+        risers = _draw_risers(axes, routes, floor, colours)
+        units, areas = scene.on_floor(floor)
+        shown = [area for area in areas if all(map(view.holds, area.bounds.corners))]
+        label(axes, [*units, *shown], 72 * inches, numbered, risers)
+    if len(heights) > down:
+        whole = _with_margin(scene.bounds)
+        axes = _frame(figure.add_subplot(grid[down, :]), scene, whole, "The whole site")
+        _draw_units(axes, scene, 0)
+        inches = min(_DRAWING_WIDTH / whole.width, _KEY_PLAN / whole.depth)
+        label(axes, scene.areas, 72 * inches, numbered, [])
     if legend:
-        key = figure.legend(
-            handles=legend, loc="outside lower center", ncols=3, frameon=False, fontsize=8
-        )
+        key = figure.legend(handles=legend, loc="outside lower center", ncols=3, fontsize=8)
+        key.set_frame_on(False)
         for text in key.get_texts():
             text.set_parse_math(False)
     return Picture("Floor plan", figure, _caption(scene, numbered), file_name="floor-plan.svg")
+
+
+def _with_margin(block: Block) -> Block:
+    margin = 0.08 * max(block.width, block.depth)
+    return Block(block.x, block.y, block.width + margin, block.depth + margin)
+
+
+def _frame(axes: Axes, scene: Scene, view: Block, title: str) -> Axes:
+    (left, low), _, (right, high), _ = view.corners
+    axes.set(aspect="equal", xlim=(left, right), ylim=(low, high), axisbelow=True)
+    axes.set_xlabel(f"x ({scene.unit})", parse_math=False)
+    axes.set_ylabel(f"y ({scene.unit})", parse_math=False)
+    axes.set_title(title, fontsize=10, parse_math=False)
+    axes.grid(color="#EAEAEA", linewidth=0.5)
+    axes.spines[:].set_color("#BBBBBB")
+    return axes
 
 
 def _caption(scene: Scene, numbered: list[str]) -> str:
@@ -126,11 +138,22 @@ def _draw_units(axes: Axes, scene: Scene, floor: int) -> None:
         axes.plot(*zip(*ports, strict=True), **_PORT, zorder=6)
 
 
-def _draw_pipe(axes: Axes, route: Route, floor: int, shade: str) -> None:
-    if min(route.floors) <= floor <= max(route.floors) and route.floors[0] != route.floors[1]:
-        axes.plot(*route.points[-1], **_RISER, mec=shade, zorder=7)
-    if floor != route.floors[0]:
-        return
+def _draw_risers(
+    axes: Axes, routes: list[Route], floor: int, colours: dict[str, str]
+) -> list[Point]:
+    """Those at one spot are drawn one round the other. Returns the spots."""
+    risers: dict[Point, dict[str, None]] = {}
+    for route in routes:
+        if route.floors[0] != route.floors[1] and min(route.floors) <= floor <= max(route.floors):
+            x, y = route.points[-1]
+            risers.setdefault((round(x, 6), round(y, 6)), {})[route.connection] = None
+    for at, names in risers.items():
+        for ring, name in reversed(list(enumerate(names))):
+            axes.plot(*at, **_RISER, ms=5 + 4 * ring, mec=colours[name], zorder=7)
+    return list(risers)
+
+
+def _draw_pipe(axes: Axes, route: Route, shade: str) -> None:
     # Within its own units it is faint, so that their labels stay clear.
     axes.plot(*zip(*route.points, strict=True), color=shade, linewidth=0.7, alpha=0.6, zorder=3.5)
     width = 3.0 if route.is_header else 1.4
@@ -145,43 +168,3 @@ def _arrow(axes: Axes, points: list[Point], shade: str) -> None:
         (x, y), (u, v) = legs[-1]
         head = (">" if u > x else "<") if abs(u - x) > abs(v - y) else ("^" if v > y else "v")
         axes.plot(u, v, marker=head, ms=5, color=shade, zorder=4.5)
-
-
-def _label(axes: Axes, units: list[Unit], points_per_length: float, numbered: list[str]) -> None:
-    """Write each name inside its own block, so that no two overlap; or a number, if none fits."""
-    for unit in units:
-        name, block = unit.label, unit.main_part
-        scale = (0.85 if unit.is_round else 0.9) * points_per_length
-        room = scale * block.width - 3, scale * block.depth
-        if (fitted := _fit(name, *room)) is None:
-            numbered += [name] * (name not in numbered)
-            fitted = str(numbered.index(name) + 1), 7, 0
-        text, size, angle = fitted
-        axes.text(
-            block.x,
-            block.y,
-            text,
-            fontsize=size,
-            rotation=angle,
-            ha="center",
-            va="center",
-            bbox=_PAPER,
-            parse_math=False,
-            zorder=5,
-        )
-
-
-def _fit(name: str, width: float, depth: float) -> tuple[str, int, int] | None:
-    """The text with line breaks, its font size and its angle, to fit a room given in points."""
-    for size in (10, 9, 8, 7):
-        font = FontProperties(size=size)
-        for angle, (along, across) in ((0, (width, depth)), (90, (depth, width))):
-            for letters in (len(name), len(name) * 2 // 3, len(name) // 2, 1):
-                lines = textwrap.wrap(name, max(letters, 1), break_long_words=False)
-                longest = max(
-                    text_to_path.get_text_width_height_descent(line, font, False)[0]
-                    for line in lines
-                )
-                if longest <= along and 1.2 * size * len(lines) <= across:
-                    return "\n".join(lines), size, angle
-    return None

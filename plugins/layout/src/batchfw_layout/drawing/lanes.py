@@ -10,25 +10,23 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from batchfw_layout.drawing.scene import Block, Point, Unit
+from batchfw_layout.drawing.scene import Block, Point, Scene, Unit
 
 # What a length costs beyond 1, by what it runs over or beside.
-_OVER_A_UNIT, _BESIDE_A_UNIT, _OVER_AN_AREA = 30.0, 4.0, 3.0
+_OVER_A_UNIT, _BESIDE_A_UNIT, _OVER_AN_AREA, _OFF_THE_SITE = 30.0, 4.0, 3.0, 10.0
 _ALONG_A_PIPE, _ACROSS_A_PIPE = 15.0, 6.0
 _SHARED = 0.25
 """What a length costs where a pipe of the same connection runs already."""
-_BEND = 3.0
+_BEND = 8.0
 """In lanes."""
 
 
 class Lanes:
     """One floor. A node is a crossing of lanes, with the axis along which a pipe passes it."""
 
-    def __init__(
-        self, bounds: Block, step: float, ends: list[Point], units: list[Unit], areas: list[Unit]
-    ) -> None:
-        self.step = step
-        low, _, high, _ = bounds.corners
+    def __init__(self, scene: Scene, floor: int, step: float, ends: list[Point]) -> None:
+        self.step, (units, areas) = step, scene.on_floor(floor)
+        low, _, high, _ = scene.focus.corners
         self.lines = [_lines(low[a], high[a], step, [end[a] for end in ends]) for a in (0, 1)]
         xs, ys = self.lines
         self.shape = (2, len(xs), len(ys))
@@ -38,8 +36,13 @@ class Lanes:
         self.middles[0], self.middles[1] = xs[:, None], ys
         for axis in (0, 1):
             self.middles[axis, axis] += self.lengths[axis] / 2
-        self.tolls = 1 + sum(_OVER_AN_AREA * self._over(area, 0) for area in areas)
-        self.tolls += sum(map(self._toll, units), np.zeros(self.shape))
+        self.tolls = np.ones(self.shape)
+        for unit in units:
+            inside, beside = self._over(unit.parts, 0), self._over(unit.parts, 1.1 * step)
+            self.tolls += np.where(inside, _OVER_A_UNIT, _BESIDE_A_UNIT * beside)
+        self.tolls += _OVER_AN_AREA * self._over([area.main_part for area in areas], 0)
+        if scene.site:
+            self.tolls += _OFF_THE_SITE * ~self._over([scene.site], 0)
         self.taken: dict[str, NDArray[np.float64]] = {}
         self.all_taken = np.zeros(self.shape)
         self.laid: dict[str, NDArray[np.bool_]] = {}
@@ -49,22 +52,18 @@ class Lanes:
         starts = np.concatenate([node[self.edges], node[0].ravel()])
         self.pairs = starts, np.concatenate([onward[self.edges], node[1].ravel()])
 
-    def _over(self, unit: Unit, margin: float) -> NDArray[np.bool_]:
+    def _over(self, blocks: list[Block], margin: float) -> NDArray[np.bool_]:
         over, (x, y) = np.zeros(self.shape, dtype=bool), self.middles
-        for p in unit.parts:
+        for p in blocks:
             over |= (abs(x - p.x) < p.width / 2 + margin) & (abs(y - p.y) < p.depth / 2 + margin)
         return over
-
-    def _toll(self, unit: Unit) -> NDArray[np.float64]:
-        inside, beside = self._over(unit, 0), self._over(unit, 0.6 * self.step)
-        return np.where(inside, _OVER_A_UNIT, _BESIDE_A_UNIT * beside)
 
     def path(self, connection: str, start: Point, end: Point, own: Iterable[Unit]) -> list[Point]:
         """The corners of the best way. It may pass freely into its `own` units."""
         tolls = self.tolls + self.all_taken - self.taken.get(connection, 0.0)
         if connection in self.laid:
             tolls = np.where(self.laid[connection], _SHARED + self.tolls - 1, tolls)
-        tolls -= sum(_OVER_A_UNIT * self._over(unit, 0) for unit in own)
+        tolls -= sum(_OVER_A_UNIT * self._over(unit.parts, 0) for unit in own)
         bends = np.full(self.lengths[0].size, _BEND * self.step)
         weights = np.concatenate([(self.lengths * tolls.clip(_SHARED))[self.edges], bends])
         graph = csr_array((weights, self.pairs), shape=(self.lengths.size,) * 2)
@@ -89,11 +88,11 @@ class Lanes:
         self.all_taken -= taken
         for leg in pairwise(points):
             run = Block.between(*zip(*leg, strict=True))
-            axis, unit = int(run.depth > run.width), Unit("", "", [run], range(1))
-            near = self._over(unit, 0.8 * self.step)
+            axis = int(run.depth > run.width)
+            near = self._over([run], 1.3 * self.step)
             taken[axis] = np.maximum(taken[axis], _ALONG_A_PIPE * near[axis])
             taken[1 - axis] = np.maximum(taken[1 - axis], _ACROSS_A_PIPE * near[1 - axis])
-            laid[axis] |= self._over(unit, 1e-3 * self.step)[axis]
+            laid[axis] |= self._over([run], 1e-3 * self.step)[axis]
         self.all_taken += taken
 
 

@@ -104,6 +104,14 @@ class Scene:
             return Block.around([taken, self.site])
         return taken
 
+    @cached_property
+    def focus(self) -> Block:
+        """What to draw large: the whole, or only the units if they take a small part of it."""
+        taken, whole = Block.around([unit.bounds for unit in self.units.values()]), self.bounds
+        return (
+            taken if max(taken.width, taken.depth) < 0.7 * max(whole.width, whole.depth) else whole
+        )
+
     def on_floor(self, floor: int) -> tuple[list[Unit], list[Unit]]:
         """The units and the keep-out areas."""
         units = [unit for unit in self.units.values() if floor in unit.floors]
