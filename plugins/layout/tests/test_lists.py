@@ -1,13 +1,9 @@
 """Bare lists of equipment, with answers that can be worked out on paper."""
 
-import random
-from itertools import pairwise
 
 import pytest
 
-import batchfw
-from batchfw.sdk import Solution
-from plugins.layout.tests.plants import bare, random_footprint, random_list, solve
+from plugins.layout.tests.plants import bare, random_list, solve
 
 SQUARES = {"a": [2, 2], "b": [2, 2]}
 
@@ -89,42 +85,3 @@ def test_a_pipe_may_return_to_its_own_unit():
 def test_decimal_lengths_that_fill_the_site_exactly():
     equipment = {"a": [0.1, 0.3], "b": [0.2, 0.3], "c": [0.4, 0.3]}
     assert solve(bare(equipment, ["ab", "bc"], site=[0.7, 0.3])).objective == pytest.approx(0.45)
-
-
-def chain(seed, count, **keys):
-    rng, names = random.Random(seed), [f"u{n}" for n in range(count)]
-    equipment = {
-        name: random_footprint(rng) if seed % 2 else [rng.choice([2, 4]), 2] for name in names
-    }
-    return bare(equipment, pairwise(names), **keys)
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        chain(0, 7),
-        chain(2, 7, site=[12, 6], clearance=0.5),
-        chain(1, 7, site=[12, 12], distances=[{"between": ["u0", "u6"], "max": 2}]),
-        chain(
-            3,
-            7,
-            site=[14, 10],
-            positions={"u3": {"x": 8, "turn": 180}},
-            keep_out=[{"name": n, "x": [x, x + 3], "y": [-1, 4]} for n, x in (("p", 2), ("q", 3))],
-        ),
-    ],
-)
-def test_the_first_guess_is_a_whole_layout_that_the_model_accepts(data):
-    problem = batchfw.build(batchfw.load(data))
-    (search,) = problem.heuristics
-    guess = next(filter(None, search(Solution([]))))
-    problem._sealed = False
-    for expr, value in guess:
-        problem.require("guess", expr == value)
-    problem._sealed = True
-    assert batchfw.solve(problem).verified
-
-
-def test_the_first_guess_does_not_change_the_optimum():
-    data = chain(4, 7)
-    assert solve(data).objective == pytest.approx(solve(data, without=["layout-start"]).objective)

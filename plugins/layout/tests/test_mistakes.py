@@ -50,6 +50,14 @@ def footprint(**keys):
         (bare(PAIR, [{"from": "a"}]), "pipes", "needs `to`"),
         (bare(PAIR, ["ab", "ab"]), "pipes", "its own `name`"),
         (bare({f"u{n}": [1, 1] for n in range(201)}), "layout", "the limit is 200"),
+        (footprint(width=2, depth=2, diameter=2), "reactor", "or a diameter"),
+        (footprint(diameter=2, floors=2), "floors", "add `floors`"),
+        (footprint(diameter=2, port_floors={"top": 0}), "reactor", "no port 'top'"),
+        (bare(PAIR, positions={"a": {"floor": 1}}), "a", "names floor 1"),
+        (bare(PAIR, [{"from": "a", "to": "b", "gravity": True}]), "gravity", "add `floors`"),
+        (bare(PAIR, site=[4, 4], wall_clearance=2), "wall_clearance", "no room"),
+        (bare(PAIR, site={"width": {"min": 5, "max": 4}, "depth": 3}), "width", "swap"),
+        (line(ANY | {"rows": ["reacter"]}), "reacter", "did you mean 'reactor'"),
         (line({"equipment": PAIR}), "", "keep one plant in a file"),
     ],
 )
@@ -65,6 +73,20 @@ def test_a_name_from_an_ignored_section_is_no_typo():
     assert solve(data).status == "optimal"
 
 
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"wall_clearance": 1}, "no site"),
+        ({"pipe_cost": {"per_rise": 1}}, "one floor"),
+        ({"rows": ["a"]}, "no row has two units"),
+    ],
+)
+def test_a_key_with_no_effect_gets_a_notice(keys, words):
+    plant = batchfw.load(bare(PAIR, **keys))
+    batchfw.build(plant)
+    assert words in " ".join(plant.notices)
+
+
 GROWING = {"default_footprint": {"width": 3, "depth": 3, "at_size": 1000}}
 
 
@@ -76,6 +98,14 @@ GROWING = {"default_footprint": {"width": 3, "depth": 3, "at_size": 1000}}
         (bare({"a": [30, 2]}, site=[21, 6]), ["unit a is 30 x 2 m and the site is 21 x 6 m"]),
         (line(GROWING | {"site": [2, 9]}), ["at its smallest (500 L) and the site is 2 m wide"]),
         (bare(PAIR, site=[3, 2]), ["need at least 8 m2", "3 x 2 m site has 6 m2"]),
+        (
+            bare(
+                PAIR,
+                [{"from": a, "to": b, "gravity": True} for a, b in ("ab", "ba")],
+                floors={"max": 2, "height": 4},
+            ),
+            ["'a -> b' must run down by gravity", "'b -> a' must"],
+        ),
         (bare(PAIR, site=[3, 3]), ["must fit on the 3 x 3 m site"]),
         (
             bare(PAIR, site=[9, 4], distances=[{"between": ["a", "b"], "min": 6}]),

@@ -93,7 +93,7 @@ def test_a_distance_that_the_result_does_not_keep_is_caught(result, rule):
 def test_the_floor_plan_labels_everything_without_overlaps(result):
     picture, _ = batchfw_report(result)
     FigureCanvasAgg(picture.figure).draw()
-    texts = picture.figure.axes[0].texts
+    texts = [text for axes in picture.figure.axes for text in axes.texts]
     assert {" ".join(t.get_text().split()) for t in texts} == {"reactor", ODD, "1", "road"}
     assert "1: a very small pump" in picture.caption
     boxes = [text.get_window_extent() for text in texts]
@@ -114,8 +114,29 @@ def test_the_dxf_holds_the_layout_to_scale(result):
     assert lines("SITE") == [[(0, 0), (16, 0), (16, 6), (0, 6)]]
     assert len(lines("EQUIPMENT")) == 4
     assert lines("EQUIPMENT")[0] == [(0, 0), (4, 0), (4, 2), (0, 2)]
-    legs = [leg for pipe in lines("PIPES") for leg in pairwise(pipe)]
-    assert sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in legs) == pytest.approx(
-        result.objective
-    )
+    assert {(*pipe[0], *pipe[-1]) for pipe in lines("PIPES")} == {
+        (r["from_x"], r["from_y"], r["to_x"], r["to_y"]) for r in result.rows("pipes")
+    }
     assert ODD in [text.plain_text() for text in drawing.modelspace().query("TEXT")]
+
+
+def dxf_of(result):
+    return ezdxf.read(io.StringIO(list(batchfw_report(result))[1].content.decode()))
+
+
+def test_the_dxf_knows_spelt_out_units_and_keeps_text_as_text():
+    name = r"\U+0041 tank"
+    drawing = dxf_of(solve(bare({name: [2, 2]}) | {"units": {"length": "metres"}}))
+    assert drawing.units == ezdxf.units.M
+    (label,) = drawing.modelspace().query("TEXT")
+    assert ezdxf.decode_dxf_unicode(label.dxf.text) == name
+
+
+def test_a_pipe_is_drawn_round_a_unit_in_its_way():
+    fixed = {name: {"x": x, "y": 0} for name, x in zip("abc", (0, 4, 8), strict=True)}
+    result = solve(bare(dict.fromkeys("abc", (2, 2)), ["ac"], positions=fixed))
+    (pipe,) = dxf_of(result).modelspace().query('LWPOLYLINE[layer=="PIPES"]')
+    for (x, y), (u, v) in pairwise(pipe.vertices()):
+        assert min(abs(x - u), abs(y - v)) < 1e-6
+        assert max(x, u) < 3 or min(x, u) > 5 or min(y, v) > 1 or max(y, v) < -1
+    assert result.objective == pytest.approx(8)

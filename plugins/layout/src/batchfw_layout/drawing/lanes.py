@@ -63,7 +63,9 @@ class Lanes:
         tolls = self.tolls + self.all_taken - self.taken.get(connection, 0.0)
         if connection in self.laid:
             tolls = np.where(self.laid[connection], _SHARED + self.tolls - 1, tolls)
-        tolls -= sum(_OVER_A_UNIT * self._over(unit.parts, 0) for unit in own)
+        for unit in own:  # but not along their edges
+            tolls -= (_OVER_A_UNIT - _BESIDE_A_UNIT) * self._over(unit.parts, 0)
+            tolls -= _BESIDE_A_UNIT * self._over(unit.parts, -1.1 * self.step)
         bends = np.full(self.lengths[0].size, _BEND * self.step)
         weights = np.concatenate([(self.lengths * tolls.clip(_SHARED))[self.edges], bends])
         graph = csr_array((weights, self.pairs), shape=(self.lengths.size,) * 2)

@@ -1,0 +1,124 @@
+"""Floors, land and walls, with answers that can be worked out on paper."""
+
+import io
+
+import ezdxf
+import pytest
+
+import batchfw
+from batchfw.sdk import Result
+from batchfw_layout.plugin import batchfw_report
+from plugins.layout.tests.plants import SOLVERS, bare, line, solve
+
+SQUARES = {"a": [4, 4], "b": [4, 4]}
+TWO = {"max": 2, "height": 3}
+TOWER = bare(
+    {
+        "column": {"diameter": 2, "floors": 2, "ports": {"inlet": [0, 0]}},
+        "feed": [4, 4],
+        "store": [4, 4],
+    },
+    [("feed", "column"), {"from": "feed", "to": "store", "gravity": True}],
+    site={"width": [7, 9, 12], "depth": {"min": 3, "max": 8}},
+    wall_clearance=0.5,
+    land_cost=2,
+    floors=TWO | {"max": 3, "cost": {"fixed": 10, "per_area": 1}},
+)
+TOWER["layout"]["equipment"]["column"]["port_floors"] = {"inlet": 1}
+
+
+def floors(result):
+    return {row["item"]: row["floor"] for row in result.rows("layout")}
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return solve(TOWER).to_json()
+
+
+def test_a_tall_unit_takes_room_on_each_floor_and_is_fed_at_its_top(stored):
+    result = Result.model_validate_json(stored)
+    assert floors(result) == {"column": 0, "feed": 1, "store": 0}
+    (site,) = result.rows("layout_site")
+    assert (site["width"], site["depth"], site["floors"]) == pytest.approx((7, 5, 2))
+    costs = {"equipment": 0, "land": 70, "floors": 2 * (10 + 35), "pipes": 3 + 3}
+    assert result.costs == pytest.approx(costs)
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "change", "words"),
+    [
+        ("layout", 1, {"floor": 0}, "cannot run by gravity"),
+        ("layout", 2, {"floor": 1}, "overlap of feed and store"),
+        ("layout_site", 0, {"floors": 1}, "not within the 1 floors"),
+        ("layout_site", 0, {"width": 8}, "width of the site"),
+        ("layout_site", 0, {"depth": 4.5}, "beyond the site"),
+        ("pipes", 1, {"to_floor": 1}, "to_floor"),
+    ],
+)
+def test_a_changed_cell_is_caught(stored, table, row, change, words):
+    result = Result.model_validate_json(stored)
+    result.rows(table)[row].update(change)
+    with pytest.raises(batchfw.VerificationError, match=words):
+        batchfw.verify(batchfw.load(TOWER), result)
+
+
+def test_each_floor_is_drawn(stored):
+    picture, dxf = batchfw_report(Result.model_validate_json(stored))
+    labels = [{text.get_text() for text in axes.texts} for axes in picture.figure.axes]
+    assert labels == [{"column", "store"}, {"column", "feed"}]
+    space = ezdxf.read(io.StringIO(dxf.content.decode())).modelspace()
+    circles = {(c.dxf.layer, c.dxf.center.z) for c in space.query("CIRCLE[radius==1]")}
+    assert circles == {("EQUIPMENT", 0), ("EQUIPMENT_1", 3)}
+    (riser,) = space.query("LINE")
+    assert (riser.dxf.start.z, riser.dxf.end.z) == (3, 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        ({}, 3),  # a above b
+        ({"positions": {"a": {"floor": 0}, "b": {"floor": 1}}}, 3 + 3 * 100),
+        ({"positions": {"a": {"floor": 0}}}, 4 + 4 * 10),
+        ({"distances": [{"between": ["a", "b"], "min": 1}]}, 5 + 5 * 10),
+    ],
+)
+def test_pumping_is_paid_by_distance_and_by_rise(keys, cost):
+    price = {"per_length": 1, "per_horizontal": 10, "per_rise": 100}
+    result = solve(bare(SQUARES, ["ab"], floors=TWO, pipe_cost=price, **keys))
+    assert result.objective == pytest.approx(cost)
+
+
+def test_a_keep_out_area_may_take_one_floor():
+    hall = {"name": "hall", "x": [0, 8], "y": [0, 4], "floor": 0}
+    result = solve(bare(SQUARES, ["ab"], site=[8, 4], floors=TWO, keep_out=[hall]))
+    assert floors(result) == {"a": 1, "b": 1}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_with_a_price_for_land_and_no_site_the_plot_is_as_small_as_can_be(solver):
+    result = solve(bare({"a": [4, 2], "b": [2, 4], "c": [4, 4]}, land_cost=3), solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(3 * 32))
+
+
+def test_dear_land_changes_the_copies():
+    def reactors(land_cost):
+        sizes = {500: [2, 2], 1000: [6, 2], 2000: [9, 2]}
+        layout = {"footprints": {"reactor": {"by_size": sizes}, "dryer": [2, 2]}}
+        layout |= {"site": {"width": {"max": 30}, "depth": 2}, "land_cost": land_cost}
+        return solve(line(layout)).item("reactor").copies
+
+    assert (reactors(1), reactors(1000)) == (1, 2)
+
+
+def test_a_unit_with_no_pipe_stands_close_to_the_rest():
+    far = [{"between": ["office", name], "min": 10} for name in "ab"]
+    rows = solve(bare(SQUARES | {"office": [4, 4]}, ["ab"], distances=far)).rows("layout")
+    assert max(row["x"] for row in rows) + max(row["y"] for row in rows) == pytest.approx(22)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_vast_numbers_stand_for_no_limit(solver):
+    near = [{"between": ["a", "b"], "max": 1e9}]
+    result = solve(bare(SQUARES, ["ab"], site=[1e9, 1e12], clearance=1, distances=near), solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(5))
