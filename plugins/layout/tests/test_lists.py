@@ -1,6 +1,5 @@
 """Bare lists of equipment, with answers that can be worked out on paper."""
 
-
 import pytest
 
 from plugins.layout.tests.plants import bare, random_list, solve
