@@ -74,8 +74,19 @@ def test_or_else_it_is_one_mistake(table, words):
 def test_periods_from_a_table_in_days():
     plant = planned("Month,Hours (d),Resin,Glue\nJan,30,1,1\nFeb,25,1,1", periods="t.csv")
     assert [period.hours for period in plant.structure.periods] == [720, 600]
-    with pytest.raises(batchfw.InputError, match="has no rows"):
-        planned("period,hours\n", periods="t.csv")
+    for table, words in (
+        ("period,hours\n", "has no rows"),
+        ("period,hours (shifts)\na,1", "known"),
+    ):
+        with pytest.raises(batchfw.InputError, match=words):
+            planned(table, periods="t.csv")
+
+
+def test_a_column_that_is_named_may_have_other_words_in_brackets():
+    table = {"file": "t.csv", "column": "Sales (high)"}
+    plant = planned("Month,Sales (low),Sales (high)\nJan,1,3\nFeb,2,4", max_demand=table)
+    assert plan_of(plant).products[0].max_demand == (3, 4)
+    assert "nothing is converted" in plant.notices[0]
 
 
 def test_least_demand_as_a_share_of_the_forecast():
@@ -160,7 +171,11 @@ def test_a_tank_and_a_site_as_typed():
     }
     plant = batchfw.load_example("demo", plugins=["storage", "layout"], overrides=typed)
     layout = plant.section(Layout)
-    assert (layout.site.width, layout.clearance, layout.pipe_cost.per_length) == (18.288, 0.8, 900)
+    assert (layout.site.width.most, layout.clearance, layout.pipe_cost.per_length) == (
+        18.288,
+        0.8,
+        900,
+    )
     assert [layout.footprints[name].at_size for name in ("reactor", "filter")] == [4000, 4]
     assert plant.section(Storage).tanks[0].fill_rate == 6000
     tank = batchfw.solve(batchfw.load_example("demo", plugins=["storage"], overrides=typed)).item(

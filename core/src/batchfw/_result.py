@@ -38,7 +38,7 @@ class InstalledItem(_Stored):
     out_of_phase: int = 1
     cost: float = 0.0
     aliases: list[str] = []
-    model: str | None = None
+    model: str | None = Field(None, exclude_if=operator.not_)
 
 
 class Table(_Stored):
@@ -140,7 +140,8 @@ class Result(_Stored):
 
         if table == "equipment":
             rows = [item.model_dump() for item in self.equipment]
-            columns = [column for column in InstalledItem.model_fields if column != "aliases"]
+            hidden = {"aliases"} if any(i.model for i in self.equipment) else {"aliases", "model"}
+            columns = [column for column in InstalledItem.model_fields if column not in hidden]
             return pd.DataFrame(rows, columns=columns).set_index("name")
         if table == "costs":
             frame = pd.DataFrame({"cost": self.costs, "revenue": self.revenues}, dtype=float)

@@ -34,7 +34,7 @@ TIMES = {
 SIZES = {
     "own": [["Model", "Size (m³)", "Price (k$)"], ["007", 2.5, 70.5], ["R-4", 4, 90]],
     "shared": [
-        ["Stage", "Volume, hL", "Cost", "Model"],
+        ["Unit", "Volume, hL", "Cost", "Model"],
         *(["mixer", 1, 1, "M"], ["réacteur", 25, "$70500", "007"], ["réacteur", 40, "90k", "R-4"]),
     ],
 }
@@ -87,7 +87,7 @@ def test_a_catalogue_from_a_table(tmp_path, shape, form):
 @pytest.mark.parametrize(
     ("key", "text", "words"),
     [
-        ("time", "product,réacteur (kg)\nA,1\nB (fine),2", "'réacteur (kg)': must be a time"),
+        ("time", "product,réacteur (kg)\nA,1\nB (fine),2", "cannot be used: must be a time"),
         ("time", "product,réacteur (shifts)\nA,1\nB (fine),2", "not a known unit"),
         ("time", "product,réacteur (h)\nA (min),1\nB (fine),2", "two units"),
         ("time", "product,réacteur\nA,-\nB (fine),2", "t.csv:2: A must be a plain number; write 0"),
@@ -98,7 +98,7 @@ def test_a_catalogue_from_a_table(tmp_path, shape, form):
         ("time", "product,reacteur\nA,1\nB (fine),2", "did you mean 'reacteur'?"),
         ("time", "product,réacteur\n", "has no rows"),
         ("size", "size,price\n", "has no rows"),
-        ("size", "size (kg),price\n1,2", "the unit of 'size (kg)'"),
+        ("size", "size (kg),price\n1,2", "a unit in 'size (kg)'"),
         ("size", "size,price (EUR)\n1,2", "no exchange rate"),
         ("size", "size,price\n1,2\n2,on request", "t.csv:3: price must be a plain number"),
         ("size", "stage,size,price\nmixer,1,2", "has no row for 'réacteur'"),

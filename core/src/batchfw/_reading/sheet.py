@@ -40,9 +40,12 @@ class Sheet:
                 return found[0] if len(found) == 1 else None
         return None
 
-    def quantity(self, row: int, column: str, dimension: str) -> float:
-        """A cell in the plant file's units, by any unit in its heading, or else a `ValueError`."""
-        return float(built_in("tables").read_cell(self, row, column, dimension))
+    def quantity(self, row: int, column: str, dimension: str, name: str | None = None) -> float:
+        """A cell in the plant file's units, by any unit in its heading, or else a `ValueError`.
+
+        `name` is what the plant file calls the column: its brackets need not hold a unit.
+        """
+        return float(built_in("tables").read_cell(self, row, column, dimension, name))
 
     @cached_property
     def _headings(self) -> list[dict[str, list[str]]]:

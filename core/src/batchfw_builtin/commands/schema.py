@@ -13,7 +13,7 @@ from pydantic_core import core_schema
 from batchfw.host import PlantSpec, Registry
 from batchfw.sdk import Measure, Spec, TableFile
 from batchfw_builtin.commands import options
-from batchfw_builtin.tables.catalogues import Quote
+from batchfw_builtin.tables.quotes import Quote
 
 _QUANTITY = r"^[-+]? ?([A-Z]{0,2}[$€£¥₹₩]|[A-Z]{3})? ?-?[.,]?[0-9]"
 """How a quoted number, a fraction and a number with a unit all begin."""

@@ -4,42 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Annotated, Any, get_args
+from typing import Any, get_args
 
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
-from batchfw.host import MAX_SIZES, Finding, findings, notify, within
+from batchfw.host import Finding, findings, notify, within
 from batchfw.sdk import (
     CostLaw,
     InputError,
     Measure,
-    Name,
-    NonNegative,
-    Positive,
     SizeRange,
     Spec,
     TableFile,
-    suggest,
 )
-from batchfw_builtin.tables import lookup
-from batchfw_builtin.tables.cells import Cell, HeadingError, own_words
+from batchfw_builtin.tables.names import owner_names
+from batchfw_builtin.tables.quotes import (
+    Mistaken,
+    Quote,
+    cells_of_sizes,
+    checked_quotes,
+    quotes_in_table,
+)
 from batchfw_builtin.units.labels import label_for
 from batchfw_builtin.units.quantities import split
-
-_HEADINGS = {
-    "size": ("size", "volume", "capacity", "area"),
-    "price": ("price", "cost", "quote"),
-    "model": ("model", "model name", "type", "name"),
-}
-_MONEY = Measure("currency")
-
-
-class Quote(Spec):
-    """One line of a vendor's list."""
-
-    size: Positive
-    price: Annotated[NonNegative | None, _MONEY] = Field(None, description="Of one")
-    model: Name | None = Field(None, description="The vendor's name for it")
 
 
 class Catalogue(SizeRange):
@@ -58,11 +45,6 @@ class PriceList(CostLaw):
         return self.quotes[size] if size in self.quotes else super().price(size)
 
 
-class _Mistaken(Exception):
-    def __init__(self, *found: Finding) -> None:
-        self.found = list(found)
-
-
 def read_catalogue(spec: type[Spec], data: dict[str, Any]) -> list[Finding]:
     """Turn any price list in a group's `size` and `cost` into a `Catalogue` and a `PriceList`."""
     if (measure := _measure_of_size(spec)) is None:
@@ -78,8 +60,9 @@ def read_catalogue(spec: type[Spec], data: dict[str, Any]) -> list[Finding]:
             quotes = _quotes(data.get("size"), data.get("cost"))
             if quotes:
                 data |= _size_and_cost(quotes, data)
-    except _Mistaken as mistaken:
-        data |= {"size": SizeRange(catalogue=(1e15,)), "cost": CostLaw()}  # nothing more to say
+    except Mistaken as mistaken:
+        # Stand-ins that pass every other check, so that this mistake comes alone.
+        data |= {"size": SizeRange(catalogue=(1e15,)), "cost": CostLaw()}
         return mistaken.found
     return []
 
@@ -115,7 +98,7 @@ def _adopt_unit(data: dict[str, Any]) -> None:
 
     try:
         if table := TableFile.named_by(data.get("size")):
-            cells = (row["size"] for _, row in _cells(table))
+            cells = (row["size"] for _, row in cells_of_sizes(table))
             found = (unit for cell in cells for unit in (*units(cell.text), *cell.stated_units()))
         else:
             found = (unit for unit in units(data.get("size")))
@@ -132,23 +115,23 @@ def _quotes(size: Any, cost: Any) -> list[Quote]:
         if listed is None or len(listed) != len(cost) or not cost:
             count = "no list of sizes" if listed is None else f"{len(listed)} sizes"
             remedy = "give one price for each size of a catalogue, or a cost law"
-            raise _Mistaken((("cost",), f"lists {len(cost)} prices for {count}; {remedy}"))
-        prices = _checked("cost", [(n, {"size": 1, "price": p}) for n, p in enumerate(cost)])
+            raise Mistaken((("cost",), f"lists {len(cost)} prices for {count}; {remedy}"))
+        prices = checked_quotes("cost", [(n, {"size": 1, "price": p}) for n, p in enumerate(cost)])
         return _priced(_sizes(size), [quote.price for quote in prices])
-    by_size = _in_table("cost", cost)
+    by_size = quotes_in_table("cost", cost)
     if isinstance(cost, dict) and cost and all(map(_is_a_size, cost)):
-        by_size = _checked("cost", [(s, {"size": s, "price": p}) for s, p in cost.items()])
+        by_size = checked_quotes("cost", [(s, {"size": s, "price": p}) for s, p in cost.items()])
     if by_size and size is None:
         return by_size
     if by_size:
         known, sizes = {quote.size: quote for quote in _cheapest(by_size)}, _sizes(size)
         if lacking := [quote.size for quote in sizes if quote.size not in known]:
-            raise _Mistaken((("cost",), f"has no price for size {lacking[0]:g}; add one"))
+            raise Mistaken((("cost",), f"has no price for size {lacking[0]:g}; add one"))
         named = [q.model_copy(update={"model": q.model or known[q.size].model}) for q in sizes]
         return _priced(named, [known[quote.size].price for quote in sizes])
     if any(isinstance(item, dict) for item in listed or ()):
         return _sizes(size)
-    return _in_table("size", size)
+    return quotes_in_table("size", size)
 
 
 def _listed(size: Any) -> list[Any] | None:
@@ -170,83 +153,18 @@ def _is_a_size(text: Any) -> bool:
 def _sizes(size: Any) -> list[Quote]:
     if (listed := _listed(size)) is not None:
         rows = [item if isinstance(item, dict) else {"size": item} for item in listed]
-        return _checked("size", list(enumerate(rows)))
-    if quotes := _in_table("size", size):
+        return checked_quotes("size", list(enumerate(rows)))
+    if quotes := quotes_in_table("size", size):
         return quotes
-    raise _Mistaken((("cost",), "is a price list, so `size` must list the sizes, with no range"))
+    raise Mistaken((("cost",), "is a price list, so `size` must list the sizes, with no range"))
 
 
 def _priced(quotes: list[Quote], prices: list[float | None]) -> list[Quote]:
     if any(quote.price is not None for quote in quotes):
-        raise _Mistaken((("cost",), "gives prices that `size` gives too; keep one of them"))
+        raise Mistaken((("cost",), "gives prices that `size` gives too; keep one of them"))
     if None in prices:
-        raise _Mistaken((("cost",), "has a size with no price; add it"))
+        raise Mistaken((("cost",), "has a size with no price; add it"))
     return [q.model_copy(update={"price": p}) for q, p in zip(quotes, prices, strict=True)]
-
-
-def _checked(key: str, rows: list[tuple[Any, dict[str, Any]]], file: str = "") -> list[Quote]:
-    """Each row comes with its place under `key`, or with its line in `file`."""
-    if len(rows) > MAX_SIZES:
-        raise _Mistaken(((key,), f"lists {len(rows):,} sizes, and the limit is {MAX_SIZES:,}"))
-    quotes, found = [], list[Finding]()
-    for at, row in rows:
-        try:
-            quotes.append(Quote.model_validate(row))
-        except ValidationError as error:
-            for place, message in findings(error):
-                in_file = (key,), f"{file}:{at}: {place[0]} {message}"
-                found.append(in_file if file else ((key, at, *place), message))
-    if found:
-        raise _Mistaken(*found)
-    return quotes
-
-
-def _in_table(key: str, raw: Any) -> list[Quote]:
-    try:
-        table = TableFile.named_by(raw)
-    except ValidationError as error:
-        raise _Mistaken(*(((key, *place), text) for place, text in findings(error))) from None
-    if table is None:
-        return []
-    rows, line = [], 0
-    try:
-        for line, cells in _cells(table):
-            row: dict[str, Any] = {"size": cells["size"].written()}
-            if "price" in cells and not cells["price"].is_blank:
-                with within(_MONEY):
-                    row["price"] = cells["price"].written()
-            if "model" in cells and not cells["model"].is_blank:
-                row["model"] = cells["model"].text
-            rows.append((line, row))
-        if not rows:
-            raise LookupError("has no rows with a size; add some under its header")
-    except InputError as error:
-        raise _Mistaken(*(((key,), str(mistake)) for mistake in error.mistakes)) from None
-    except LookupError as error:
-        raise _Mistaken(((key,), f"{table.file} {error}")) from None
-    except ValueError as error:
-        where = table.file if isinstance(error, HeadingError) else f"{table.file}:{line}"
-        raise _Mistaken(((key,), f"{where}: {error}")) from None
-    return _checked(key, rows, table.file)
-
-
-def _cells(table: TableFile) -> Iterator[tuple[int, dict[str, Cell]]]:
-    """The line and cells of each size. Rows of units or notes hold no number."""
-    sheet = table.read()
-    wanted = _HEADINGS | ({"size": (table.column,)} if table.column else {})
-    columns = {
-        key: found for key, names in wanted.items() if (found := lookup.first_column(sheet, names))
-    }
-    if "size" not in columns:
-        usual = wanted["size"][0]
-        raise LookupError(f"has no column '{usual}': {suggest(usual, sheet.columns)}")
-    for n in lookup.rows_of_owner(sheet):
-        cells = {
-            key: Cell(sheet, n, column, names=own_words(table.column), by_unit_column=key == "size")
-            for key, column in columns.items()
-        }
-        if any(cells[key].holds_a_number for key in cells.keys() - {"model"}):
-            yield sheet.lines[n], cells
 
 
 def _cheapest(quotes: list[Quote]) -> list[Quote]:
@@ -256,9 +174,9 @@ def _cheapest(quotes: list[Quote]) -> list[Quote]:
         rival = best.setdefault(quote.size, quote)
         if rival != quote:
             if quote.price is None or rival.price is None:
-                raise _Mistaken((("size",), f"lists {quote.size:g} twice; keep one, or price both"))
+                raise Mistaken((("size",), f"lists {quote.size:g} twice; keep one, or price both"))
             best[quote.size] = min(rival, quote, key=lambda q: q.price or 0.0)
-            owner = "".join(lookup.owner_names()[:1])
+            owner = "".join(owner_names()[:1])
             notify(f"{owner} has several quotes for size {quote.size:g}; the cheapest is used")
     return list(best.values())
 
@@ -278,14 +196,14 @@ def _size_and_cost(quotes: list[Quote], data: dict[str, Any]) -> dict[str, Any]:
         return {"size": size}
     if len(prices) == len(quotes):
         if law is not None:
-            raise _Mistaken((("cost",), "has no effect, as every size has its `price`; remove it"))
+            raise Mistaken((("cost",), "has no effect, as every size has its `price`; remove it"))
         return {"size": size, "cost": PriceList(quotes=prices)}
     if law is None:
         lacking = next(quote.size for quote in quotes if quote.price is None)
         remedy = "give it one, or add a `cost` law for the sizes that have none"
-        raise _Mistaken((("size",), f"has no price for size {lacking:g}; {remedy}"))
+        raise Mistaken((("size",), f"has no price for size {lacking:g}; {remedy}"))
     try:
         read = CostLaw.model_validate(law if isinstance(law, dict | CostLaw) else {"fixed": law})
     except ValidationError as error:
-        raise _Mistaken(*((("cost", *place), text) for place, text in findings(error))) from None
+        raise Mistaken(*((("cost", *place), text) for place, text in findings(error))) from None
     return {"size": size, "cost": PriceList(**dict(read), quotes=prices)}

@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 from batchfw.host import as_number, notify, within
 from batchfw.sdk import Measure, Sheet
+from batchfw_builtin.tables.names import stage_column
 from batchfw_builtin.units.conversion import is_unit
-from batchfw_builtin.units.quantities import convert, split
+from batchfw_builtin.units.quantities import factor_of, rounded, split
 from batchfw_builtin.units.spelling import Unit, parse_unit
 
 _BRACKETED = re.compile(r"[(\[](?:in )?((?:[^()\[\]]|\([^()]*\))*)[)\]]")
 _TRAILING = re.compile(r"(?:,|/| in ) ?(.+)$")
+_MARKED = re.compile(r"[(\[,/]| in ")
 _NO_UNIT = re.compile(r"|-|–|1|(?:19|20)[0-9]{2}(?:[-/–][0-9]{2,4})?")
 """A dash marks a pure number, and a year is only a year."""
-
-
-class HeadingError(ValueError):
-    """It is the same for every cell under the heading."""
+Factors = dict[tuple[object, ...], float | None]
 
 
 class Cell(NamedTuple):
@@ -49,9 +48,16 @@ class Cell(NamedTuple):
         value = self.sheet.rows[self.row][self.column]
         return isinstance(value, float) or (value is not None and split(value) is not None)
 
-    def written(self) -> str | float | None:
-        """As a plant file would have it, such as `70 t`."""
+    def written(self, known: Factors | None = None) -> str | float | None:
+        """As a plant file would have it, such as `70 t`. A bad heading is a `LookupError`.
+
+        The cells of one quantity may share `known`.
+        """
         value = self.sheet.rows[self.row][self.column]
+        if isinstance(value, float) and self.text[0].isdigit() and self.text[-1].isdigit():
+            factor = self._factor({} if known is None else known)
+            if factor is not None:
+                return value if factor == 1 else rounded(value * factor)
         if value is None or not self.holds_a_number:
             return value
         number, unit = _number_and_unit(value, self.text)
@@ -64,12 +70,29 @@ class Cell(NamedTuple):
             return number if isinstance(value, float) else value
         return f"{number:.15g} ({unit})" if re.match("[0-9']", unit) else f"{number:.15g} {unit}"
 
+    def _factor(self, known: Factors) -> float | None:
+        """For a bare number, or None for a percentage. Cells under like headings share the work."""
+        sheet, column = self.sheet, self.column
+        beside, first = sheet.column("unit") or sheet.column("units"), sheet.rows[0][column]
+        key = (
+            *(text if _MARKED.search(text) else "" for text in (column, self.label)),
+            beside and sheet.texts[self.row][beside],
+            isinstance(first, str) and first,
+            *sheet.captions.get(column, ()),
+        )
+        if key not in known:
+            unit = self._stated_unit() or self._captioned_unit()
+            known[key] = None if unit == "%" else factor_of(unit, unit) if unit else 1.0
+        return known[key]
+
     def stated_units(self) -> dict[str, str]:
         """Each with the heading that states it."""
         sheet, stated = self.sheet, dict[str, str]()
         for heading in (self.column, self.label):
             stated |= dict.fromkeys(_units_in(heading, self.names), heading)
         beside = sheet.column("unit") or sheet.column("units")
+        if beside and not is_unit(sheet.texts[self.row][beside]) and beside == stage_column(sheet):
+            beside = None
         for text in (
             sheet.texts[self.row][beside] if beside and self.by_unit_column else "",
             sheet.texts[0][self.column] if has_row_of_units(sheet) else "",
@@ -84,11 +107,13 @@ class Cell(NamedTuple):
             try:
                 if parse_unit(unit) is None:
                     raise ValueError("it is not a known unit; reword it")
-                factors.add(1.0 if unit == "%" else convert(1.0, unit, unit))
+                factors.add(1.0 if unit == "%" else factor_of(unit, unit))
             except ValueError as error:
-                raise HeadingError(f"the unit of '{heading}': {error}") from None
+                raise LookupError(
+                    f"has a unit in '{heading}' that cannot be used: {error}"
+                ) from None
         if len(factors) > 1:
-            raise HeadingError(f"gives a value two units, {' and '.join(stated)}; keep one")
+            raise LookupError(f"gives a value two units, {' and '.join(stated)}; keep one")
         return next(iter(stated), "")
 
     def _captioned_unit(self) -> str:
@@ -98,7 +123,7 @@ class Cell(NamedTuple):
         for caption in (*corner, *sheet.captions.get(self.column, ())):
             for unit in filter(is_unit, _units_in(caption, self.names)):
                 try:
-                    convert(1.0, unit, unit)
+                    factor_of(unit, unit)
                     return unit
                 except ValueError:
                     unfit.append(caption)
@@ -107,14 +132,24 @@ class Cell(NamedTuple):
         return ""
 
 
-def read_cell(sheet: Sheet, row: int, column: str, dimension: str) -> float:
+def read_cell(sheet: Sheet, row: int, column: str, dimension: str, name: str | None) -> float:
     with within(Measure(dimension)):
-        return as_number(Cell(sheet, row, column, names=own_words(column)).written())
+        try:
+            return as_number(Cell(sheet, row, column, names=own_words(name)).written())
+        except LookupError as error:
+            raise ValueError(str(error)) from None
 
 
 def own_words(column: str | None) -> list[str]:
     """A heading that the user chose is all name, unless it holds a known unit."""
-    return [] if column is None or any(map(is_unit, _units_in(column, ()))) else [column]
+    units = list(_units_in(column or "", ()))
+    if column is None or any(map(is_unit, units)):
+        return []
+    if units and _BRACKETED.search(column):
+        notify(
+            f"'{units[0]}' in the column '{column}' is not a known unit, so nothing is converted"
+        )
+    return [column]
 
 
 def has_row_of_units(sheet: Sheet) -> bool:
@@ -126,7 +161,7 @@ def has_row_of_units(sheet: Sheet) -> bool:
 
 
 def _units_in(heading: str, names: Sequence[str]) -> Iterator[str]:
-    for name in sorted((n for n in names if re.search(r"[(\[,/]| in ", n)), key=len, reverse=True):
+    for name in sorted((n for n in names if _MARKED.search(n)), key=len, reverse=True):
         heading = re.sub(
             "[-_ ]*".join(map(re.escape, Sheet.fold(name).split())), "", heading, flags=re.I
         )
@@ -141,7 +176,7 @@ def _number_and_unit(value: str | float, text: str) -> tuple[float, str]:
         unit = typed.unit if typed else ""
         if unit in tuple("$€£¥₹"):
             try:
-                convert(1.0, unit, unit)
+                factor_of(unit, unit)
             except ValueError as error:
                 notify(f"a currency sign in a table is ignored: {error}")
             return value, ""

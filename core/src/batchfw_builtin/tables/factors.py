@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import ValidationError
 
 from batchfw.host import DEFAULT, MOST_SUGGESTIONS, Finding, as_number, findings, within
 from batchfw.sdk import FactorReader, InputError, Measure, TableFile, suggest
-from batchfw_builtin.tables import lookup
-from batchfw_builtin.tables.cells import Cell, HeadingError
+from batchfw_builtin.tables.names import Names, is_total, owner_names
+
+if TYPE_CHECKING:
+    from batchfw_builtin.tables.cells import Cell, Factors
 
 UNLIMITED = "unlimited"
 T = TypeVar("T")
@@ -44,6 +46,7 @@ class _Reader:
         self.periods = rule.periods or ()
         self.needed = [name for name in rule.products or () if name not in skipped]
         self.found: list[Finding] = []
+        self.factors: Factors = {}
 
     def complain(self, place: Place, message: str) -> None:
         self.found.append((place, message))
@@ -121,22 +124,23 @@ class _Reader:
     def guarded(
         self, table: TableFile, place: Place, read: Callable[[], dict[str, T]]
     ) -> dict[str, T]:
+        self.factors = {}
         try:
             return read()
         except InputError as error:
             self.found += [(place, str(mistake)) for mistake in error.mistakes]
-        except (LookupError, HeadingError) as error:
-            self.complain(
-                place, f"{table.file}{'' if isinstance(error, LookupError) else ':'} {error}"
-            )
+        except LookupError as error:
+            self.complain(place, f"{table.file} {error}")
         return {}
 
     def table_of_periods(self, table: TableFile, name: str, place: Place) -> ByPeriod:
+        from batchfw_builtin.tables import lookup
+
         sheet = table.read([table.column or name, *self.periods])
-        periods, values = lookup.Names([*self.periods, DEFAULT]), ByPeriod()
+        periods, values = Names([*self.periods, DEFAULT]), ByPeriod()
         for label, cell in lookup.by_period(sheet, name, self.key, table.column, self.periods):
             where = f"{table.file}:{cell.line}: "
-            counts = cell.holds_a_number and not lookup.is_total(label)  # nor units or notes
+            counts = cell.holds_a_number and not is_total(label)  # nor units or notes
             period = periods.meant_by(label) or (label if counts and not self.periods else None)
             if period in values:
                 self.complain(place, f"{where}period '{period}' appears twice; remove one")
@@ -151,17 +155,19 @@ class _Reader:
         return self.complete(values, place, f"{table.file} has no value for period")
 
     def table_of_products(self, table: TableFile) -> dict[str, ByPeriod]:
+        from batchfw_builtin.tables import lookup
+
         if (products := self.rule.products) is None:
             return {}
-        sheet = table.read([*products, *lookup.owner_names(), table.column or ""])
-        names, values = lookup.Names([*products, DEFAULT]), dict[str, ByPeriod]()
+        sheet = table.read([*products, *owner_names(), table.column or ""])
+        names, values = Names([*products, DEFAULT]), dict[str, ByPeriod]()
         strangers, needed = [], {*self.needed, DEFAULT}
         for label, second, cell in lookup.by_product(sheet, self.key, table.column, products):
             where, product = f"{table.file}:{cell.line}: ", names.meant_by(label)
             follower = names.meant_by(second)
             second = follower or second
             if product is None:
-                if cell.holds_a_number and not lookup.is_total(label):
+                if cell.holds_a_number and not is_total(label):
                     strangers.append(
                         f"{where}there is no product '{label}': {suggest(label, products)}"
                     )
@@ -186,9 +192,7 @@ class _Reader:
             self.complain(place, f"{where}must be a plain number; write 0 for none{other}")
             return 0.0
         try:
-            written = cell.written()
-        except HeadingError:
-            raise
+            written = cell.written(self.factors)
         except ValueError as error:
             self.complain(place, f"{where}{error}")
             return 0.0

@@ -2,33 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from batchfw.host import DEFAULT, as_name, enclosing
+from batchfw.host import DEFAULT
 from batchfw.sdk import Sheet, suggest
 from batchfw_builtin.tables.cells import Cell, own_words
+from batchfw_builtin.tables.names import Names, first_column, owner_names, stage_column
 
 _PRODUCT = ("product", "material", "raw material")
-_STAGE = ("stage", "item", "equipment", "operation")
 _QUANTITY = ("factor", "quantity", "key")
-
-
-def first_column(sheet: Sheet, names: Iterable[str]) -> str | None:
-    return next(filter(None, map(sheet.column, names)), None)
-
-
-def is_total(label: str) -> bool:
-    return Sheet.fold(label).rstrip(":") in ("total", "totals", "sum")
-
-
-def owner_names() -> list[str]:
-    """What a table may call the stage, item or tank that is being read."""
-    group, parent, *_ = *enclosing(dict), *[dict[str, Any]()] * 2
-    own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
-    if "items" in parent:
-        own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own
-    return own or ([f"{group['after']} tank"] if "after" in group else [])
 
 
 def by_period(
@@ -63,7 +45,7 @@ def by_product(
     labels = [text for own in owners for text in (f"{own} {key}", f"{key} {own}", own)] + [key]
     labels = [column] if column else labels
     product = first_column(sheet, (*_PRODUCT, "from")) or sheet.columns[0]
-    stage = first_column(sheet, _STAGE)
+    stage = stage_column(sheet)
     rows: Sequence[int] = range(len(sheet.rows))
     across = {name: found for name in products if (found := sheet.column(name))}
     if across and (stage or not _rows(sheet, product, products)):
@@ -86,7 +68,7 @@ def by_product(
 
 def rows_of_owner(sheet: Sheet) -> Sequence[int]:
     """All of them, unless the table serves several stages."""
-    column, owners = first_column(sheet, _STAGE), owner_names()
+    column, owners = stage_column(sheet), owner_names()
     return rows_called(sheet, column, owners) if column and owners else range(len(sheet.rows))
 
 
@@ -97,20 +79,6 @@ def rows_called(sheet: Sheet, column: str, labels: Sequence[str]) -> list[int]:
     wanted = min(labels, key=len)
     remedy = suggest(wanted, dict.fromkeys(row[column] for row in sheet.texts))
     raise LookupError(f"has no row for '{wanted}': {remedy}")
-
-
-class Names:
-    """Tells which name a label means. An exact match comes first: `a` and `A` may both be names."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._exact = set(names := list(names))
-        self._folded = {Sheet.fold(name): name for name in names}
-
-    def meant_by(self, label: str) -> str | None:
-        if label in self._exact:
-            return label
-        bare = label[: max(label.rfind("("), label.rfind("["), 0)]
-        return self._folded.get(Sheet.fold(label)) or self._folded.get(Sheet.fold(bare))
 
 
 def _rows(sheet: Sheet, column: str, labels: Sequence[str]) -> list[int]:

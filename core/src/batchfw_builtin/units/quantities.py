@@ -48,7 +48,8 @@ def split(text: str) -> Typed | None:
 def read_quantity(text: str) -> float:
     """In the unit of the key that is being read, or a ValueError with the right spelling."""
     if len(text) <= _LONGEST and re.fullmatch(rf"(?:{_SPAN},? ?){{2,}}", plain(text)):
-        return sum(convert(float(n), unit, text) for n, unit in re.findall(_SPAN, plain(text)))
+        spans = re.findall(_SPAN, plain(text))
+        return rounded(sum(float(n) * factor_of(unit, text) for n, unit in spans))
     typed = split(text)
     if typed is None or not (typed.unit or re.fullmatch("-?[0-9]+ */ *[0-9]+", text.strip())):
         raise ValueError(_respelt(text, typed))
@@ -58,18 +59,22 @@ def read_quantity(text: str) -> float:
             f"'{text}' is read as {number:.15g} {typed.unit}; "
             "if its comma is a decimal mark, write a point"
         )
-    return convert(number, typed.unit, text) if typed.unit else number
+    return rounded(number * factor_of(typed.unit, text)) if typed.unit else number
 
 
-def convert(number: float, unit: str, text: str) -> float:
-    """`text` is how the user wrote them."""
+def factor_of(unit: str, text: str) -> float:
+    """What one `unit` is in the unit of the key that is being read. `text` is what was typed."""
     measure = next(iter(enclosing(Measure)), None)
     wanted, typed = wanted_unit(measure.dimension if measure else ""), parse_unit(unit)
     if typed is None:
         raise ValueError(_respelt(text, None))
     if (factor := _factor(typed, unit, wanted)) is None:
         raise ValueError(_mismatch(reprlib.repr(text), typed, wanted))
-    return float(f"{number * factor:.{_DIGITS}g}")
+    return factor
+
+
+def rounded(number: float) -> float:
+    return float(f"{number:.{_DIGITS}g}")
 
 
 def _factor(typed: Unit, spelt: str, wanted: Wanted) -> float | None:

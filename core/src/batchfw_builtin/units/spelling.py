@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 SCALES = {
     **dict.fromkeys(("k", "K", "thousand", "thousands", "'000", "000", "000s", "'000s"), 1e3),
@@ -70,6 +71,7 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
 
 
+@lru_cache(maxsize=1000)
 def parse_unit(text: str) -> Unit | None:
     """All that follows the first `/` divides, so `$/kg h`, `$/kg/h` and `$/(kg h)` are the same."""
     if len(text) > _LONGEST:

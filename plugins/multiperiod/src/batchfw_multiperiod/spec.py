@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Annotated, Any, Literal, Self
 
@@ -91,7 +91,7 @@ def _periods_in_table(table: TableFile) -> list[NamedPeriod]:
         if is_units or label in ("total", "totals", "sum"):
             continue
         try:
-            hours = sheet.quantity(n, column, "time")
+            hours = sheet.quantity(n, column, "time", table.column)
         except ValueError as error:
             raise ValueError(f"{table.file}:{line}: {wanted}: {error}") from None
         lines.setdefault((text[name], hours, row[repeats] if repeats else None), line)
@@ -145,14 +145,17 @@ class Written:
     raw: Any
     reader: FactorReader
     by_product: bool
+    _read: dict[FactorReader, tuple[Factor, Found]] = field(default_factory=dict, compare=False)
 
     def read(self, key: str, names: Sequence[str] | None, **more: Any) -> tuple[Factor, Found]:
         """`names` are those of the products, or that of the one raw material."""
-        reader = replace(self.reader, products=names, **more)
-        if self.by_product:
-            return reader.read(self.raw, key)
-        factor, found = reader.read({DEFAULT: self.raw}, key)
-        return factor, [(place[1:], message) for place, message in found]
+        reader = replace(self.reader, products=None if names is None else tuple(names), **more)
+        if not self.by_product:
+            factor, found = reader.read({DEFAULT: self.raw}, key)
+            return factor, [(place[1:], message) for place, message in found]
+        if reader not in self._read:  # a long table takes a while
+            self._read[reader] = reader.read(self.raw, key)
+        return self._read[reader]
 
 
 def _written(reader: FactorReader, by_product: bool, raw: Any, info: ValidationInfo) -> Written:
@@ -161,7 +164,7 @@ def _written(reader: FactorReader, by_product: bool, raw: Any, info: ValidationI
     if reader.periods is None:
         if "period" not in context:  # they are mistaken themselves
             return Written(raw, reader, by_product)
-        reader = replace(reader, periods=context["period"])
+        reader = replace(reader, periods=tuple(context["period"]))
     written = Written(raw, reader, by_product)
     products = context.get("product") if by_product else None
     _raise(written.read(info.field_name or "", products or None)[1])

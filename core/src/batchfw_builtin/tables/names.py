@@ -1,0 +1,50 @@
+"""The names that a table's rows and columns go by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from batchfw.host import as_name, enclosing
+from batchfw.sdk import Sheet
+
+_STAGE = ("stage", "item", "equipment", "operation")
+
+
+class Names:
+    """Tells which name a label means. An exact match comes first: `a` and `A` may both be names."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names := list(names))
+        self._folded = {Sheet.fold(name): name for name in names}
+
+    def meant_by(self, label: str) -> str | None:
+        if label in self._exact:
+            return label
+        bare = label[: max(label.rfind("("), label.rfind("["), 0)]
+        return self._folded.get(Sheet.fold(label)) or self._folded.get(Sheet.fold(bare))
+
+
+def first_column(sheet: Sheet, names: Iterable[str]) -> str | None:
+    return next(filter(None, map(sheet.column, names)), None)
+
+
+def is_total(label: str) -> bool:
+    return Sheet.fold(label).rstrip(":") in ("total", "totals", "sum")
+
+
+def owner_names() -> list[str]:
+    """What a table may call the stage, item or tank that is being read."""
+    group, parent, *_ = *enclosing(dict), *[dict[str, Any]()] * 2
+    own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
+    if "items" in parent:
+        own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own
+    return own or ([f"{group['after']} tank"] if "after" in group else [])
+
+
+def stage_column(sheet: Sheet) -> str | None:
+    """A column headed `unit` may name pieces of equipment, or hold units of measure."""
+    unit, owners = sheet.column("unit"), Names(owner_names())
+    if column := first_column(sheet, _STAGE):
+        return column
+    return unit if unit and any(owners.meant_by(row[unit]) for row in sheet.texts) else None
