@@ -27,6 +27,21 @@ def find_mistakes(spec: Schemes) -> Iterator[Finding]:
             yield ("stages", number, *place), message
 
 
+def find_unused(spec: Schemes) -> Iterator[str]:
+    schemes = [scheme for stage in spec.stages for scheme in stage.schemes]
+    tables = [rates for scheme in schemes for rates in (scheme.produces, scheme.consumes)]
+    tables += [rates for period in spec.periods for rates in (period.demand, period.supply)]
+    for material in (*spec.tanks, *spec.unlimited):
+        if not any(material in rates for rates in tables):
+            yield f"no scheme or period makes or takes {material}"
+    for stage in spec.stages:
+        for key in ("changeover_cost", "changeover_time", "max_runs"):
+            if len(stage.schemes) == 1 and key in stage.model_fields_set:
+                yield f"the {key} of {stage.name} is ignored: it has only one scheme"
+        if stage.order and stage.max_runs:
+            yield f"the max_runs of {stage.name} is ignored: its `order` gives every run"
+
+
 def _materials(spec: Schemes, stage: SchemeStage) -> Iterator[Finding]:
     known = [*spec.tanks, *spec.unlimited]
     for number, scheme in enumerate(stage.schemes):

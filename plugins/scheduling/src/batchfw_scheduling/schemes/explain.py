@@ -80,7 +80,8 @@ def _beyond_any_blend(plant: Plant, spec: Schemes, monitor: Monitor) -> list[str
         for key, verb in (("demand", "draws"), ("supply", "brings")):
             if amount := sum(getattr(p, key).get(name, 0.0) * p.length for p in periods):
                 facts += f", and {key} {verb} {amount:,.6g} {mass}"
-        lines.append(f"tank {name} {words[side]} {getattr(tank, side):,.6g} {mass}; {facts}")
+        limit_value = tank.most if side == "max" else getattr(tank, side)
+        lines.append(f"tank {name} {words[side]} {limit_value:,.6g} {mass}; {facts}")
     if len(kept) == 1 and (nearest := model(process, waived, spills=True).solve(solver)):
         miss = nearest.spilt * process.tank_units[kept[0][0]]
         lines[0] = lines[0].replace("these cannot all", "this cannot")

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
-from batchfw.sdk import Audit, Monitor, Plant, PlantKind, Result
-from batchfw_scheduling.schemes.check import find_mistakes
+from batchfw.sdk import Audit, Monitor, Plant, Result
+from batchfw_scheduling.schemes.check import find_mistakes, find_unused
 from batchfw_scheduling.schemes.spec import Schemes
 from batchfw_scheduling.schemes.verify import verify
+from batchfw_scheduling.searching import SearchedPlant
 
 
-class SchemesPlant(PlantKind):
+class SchemesPlant(SearchedPlant):
     name = "plant of operation schemes"
-    features = frozenset({"search"})
 
     def __init__(self, plant: Plant, spec: Schemes) -> None:
         super().__init__(plant)
@@ -28,28 +26,25 @@ class SchemesPlant(PlantKind):
         for key in ("horizon", "products"):
             if getattr(self.plant.spec, key):
                 self.plant.complain((key,), "has no use here; give scheduling.schemes.periods")
+        self.notice_unused_charge(any(tank.size for tank in self.spec.tanks.values()))
+        for notice in find_unused(self.spec):
+            self.plant.notice(notice)
 
     def search(self, monitor: Monitor, result: Result) -> None:
         # Imported late, so that `batchfw check` loads no solver.
         from batchfw_scheduling.schemes.explain import explain
         from batchfw_scheduling.schemes.process import Process
-        from batchfw_scheduling.schemes.search import Search
+        from batchfw_scheduling.schemes.search import SchemeSearch
         from batchfw_scheduling.schemes.tables import Schedule
 
         result.method = "branch and bound over scheme sequences, timed by linear programs on HiGHS"
-        search = Search(Process(self.spec), monitor)
-        search.run(anneal=self.plant.uses_speedup("annealing"))
+        result.solver = "highs"
+        process = Process(self.spec, self.plant.spec.capital_charge)
+        search = SchemeSearch(process, monitor)
+        search.solve(anneal=self.plant.uses_speedup("annealing"))
         if search.best is not None:
-            schedule = Schedule(self.spec, search.best)
-            schedule.write(self.plant, result)
-            result.costs = schedule.costs
-            result.objective = sum(schedule.costs.values())
-            result.bound = min(search.bound, result.objective)
-        elif search.bound == math.inf:
-            result.status = "infeasible"
-            result.explanation = explain(self.plant, self.spec, monitor)
-        else:
-            result.bound = search.bound
+            Schedule(self.spec, process, search.best).write(self.plant, result)
+        self.conclude(search, result, lambda: explain(self.plant, self.spec, monitor))
 
     def verify(self, result: Result, audit: Audit) -> None:
         verify(self.spec, result, audit)

@@ -11,7 +11,26 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from batchfw_scheduling.capacity import Capacity, Span
 from batchfw_scheduling.schemes.spec import Length, Scheme, Schemes, SchemeStage, between
+
+LEVEL_TOLERANCE = 1e-8
+"""Of what can flow through a tank."""
+COST_RANGE = 1e3
+"""The unit of cost is at most this many times the least cost, or a huge price for "never" would
+push the real ones below the solver's tolerance."""
+Sizes = tuple[Span, ...]
+"""The least and most size of each sized tank, in the file's units."""
+
+
+class SizedTank(NamedTuple):
+    number: int
+    capacity: Capacity
+    initial: float
+    unit: float
+
+    def level(self, size: float) -> float:
+        return (size - self.initial) / self.unit
 
 
 class Activity(NamedTuple):
@@ -95,7 +114,7 @@ def order_of(activities: Sequence[Activity]) -> list[int]:
 
 
 class Process:
-    def __init__(self, spec: Schemes) -> None:
+    def __init__(self, spec: Schemes, capital_charge: float = 1.0) -> None:
         horizon = spec.horizon
         units = {name: _throughput(spec, name) or 1.0 for name in spec.tanks}
         self.tank_units = list(units.values())
@@ -113,12 +132,38 @@ class Process:
         # Levels count from the initial stock.
         tanks = list(zip(spec.tanks.values(), self.tank_units, strict=True))
         self.low = [(t.min - t.initial) / unit for t, unit in tanks]
-        self.high = [math.inf if t.max is None else (t.max - t.initial) / unit for t, unit in tanks]
+        self.high = [(t.most - t.initial) / unit for t, unit in tanks]
         self.final = [(max(t.min, t.final) - t.initial) / unit for t, unit in tanks]
         modes = [mode for stage in self.stages for mode in stage.modes]
         self.turns_down = any(mode.turndown < 1 for mode in modes)
-        self.cost_unit = max(mode.operating_cost + mode.variable_cost for mode in modes) or 1.0
+        self.sized = [
+            SizedTank(
+                n, Capacity(t.size, t.cost, capital_charge, LEVEL_TOLERANCE * unit), t.initial, unit
+            )
+            for n, (t, unit) in enumerate(tanks)
+            if t.size and t.cost
+        ]
+        self.sizes: Sizes = tuple(map(self._useful_sizes, self.sized))
+        costs = [mode.operating_cost + mode.variable_cost for mode in modes]
+        costs += [
+            t.capacity.charge(high) for t, (_, high) in zip(self.sized, self.sizes, strict=True)
+        ]
+        changeovers = [cost for stage in self.stages for row in stage.cost for cost in row]
+        self.largest_cost = max(costs) or 1.0
+        least = min(filter(None, [*costs, *changeovers]), default=1.0)
+        self.cost_unit = min(self.largest_cost, COST_RANGE * least)
+        for tank, (_, most) in zip(self.sized, self.sizes, strict=True):
+            self.high[tank.number] = tank.level(most)
         self.longest = [[self._longest(s, mode) for mode in s.modes] for s in self.stages]
+
+    def _useful_sizes(self, tank: SizedTank) -> Span:
+        """From its opening and closing stock, up to all that could ever flow in."""
+        inflow = sum(stage.flow_range(tank.number)[1] for stage in self.stages)
+        rises = (max(inflow + flows.get(tank.number, 0.0), 0.0) for flows in self.market)
+        most = sum(rise * length for rise, length in zip(rises, self.lengths, strict=True))
+        least = max(self.final[tank.number], 0.0)
+        low, high = (tank.initial + level * tank.unit for level in (least, max(least, most)))
+        return tank.capacity.fit(low), tank.capacity.fit(high)
 
     def _longest(self, stage: Stage, mode: Mode) -> float:
         """A run ends at the latest when some tank has crossed its whole range."""

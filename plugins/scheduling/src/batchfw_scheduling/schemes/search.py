@@ -11,64 +11,44 @@ from batchfw_scheduling.schemes.process import Process
 from batchfw_scheduling.schemes.sketches import NO_TIME, joined, runs_of, time_sketch
 from batchfw_scheduling.schemes.timing import Draft, Timing, TimingModel
 from batchfw_scheduling.schemes.tree import Tree
+from batchfw_scheduling.searching import Search
+
+LEAST_SHARE, FIRST_SHARE, MOST_SHARE = 0.1, 0.7, 0.85
+"""Of the work, for the annealing."""
 
 
-class Search:
-    """After `run`, an infinite `bound` proves that there is no schedule."""
-
+class SchemeSearch(Search[Timing]):
     def __init__(self, process: Process, monitor: Monitor) -> None:
-        self.best: Timing | None = None
-        self.bound = 0.0
-        self.solver = LpSolver(monitor)
-        self._work_at_gain = 0.0
-        self._process, self._monitor = process, monitor
+        super().__init__(monitor)
+        self._process, self._solver = process, LpSolver(monitor)
 
-    def run(self, anneal: bool) -> None:
-        blank = Draft.blank(self._process)
+    def solve(self, *, anneal: bool) -> None:
+        process, solver, blank = self._process, self._solver, Draft.blank(self._process)
         try:
-            blend = TimingModel(self._process, blank, blend_freely=True).solve(self.solver)
-            root = TimingModel(self._process, blank).solve(self.solver)
+            blend = TimingModel(process, blank, blend_freely=True).solve(solver)
+            root = TimingModel(process, blank).solve(solver)
         except Undecided:
             return
         if blend is None or root is None:
             self.bound = math.inf
             return
-        tree = Tree(self._process, self.solver, blend)
-        proving = tree.explore()
-        guessing = Annealing(self._process, self.solver, root).explore()
-        credit = 0.0
-        while not self._monitor.should_stop and tree.bound < tree.cutoff:
-            guess, work = anneal and credit >= 0, self.solver.work
-            try:
-                found = next(guessing if guess else proving)
-            except StopIteration:
-                if not guess:
-                    break
-                anneal, found = False, None
-            if found and self._offer(found):
-                tree.cutoff = found.cost * (1 - max(0.9 * self._monitor.gap, 1e-9))
-            work = max(self.solver.work - work, 0.1)
-            share = self._share_of_guesses(tree.bound)
-            credit += -work / share if guess else work / (1 - share)
-            self._monitor.report(self.best.cost if self.best else None, self._capped(tree.bound))
-        self.bound = self._capped(tree.bound)
+        heuristic = Annealing(process, solver, root).explore() if anneal else None
+        self.run(Tree(process, solver, blend), heuristic)
         self._drop_empty_runs()
 
-    def _capped(self, bound: float) -> float:
-        return min(bound, self.best.cost) if self.best else bound
+    @property
+    def work(self) -> float:
+        return self._solver.work
 
-    def _share_of_guesses(self, bound: float) -> float:
-        """Guessing gets most of the effort while it still gains, or while a proof is far off."""
-        if self.best is None or self.best.cost <= 0:
-            return 0.7
-        freshness = (self._work_at_gain / self.solver.work) ** 2
-        return min(max(0.7 * freshness, 1 - bound / self.best.cost, 0.1), 0.85)
+    def cost_of(self, found: Timing) -> float:
+        return found.cost if found.spilt <= NO_TIME else math.inf
 
-    def _offer(self, timing: Timing) -> bool:
-        if timing.spilt > NO_TIME or (self.best and timing.cost >= self.best.cost):
-            return False
-        self.best, self._work_at_gain = timing, self.solver.work
-        return True
+    def heuristic_share(self) -> float:
+        """The annealing gets most of the effort while it still gains, or a proof is far off."""
+        if not 0 < self.cost < math.inf:
+            return FIRST_SHARE
+        recency = (self.work_at_gain / self.work) ** 2
+        return min(max(FIRST_SHARE * recency, 1 - self.bound / self.cost, LEAST_SHARE), MOST_SHARE)
 
     def _drop_empty_runs(self) -> None:
         """Runs of no length stay only where they make a change-over cheaper or quicker."""
@@ -93,7 +73,7 @@ class Search:
             )
             for stage in range(len(self._process.stages))
         ]
-        tidy = time_sketch(self._process, self.solver, sketch)
+        tidy = time_sketch(self._process, self._solver, sketch, self.best.needs)
         if tidy is None or tidy.spilt > NO_TIME or tidy.cost > self.best.cost * (1 + 1e-10):
             return False
         self.best = tidy

@@ -12,6 +12,8 @@ from batchfw_scheduling.schemes.timing import PERIOD_END, Draft, Timing, TimingM
 Runs = list[tuple[int, float]]
 NO_TIME = 1e-9
 _MOST_REORDERINGS = 12
+_LESS_SPILT, _LEAST_GAIN = 0.8, 1e-4
+"""Reordering goes on while it cuts the spill to this share, or the cost by this one."""
 
 
 def runs_of(timing: Timing, stage: int) -> Runs:
@@ -55,7 +57,9 @@ def _fit(stage: Stage, runs: Runs) -> tuple[list[Activity], list[float]] | None:
     return activities, [time + share * more for time, more in zip(lengths, room, strict=True)]
 
 
-def time_sketch(process: Process, solver: LpSolver, sketch: Sequence[Runs]) -> Timing | None:
+def time_sketch(
+    process: Process, solver: LpSolver, sketch: Sequence[Runs], near: Sequence[float] = ()
+) -> Timing | None:
     """Keep the order of schemes, and let events pass one another while that pays."""
     moments = [(end, len(sketch), PERIOD_END) for end in process.period_ends[:-1]]
     activities = []
@@ -67,16 +71,18 @@ def time_sketch(process: Process, solver: LpSolver, sketch: Sequence[Runs]) -> T
     events = (*(event for *_, event in sorted(moments)), PERIOD_END)
     best: Timing | None = None
     for _ in range(_MOST_REORDERINGS):
-        draft = Draft(events, tuple(activities), (len(events),) * len(sketch))
+        draft = Draft(events, tuple(activities), (len(events),) * len(sketch), process.sizes)
         try:
-            timing = TimingModel(process, draft, spills=True).solve(solver)
+            timing = TimingModel(
+                process, draft, spills=True, near=best.needs if best else near
+            ).solve(solver)
         except Undecided:
             break
         if timing is None:
             break
         if best and not _is_progress(best, timing):
             return min(best, timing, key=lambda t: (max(t.spilt, NO_TIME), t.cost))
-        best, events = timing, _unpinched(timing)
+        best, events = timing, _reordered(timing)
         if events == draft.events or solver.monitor.should_stop:
             break
     return best
@@ -84,16 +90,16 @@ def time_sketch(process: Process, solver: LpSolver, sketch: Sequence[Runs]) -> T
 
 def _is_progress(old: Timing, new: Timing) -> bool:
     if old.spilt > NO_TIME:
-        return new.spilt < 0.8 * old.spilt
-    return new.spilt <= NO_TIME and new.cost < old.cost * (1 - 1e-4)
+        return new.spilt < _LESS_SPILT * old.spilt
+    return new.spilt <= NO_TIME and new.cost < old.cost * (1 - _LEAST_GAIN)
 
 
-def _unpinched(timing: Timing) -> tuple[int, ...]:
+def _reordered(timing: Timing) -> tuple[int, ...]:
     """Reverse each cluster of events that press on one another. The horizon's end stays last."""
     *events, last = timing.draft.events
     start = 0
     for slot in range(1, len(events) + 1):
-        if slot == len(events) or not timing.pinched[slot]:
+        if slot == len(events) or not timing.blocking[slot]:
             events[start:slot] = events[start:slot][::-1]
             start = slot
     return (*events, last)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from batchfw.sdk import (
+    Cost,
     Count,
     FactorReader,
     Measure,
     Name,
     NonNegative,
     Positive,
+    Size,
     Spec,
     TableFile,
     UniqueNames,
 )
+from batchfw_scheduling.capacity import check_size_and_cost
 
+TANK_ACCOUNT = "tanks"
 Rates = Annotated[dict[Name, NonNegative], Measure("mass/time")]
 
 
@@ -26,15 +31,29 @@ class Tank(Spec):
     max: NonNegative | None = None
     initial: NonNegative
     final: NonNegative = Field(0.0, description="The least stock to end with")
+    size: Annotated[Size | None, Measure("mass")] = Field(
+        None, description="In place of `max`: one size, a catalogue, or {min, max}"
+    )
+    cost: Cost | None = None
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
+        check_size_and_cost(self.size, self.cost)
+        if self.size and self.max is not None:
+            raise ValueError("has a `max` and a `size`; keep `max` only for a tank that exists")
         for key in ("min", "initial", "final"):
-            if self.max is not None and getattr(self, key) > self.max:
-                raise ValueError(f"{key} {getattr(self, key):g} is above max {self.max:g}")
+            if getattr(self, key) > self.most:
+                limit = "the largest size" if self.size else "max"
+                raise ValueError(f"{key} {getattr(self, key):g} is above {limit} {self.most:g}")
         if self.initial < self.min:
             raise ValueError(f"initial {self.initial:g} is below min {self.min:g}")
         return self
+
+    @property
+    def most(self) -> float:
+        if self.size:
+            return self.size.most
+        return math.inf if self.max is None else self.max
 
 
 class DemandPeriod(Spec):

@@ -7,22 +7,23 @@ from itertools import accumulate
 from typing import Any
 
 from batchfw.sdk import Plant, Result
+from batchfw_scheduling.schemes.process import Process
 from batchfw_scheduling.schemes.sketches import NO_TIME
-from batchfw_scheduling.schemes.spec import Schemes, between
+from batchfw_scheduling.schemes.spec import TANK_ACCOUNT, Schemes, between
 from batchfw_scheduling.schemes.timing import PERIOD_END, Timing
 
 Row = dict[str, Any]
 
 
 class Schedule:
-    def __init__(self, spec: Schemes, timing: Timing) -> None:
-        self._spec, self._timing = spec, timing
+    def __init__(self, spec: Schemes, process: Process, timing: Timing) -> None:
+        self._spec, self._process, self._timing = spec, process, timing
         self._times = [0.0, *accumulate(length * spec.horizon for length in timing.lengths)]
         self._runs: list[Row] = []
         self._changeovers: list[Row] = []
         self._loads: list[Row] = []
         self._made: list[defaultdict[str, float]] = [defaultdict(float) for _ in timing.lengths]
-        self.costs: dict[str, float] = {}
+        self._costs: dict[str, float] = {}
         for number in range(len(spec.stages)):
             self._read_stage(number)
 
@@ -56,8 +57,8 @@ class Schedule:
             )
         self._runs += runs
         self._changeovers += changeovers
-        self.costs[f"operation of {stage.name}"] = sum(run["cost"] for run in runs)
-        self.costs[f"change-overs of {stage.name}"] = sum(row["cost"] for row in changeovers) + 0.0
+        self._costs[f"operation of {stage.name}"] = sum(run["cost"] for run in runs)
+        self._costs[f"change-overs of {stage.name}"] = sum(row["cost"] for row in changeovers) + 0.0
 
     def _read_slot(self, stage: int, number: int, slot: int, name: Row) -> float:
         """Returns the slot's time at full rate."""
@@ -100,9 +101,12 @@ class Schedule:
             self._runs,
             index=["stage", "run"],
             summary=True,
+            totals=["cost"],
         )
         columns = {"stage": "", "from": "", "to": ""} | span | {"cost": money}
-        result.add_table("scheme_changeovers", "Change-overs", columns, self._changeovers)
+        result.add_table(
+            "scheme_changeovers", "Change-overs", columns, self._changeovers, totals=["cost"]
+        )
         result.add_table(
             "scheme_loads",
             "Share of the full rate",
@@ -120,6 +124,13 @@ class Schedule:
                 {"tank": name, "min": tank.min, "lowest": min(own), "highest": max(own)}
                 | {"max": tank.max, "final": own[-1]}
             )
+        result.costs = dict(self._costs)
+        for sized, need in zip(self._process.sized, self._timing.needs, strict=True):
+            row = rows[sized.number]
+            need = min(need, row["highest"])  # where a larger tank is no dearer
+            charge = sized.capacity.install(need, result, name=row["tank"], role="tank", unit=mass)
+            result.costs[TANK_ACCOUNT] = result.costs.get(TANK_ACCOUNT, 0.0) + charge
+            row["max"] = result.item(row["tank"]).size
         columns = {"tank": ""} | dict.fromkeys(("min", "lowest", "highest", "max", "final"), mass)
         result.add_table("scheme_tanks", "Tanks", columns, rows, index=["tank"], summary=True)
         pinned = {stage.name: len(stage.pinned) for stage in self._spec.stages}

@@ -8,16 +8,17 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from batchfw_scheduling.schemes.lp import Lp, LpSolver
-from batchfw_scheduling.schemes.process import Activity, Mode, Process, order_of
+from batchfw_scheduling.schemes.process import COST_RANGE, Activity, Mode, Process, Sizes, order_of
 
 PERIOD_END = -1
-_FINE = 1e3
+_SPILL_PENALTY = 1e3
+"""For all that can flow through a tank, as a multiple of the largest cost."""
 Terms = dict[int, float]
 TankLimit = tuple[int, str]
 """A tank, and "min", "max" or "final"."""
@@ -29,11 +30,12 @@ class Draft(NamedTuple):
     activities: tuple[tuple[Activity, ...], ...]
     decided: tuple[int, ...]
     """For each stage, the number of slots that its activities cover."""
+    sizes: Sizes
 
     @classmethod
     def blank(cls, process: Process) -> Draft:
         count = len(process.stages)
-        return cls((PERIOD_END,) * len(process.lengths), ((),) * count, (0,) * count)
+        return cls((PERIOD_END,) * len(process.lengths), ((),) * count, (0,) * count, process.sizes)
 
     def is_busy(self, stage: int) -> bool:
         """Whether its last activity has yet to end."""
@@ -44,10 +46,15 @@ class Draft(NamedTuple):
 class Timing:
     draft: Draft
     cost: float
+    bound: float
+    """Below `cost` by what the linear program underestimates the tanks' prices."""
+    needs: list[float]
+    """The size that each sized tank must have."""
+    underpriced: list[float]
     spilt: float
     """What would have to be thrown away or bought in, if that is allowed."""
     lengths: list[float]
-    pinched: list[bool]
+    blocking: list[bool]
     """Slots of no length, where the cost would fall if their two events could pass."""
     extra_load: dict[tuple[int, int], float]
     """By stage and slot: time at full rate, beyond what the turndown forces."""
@@ -56,10 +63,11 @@ class Timing:
 
 
 class TimingModel:
-    """`spills` lets tanks be topped up or drained, at a fine. `waived` limits are left out.
+    """`spills` lets tanks be topped up or drained, at a penalty. `waived` limits are left out.
 
     `needed_runs` are proved least numbers of runs, by stage and scheme. With `blend_freely`,
-    undecided stages are rid of their change-overs and run lengths.
+    undecided stages are rid of their change-overs and run lengths. With `near`, tanks are priced
+    at the margin of these sizes, which gives no bound.
     """
 
     def __init__(
@@ -70,6 +78,7 @@ class TimingModel:
         spills: bool = False,
         waived: Collection[TankLimit] = (),
         needed_runs: Mapping[tuple[int, int], int] | None = None,
+        near: Sequence[float] = (),
         blend_freely: bool = False,
     ) -> None:
         self._process, self._draft, self._lp = process, draft, Lp()
@@ -78,6 +87,9 @@ class TimingModel:
         self._extra: dict[tuple[int, int], int] = {}
         self._blends: dict[tuple[int, int], list[int]] = {}
         self._spills: list[int] = []
+        self._penalty = _SPILL_PENALTY * min(process.largest_cost / process.cost_unit, COST_RANGE)
+        self._tops: dict[int, int] = {}
+        self._prices: list[int] = []
         self._fixed_cost = 0.0
         self._add_periods()
         for number in range(len(process.stages)):
@@ -86,6 +98,7 @@ class TimingModel:
                 stopped = self._add_blends(number)
                 if not blend_freely:
                     self._add_changeovers_to_come(number, under_way, stopped, needed_runs or {})
+        self._add_sizes(near)
         self._add_tanks(spills, waived)
 
     def _add_periods(self) -> None:
@@ -187,6 +200,20 @@ class TimingModel:
             if (more := needed.get((number, scheme), 0) - order.count(scheme)) > 0:
                 lp.row(dict.fromkeys(entries if order else runs, 1.0), more)
 
+    def _add_sizes(self, near: Sequence[float]) -> None:
+        lp, unit = self._lp, self._process.cost_unit
+        for place, (tank, span) in enumerate(
+            zip(self._process.sized, self._draft.sizes, strict=True)
+        ):
+            top = self._tops[tank.number] = lp.column(0.0, *map(tank.level, span))
+            self._prices.append(price := lp.column(1.0, -math.inf))
+            lines = tank.capacity.underestimators(
+                tank.capacity.around(near[place]) if near else span
+            )
+            for slope, intercept in lines:
+                rise = {top: -slope * tank.unit / unit} if slope else {}
+                lp.row({price: 1.0} | rise, (intercept + slope * tank.initial) / unit)
+
     def _add_tanks(self, spills: bool, waived: Collection[TankLimit]) -> None:
         """A level is linear between the events of the stages that touch its tank."""
         lp, process = self._lp, self._process
@@ -203,8 +230,10 @@ class TimingModel:
                 if closing and (tank, "final") not in waived:
                     low = process.final[tank]
                 level = lp.column(0.0, low, high)
+                if tank in self._tops and (tank, "max") not in waived:
+                    lp.row({self._tops[tank]: 1.0, level: -1.0}, 0.0)
                 for sign in (1.0, -1.0) if spills else ():
-                    self._spills.append(lp.column(_FINE))
+                    self._spills.append(lp.column(self._penalty))
                     since[tank][self._spills[-1]] = sign
                 lp.row(since[tank] | {level: -1.0}, 0.0, 0.0)
                 since[tank] = {level: 1.0}
@@ -214,9 +243,19 @@ class TimingModel:
             return None
         values = found.values
         spilt = sum(values[column] for column in self._spills)
+        sized, unit = self._process.sized, self._process.cost_unit
+        bound = self._fixed_cost + (found.cost - self._penalty * spilt) * unit
+        needs = [tank.initial + values[self._tops[tank.number]] * tank.unit for tank in sized]
+        underpriced = [
+            tank.capacity.charge(need) - values[price] * unit
+            for tank, need, price in zip(sized, needs, self._prices, strict=True)
+        ]
         return Timing(
             self._draft,
-            self._fixed_cost + (found.cost - _FINE * spilt) * self._process.cost_unit,
+            bound + sum(underpriced),
+            bound,
+            needs,
+            underpriced,
             spilt,
             [max(values[slot], 0.0) for slot in self._slots],
             [found.reduced_costs[slot] > 1e-9 for slot in self._slots],

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from batchfw.sdk import Audit, Result
-from batchfw_scheduling.schemes.spec import Length, Schemes, SchemeStage, between
+from batchfw_scheduling.schemes.spec import TANK_ACCOUNT, Length, Schemes, SchemeStage, between
 
 Row = dict[str, Any]
 RateChanges = dict[str, defaultdict[float, float]]
@@ -131,6 +131,10 @@ def _check_tank(
     spec: Schemes, name: str, changes: dict[float, float], result: Result, audit: Audit
 ) -> None:
     tank = spec.tanks[name]
+    most = tank.most
+    if tank.size and tank.cost:
+        item = audit.equipment(name, tank.size, tank.cost, required=True, account=TANK_ACCOUNT)
+        most = (item and item.size) or 0.0
     times, levels, rates = [0.0], [tank.initial], [0.0]
     for time, change in sorted(changes.items()):
         levels.append(levels[-1] + rates[-1] * (time - times[-1]))
@@ -142,8 +146,7 @@ def _check_tank(
     scale = 0.05 * fastest * spec.horizon or 1.0
     for time, level in zip(times, levels, strict=True):
         audit.at_most(tank.min, level, f"tank {name} runs dry at {time:,.6g}", scale=scale)
-        if tank.max is not None:
-            audit.at_most(level, tank.max, f"tank {name} runs over at {time:,.6g}", scale=scale)
+        audit.at_most(level, most, f"tank {name} runs over at {time:,.6g}", scale=scale)
     audit.at_most(tank.final, levels[-1], f"final stock of {name}", scale=scale)
     for row in result.rows("scheme_levels"):
         if row["tank"] == name:

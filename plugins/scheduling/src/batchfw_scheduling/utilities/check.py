@@ -30,6 +30,16 @@ def find_mistakes(spec: Utilities) -> Iterator[Finding]:
         yield ("cycle",), "the times have too many digits; round them, or write fractions like 1/3"
 
 
+def find_unused(spec: Utilities) -> Iterator[str]:
+    steps = [step for train in spec.trains for step in train.steps]
+    for name in spec.supplies:
+        if not any(step.uses.get(name) for step in steps):
+            yield f"no step uses the supply {name}"
+    for name in spec.shared_units:
+        if not any(name in step.holds for step in steps):
+            yield f"no step holds the shared unit {name}"
+
+
 def _train(spec: Utilities, train: Train) -> Iterator[Finding]:
     if train.start and max(train.start.earliest, train.start.latest) > spec.cycle:
         yield (

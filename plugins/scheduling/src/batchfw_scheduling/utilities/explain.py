@@ -7,11 +7,13 @@ from collections.abc import Iterator
 
 from batchfw.sdk import Monitor
 from batchfw_scheduling.utilities.loads import Loads, rate_of
-from batchfw_scheduling.utilities.search import search
-from batchfw_scheduling.utilities.spec import Supply, Train, Utilities
+from batchfw_scheduling.utilities.search import PeakSearch
+from batchfw_scheduling.utilities.spec import Supply, SupplyLimit, Train, Utilities
 
 
 def explain(spec: Utilities, monitor: Monitor, time: str) -> list[str]:
+    supplies = {name: _limits_only(supply) for name, supply in spec.supplies.items()}
+    spec = spec.model_copy(update={"supplies": supplies})
     if reasons := list(_by_arithmetic(spec, time)):
         return reasons
     spec = _smallest_conflict(spec, monitor)
@@ -21,6 +23,15 @@ def explain(spec: Utilities, monitor: Monitor, time: str) -> list[str]:
     lines += [f"the plant has {count} of {name}" for name, count in spec.shared_units.items()]
     lines += [_limit_words(name, s, time) for name, s in spec.supplies.items() if s.limit]
     return lines
+
+
+def _limits_only(supply: Supply) -> Supply:
+    """With no price, and with its largest size as a limit."""
+    most = supply.size.most if supply.size else math.inf
+    limits = [limit.model_copy(update={"rate": min(limit.rate, most)}) for limit in supply.limit]
+    if not limits and most < math.inf:
+        limits = [SupplyLimit.model_validate({"from": 0, "rate": most})]
+    return Supply(weight=0).model_copy(update={"unit": supply.unit, "limit": limits})
 
 
 def _by_arithmetic(spec: Utilities, time: str) -> Iterator[str]:
@@ -58,13 +69,12 @@ def _smallest_conflict(spec: Utilities, monitor: Monitor) -> Utilities:
         smaller = spec.model_copy(update=changes)
         if not smaller.trains or monitor.should_stop:
             return spec
-        return smaller if search(Loads(smaller), monitor, report=False).bound == math.inf else spec
+        bound = PeakSearch(Loads(smaller), monitor, report=False).solve().bound
+        return smaller if bound == math.inf else spec
 
-    unweighted = {name: s.model_copy(update={"weight": 0.0}) for name, s in spec.supplies.items()}
-    spec = spec.model_copy(update={"supplies": unweighted})
     for name in list(spec.shared_units):
         spec = without(spec, shared_units={n: c for n, c in spec.shared_units.items() if n != name})
-    for name, supply in unweighted.items():
+    for name, supply in list(spec.supplies.items()):
         if supply.limit:
             spec = without(spec, supplies=spec.supplies | {name: Supply(weight=0)})
     for train in list(spec.trains):

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
-from batchfw.sdk import Audit, Monitor, Plant, PlantKind, Result
-from batchfw_scheduling.utilities.check import find_mistakes
+from batchfw.sdk import Audit, Monitor, Plant, Result
+from batchfw_scheduling.searching import SearchedPlant
+from batchfw_scheduling.utilities.check import find_mistakes, find_unused
 from batchfw_scheduling.utilities.spec import Utilities
 from batchfw_scheduling.utilities.verify import verify
 
 
-class UtilitiesPlant(PlantKind):
+class UtilitiesPlant(SearchedPlant):
     name = "cycle of operation trains"
-    features = frozenset({"search"})
 
     def __init__(self, plant: Plant, spec: Utilities) -> None:
         super().__init__(plant)
@@ -28,25 +26,25 @@ class UtilitiesPlant(PlantKind):
         for key in ("horizon", "products"):
             if getattr(self.plant.spec, key):
                 self.plant.complain((key,), "has no use in a cycle of operation trains; remove it")
+        self.notice_unused_charge(any(supply.size for supply in self.spec.supplies.values()))
+        for notice in find_unused(self.spec):
+            self.plant.notice(notice)
 
     def search(self, monitor: Monitor, result: Result) -> None:
         # Imported late, so that `batchfw check` does not load numpy.
         from batchfw_scheduling.utilities import tables
         from batchfw_scheduling.utilities.explain import explain
         from batchfw_scheduling.utilities.loads import Loads
-        from batchfw_scheduling.utilities.search import search
+        from batchfw_scheduling.utilities.search import PeakSearch
 
         result.method = "branch and bound over the start times at which steps meet; no solver"
-        outcome = search(Loads(self.spec), monitor, shuffle=self.plant.uses_speedup("shuffle"))
-        if outcome.starts is not None:
-            tables.write(self.plant, self.spec, outcome.starts, result)
-            result.objective = sum(result.costs.values())
-            result.bound = min(outcome.bound, result.objective)
-        elif outcome.bound == math.inf:
-            result.status = "infeasible"
-            result.explanation = explain(self.spec, monitor, self.plant.units.time)
-        else:
-            result.bound = outcome.bound
+        result.solver = ""
+        plant = self.plant
+        search = PeakSearch(Loads(self.spec, plant.spec.capital_charge), monitor)
+        search.solve(local_search=plant.uses_speedup("shuffle"))
+        if search.best is not None:
+            tables.write(plant, self.spec, search.best, result)
+        self.conclude(search, result, lambda: explain(self.spec, monitor, plant.units.time))
 
     def verify(self, result: Result, audit: Audit) -> None:
         verify(self.spec, result, audit)

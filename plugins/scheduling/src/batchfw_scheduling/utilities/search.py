@@ -1,40 +1,32 @@
-"""The shuffle finds schedules and the tree proves them; they take turns."""
+"""The local search finds schedules and the tree proves them; they take turns."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-
 from batchfw.sdk import Monitor
+from batchfw_scheduling.searching import Search
 from batchfw_scheduling.utilities.loads import Loads
-from batchfw_scheduling.utilities.shuffle import Shuffle, total_load
+from batchfw_scheduling.utilities.local_search import RuinAndRecreate, total_load
 from batchfw_scheduling.utilities.tree import Starts, Tree
 
-# Up to so many trains a proof is likely, so the tree gets most of the turns.
-_FEW_TRAINS = 8
+FEW_TRAINS = 8
+"""Up to so many a proof is likely, so the heuristic gets only `SMALL_SHARE` of the turns."""
+SMALL_SHARE = 0.2
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """An infinite `bound` proves that there is no schedule."""
+class PeakSearch(Search[Starts]):
+    def __init__(self, loads: Loads, monitor: Monitor, *, report: bool = True) -> None:
+        super().__init__(monitor, report=report)
+        self._loads = loads
 
-    starts: Starts | None
-    bound: float
+    def solve(self, *, local_search: bool = True) -> PeakSearch:
+        self.run(
+            Tree(self._loads), RuinAndRecreate(self._loads).explore() if local_search else None
+        )
+        return self
 
+    def cost_of(self, found: Starts) -> float:
+        return float(self._loads.cost(total_load(self._loads, found).levels.max(axis=0)))
 
-def search(loads: Loads, monitor: Monitor, *, shuffle: bool = True, report: bool = True) -> Outcome:
-    tree = Tree(loads)
-    proving, guessing = tree.explore(), Shuffle(loads).explore()
-    guesses, proofs = (1, 4) if len(loads.trains) <= _FEW_TRAINS else (len(loads.trains), 1)
-    best, least, turn = None, math.inf, 0
-    while not monitor.should_stop and tree.bound < tree.cutoff:
-        found = next(guessing if shuffle and turn % (guesses + proofs) < guesses else proving, None)
-        if found is not None:
-            cost = float(loads.cost(total_load(loads, found).levels.max(axis=0)))
-            if cost < least:
-                best, least = dict(found), cost
-                tree.cutoff = cost * (1 - max(0.9 * monitor.gap, 1e-9))
-        if report and turn % 20 == 0:
-            monitor.report(least, min(tree.bound, least))
-        turn += 1
-    return Outcome(best, min(tree.bound, least))
+    def heuristic_share(self) -> float:
+        trains = len(self._loads.trains)
+        return SMALL_SHARE if trains <= FEW_TRAINS else trains / (trains + 1)

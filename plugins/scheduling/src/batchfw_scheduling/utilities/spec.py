@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from batchfw.sdk import Count, Measure, Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw.sdk import Cost, Count, Measure, Name, NonNegative, Positive, Size, Spec, UniqueNames
+from batchfw_scheduling.capacity import Capacity, check_size_and_cost
+
+PLANT_ACCOUNT = "utility plant"
 
 
 class SupplyLimit(Spec):
@@ -24,12 +27,36 @@ class Supply(Spec):
     weight: Annotated[NonNegative, Measure("currency/unit")] = Field(
         1.0, description="Cost of one unit of its peak"
     )
+    peak_cost: Annotated[NonNegative | None, Measure("currency/unit")] = Field(
+        None, description="Paid once on the highest rate; in place of `weight`"
+    )
+    size: Annotated[Size | None, Measure("unit")] = Field(
+        None, description="Of the plant that supplies it: one size, a catalogue, or {min, max}"
+    )
+    cost: Cost | None = Field(None, description="Of that plant")
     unit: str = ""
     limit: Annotated[
         list[SupplyLimit],
         Field(max_length=1000),
         BeforeValidator(_limits, json_schema_input_type=list[SupplyLimit] | float),
     ] = []
+
+    @model_validator(mode="after")
+    def _priced_once(self) -> Self:
+        check_size_and_cost(self.size, self.cost)
+        if self.peak_cost is not None and "weight" in self.model_fields_set:
+            raise ValueError("has a `weight` and a `peak_cost`, which mean the same; keep one")
+        return self
+
+    @property
+    def peak_price(self) -> float:
+        """The default weight holds only where nothing else gives the peak a price."""
+        if self.peak_cost is not None:
+            return self.peak_cost
+        return self.weight if self.size is None or "weight" in self.model_fields_set else 0.0
+
+    def capacity(self, capital_charge: float) -> Capacity | None:
+        return Capacity(self.size, self.cost, capital_charge) if self.size and self.cost else None
 
 
 class Step(Spec):

@@ -11,7 +11,7 @@ from batchfw.sdk import Plant, Result
 from batchfw_scheduling.utilities.clock import Clock
 from batchfw_scheduling.utilities.loads import fold_train
 from batchfw_scheduling.utilities.profile import Profile
-from batchfw_scheduling.utilities.spec import Supply, Utilities
+from batchfw_scheduling.utilities.spec import PLANT_ACCOUNT, Supply, Utilities
 from batchfw_scheduling.utilities.tree import Starts
 
 
@@ -40,10 +40,13 @@ def write(plant: Plant, spec: Utilities, starts: Starts, result: Result) -> None
         peak = float(load.levels.max())
         peaks.append(
             {"utility": name, "peak": peak, "mean": load.mean[0], "unit": supply.unit or None}
-            | {"weight": supply.weight}
+            | {"weight": supply.peak_price}
         )
         uses += [{"utility": name} | row for row in _use(clock, supply, load)]
-        result.costs[f"peak of {name}"] = supply.weight * peak
+        result.costs[f"peak of {name}"] = supply.peak_price * peak
+        if capacity := supply.capacity(plant.spec.capital_charge):
+            charge = capacity.install(peak, result, name=name, role="utility", unit=supply.unit)
+            result.costs[PLANT_ACCOUNT] = result.costs.get(PLANT_ACCOUNT, 0.0) + charge
     columns = dict.fromkeys(("utility", "peak", "mean", "unit", "weight"), "")
     result.add_table("utility_peaks", "Peaks", columns, peaks, index=["utility"], summary=True)
     columns = {"utility": "", "start": time, "end": time, "rate": "", "limit": ""}

@@ -30,12 +30,12 @@ class _Level:
 
 
 class Tree:
-    """Whoever finds a schedule lowers `cutoff`; choices that cost as much are set aside."""
+    """Whoever finds a schedule lowers `cutoff`; choices that cost as much are pruned."""
 
     def __init__(self, loads: Loads) -> None:
         self.cutoff = math.inf
         self._loads = loads
-        self._set_aside = math.inf
+        self._pruned = math.inf
         # Every schedule with one of these starts was covered under an earlier choice.
         self._covered: set[tuple[int, int]] = set()
         self._stack: list[_Level] = []
@@ -44,20 +44,22 @@ class Tree:
             if window and window[1] == 0:
                 placed, starts[train] = placed.plus(loads.trains[train], window[0]), window[0]
         self._root = placed, starts
-        self._floor = float(loads.cost(np.maximum(placed.levels.max(axis=0), loads.least_peaks)))
+        self._root_bound = float(
+            loads.cost(np.maximum(placed.levels.max(axis=0), loads.least_peaks))
+        )
         self._begun = False
 
     @property
     def bound(self) -> float:
         """No schedule but those already yielded costs less."""
         if not self._begun:
-            return self._floor
+            return self._root_bound
         waiting = [level.choices[-1][0] for level in self._stack if level.choices]
-        return min([self._set_aside, *waiting])
+        return min([self._pruned, *waiting])
 
     def explore(self) -> Iterator[Starts | None]:
         """Yields after each choice: a whole schedule, if that made one."""
-        found = self._enter(*self._root, self._floor) if self._floor < math.inf else None
+        found = self._enter(*self._root, self._root_bound) if self._root_bound < math.inf else None
         self._begun = True
         yield found
         while self._stack:
@@ -69,7 +71,7 @@ class Tree:
                 placed = level.placed.plus(self._loads.trains[train], start)
                 yield self._enter(placed, level.starts | {train: start}, bound)
             else:
-                self._set_aside = min([self._set_aside, *(c[0] for c in level.choices[-1:])])
+                self._pruned = min([self._pruned, *(c[0] for c in level.choices[-1:])])
                 self._covered.difference_update(self._stack.pop().tried)
 
     def _enter(self, placed: Profile, starts: Starts, bound: float) -> Starts | None:
@@ -86,7 +88,7 @@ class Tree:
             costs = loads.cost(placed.peaks_with(loads.trains[train], tested)).tolist()
             bound = max(bound, min(costs))
             if bound >= self.cutoff:
-                self._set_aside = min(self._set_aside, bound)
+                self._pruned = min(self._pruned, bound)
                 return None
             anchored |= len(candidates) > 0
             options |= {(train, s): c for s, c in zip(candidates.tolist(), costs, strict=False)}

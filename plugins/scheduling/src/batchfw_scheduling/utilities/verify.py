@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from batchfw.sdk import Audit, Result
-from batchfw_scheduling.utilities.spec import Step, Train, Utilities
+from batchfw_scheduling.utilities.spec import PLANT_ACCOUNT, Step, Train, Utilities
 
 # Rounding, as a share of the cycle. The file's own times cannot differ by so little.
 _SLIVER = 1e-11
@@ -82,4 +82,7 @@ def _check_supply(spec: Utilities, name: str, placed: Placed, result: Result, au
     row = result.keyed("utility_peaks")[name,]
     audit.equal(row["peak"], peak, f"peak of {name}", scale=0)
     audit.equal(row["mean"], mean, f"mean use of {name}", scale=peak)
-    audit.cost(f"peak of {name}", supply.weight * peak)
+    audit.cost(f"peak of {name}", supply.peak_price * peak)
+    if supply.size and supply.cost:
+        item = audit.equipment(name, supply.size, supply.cost, required=True, account=PLANT_ACCOUNT)
+        audit.at_most(peak, (item and item.size) or 0.0, f"peak of {name} over its size", scale=0)

@@ -1,4 +1,4 @@
-"""Good schedules early: lift a few trains out, and put each back where it fits best."""
+"""Ruin and recreate: take a few trains out, and put each back where it fits best."""
 
 from __future__ import annotations
 
@@ -13,14 +13,21 @@ from batchfw_scheduling.utilities.tree import Starts
 
 _PATIENCE = 30
 """Trials without a gain, for each train, before a worse schedule is accepted."""
+_MOST_REMOVED = 4
+_CAP_WEIGHT = 0.1
+"""How much the flatness of a capped resource counts, beside that of all priced ones together."""
+_OVERLAP_FIRST = 0.5
+"""The chance that a randomised choice ranks starts by overlap before cost."""
+_GREED = 1.5
+"""The rate at which a start's chance decays with its rank."""
 
 
-class Shuffle:
+class RuinAndRecreate:
     def __init__(self, loads: Loads) -> None:
         self._loads, self._random = loads, random.Random(0)
         self._scale = np.where(loads.least_peaks > 0, loads.least_peaks, 1.0)
-        shares = loads.weights * self._scale
-        shares = np.where(np.isinf(loads.caps), shares / (shares.sum() or 1.0), 0.1)
+        shares = loads.prices(self._scale)
+        shares = np.where(np.isinf(loads.caps), shares / (shares.sum() or 1.0), _CAP_WEIGHT)
         self._flatness = shares / self._scale**2
 
     def explore(self) -> Iterator[Starts | None]:
@@ -28,13 +35,13 @@ class Shuffle:
         loads, draw = self._loads, self._random
         trains = list(range(len(loads.trains)))
         current, score, stale = Starts(), (np.inf, np.inf, np.inf), 0
-        lifted = sorted(trains, key=lambda t: -float(loads.trains[t].mean @ self._flatness))
+        removed = sorted(trains, key=lambda t: -float(loads.trains[t].mean @ self._flatness))
         while True:
-            starts = {train: start for train, start in current.items() if train not in lifted}
+            starts = {train: start for train, start in current.items() if train not in removed}
             placed = total_load(loads, starts)
-            for train in lifted:
+            for train in removed:
                 starts[train] = self._best_start(
-                    placed, train, roughly=len(lifted) > 1 and bool(current)
+                    placed, train, randomised=len(removed) > 1 and bool(current)
                 )
                 placed = placed.plus(loads.trains[train], starts[train])
                 yield starts if len(starts) == len(trains) else None
@@ -43,15 +50,15 @@ class Shuffle:
             if trial <= score or stale > _PATIENCE * len(trains):
                 current, score = starts, trial
                 stale %= _PATIENCE * len(trains) + 1
-            lifted = draw.sample(trains, min(draw.randint(1, 4), len(trains)))
+            removed = draw.sample(trains, min(draw.randint(1, _MOST_REMOVED), len(trains)))
 
     def _score(self, placed: Profile) -> tuple[float, float, float]:
         loads, peaks = self._loads, placed.levels.max(axis=0)
         excess = placed.lengths @ (np.maximum(placed.levels - loads.caps, 0) / self._scale).sum(1)
         unevenness = placed.lengths @ placed.levels**2 @ self._flatness
-        return float(excess), round(float(peaks @ loads.weights), 9), float(unevenness)
+        return float(excess), round(float(loads.prices(peaks).sum()), 9), float(unevenness)
 
-    def _best_start(self, placed: Profile, train: int, roughly: bool) -> int:
+    def _best_start(self, placed: Profile, train: int, randomised: bool) -> int:
         loads, own = self._loads, self._loads.trains[train]
         # Contacts from behind as well, or the trains could only ever drift one way.
         starts = np.append(loads.candidates(placed, train), -own.contacts(placed) % own.cycle)
@@ -60,11 +67,11 @@ class Shuffle:
         peaks = placed.peaks_with(own, starts)
         excess = (np.maximum(peaks - loads.caps, 0) / self._scale).sum(axis=1)
         overlap = placed.overlap_with(own, starts, self._flatness)
-        keys = (overlap, peaks @ loads.weights, excess)
-        if roughly and self._random.random() < 0.5:
+        keys = (overlap, loads.prices(peaks).sum(axis=1), excess)
+        if randomised and self._random.random() < _OVERLAP_FIRST:
             keys = (keys[1], overlap, excess)
         ranked = np.lexsort(keys)
-        rank = min(int(self._random.expovariate(1.5)), len(ranked) - 1) if roughly else 0
+        rank = min(int(self._random.expovariate(_GREED)), len(ranked) - 1) if randomised else 0
         return int(starts[ranked[rank]])
 
 
