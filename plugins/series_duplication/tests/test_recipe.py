@@ -173,3 +173,28 @@ def test_factors_of_an_item_and_of_a_written_stage():
     ):
         with pytest.raises(batchfw.InputError, match=words):
             load(section, {RECIPE + "factors": {target: {key: "x"}}})
+
+
+def test_a_floor_that_moves_the_optimum_withdraws_the_proof():
+    factors = {"reactor": {"time": "24 / (1 + 3 * dose)", "cost_per_kg": "dose"}}
+    section = {"recipe": {"variables": {"dose": {"min": 0, "max": 1e7}}, "factors": factors}}
+    result = batchfw.solve(load(section), gap=0.01)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "no cost_per_kg of reactor for A below" in result.notes[-1]
+
+
+def test_a_limit_does_not_bind_a_product_that_is_not_made():
+    limit = {RECIPE + "limits.n.min": {"B": 3}}
+    plan = {"periods": {"count": 1, "hours": 6000}, "max_demand": DEMAND, "price": {"A": 2, "B": 0}}
+    changes = {"products": ["A", "B"], RECIPE + "variables.x.fixed": 0.5}
+    free, limited = (solve(CASCADE, changes | more, multiperiod=plan) for more in ({}, limit))
+    assert limited.status == "optimal" and in_series(limited) < 3
+    assert limited.objective == pytest.approx(free.objective, rel=1e-4)
+
+
+def test_keys_without_effect_are_noticed():
+    assert not load(CASCADE).notices
+    changes = {RECIPE + "parameters.spare": 1, RECIPE + "variables.idle": {"min": 0, "max": 1}}
+    changes["series_duplication.operations.0.identical"] = True
+    notices = " ".join(load(CASCADE, changes).notices)
+    assert all(word in notices for word in ("spare", "idle", "identical"))

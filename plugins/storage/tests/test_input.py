@@ -32,9 +32,22 @@ def test_mistakes(data, message):
         batchfw.load(data)
 
 
-def test_unused_disturbances_are_noticed():
-    loaded = batchfw.load(plant(tank(disturbances={"inflow": {"late": 1}})))
-    assert "its rule is not flexible" in loaded.notices[0]
+@pytest.mark.parametrize(
+    ("data", "notice"),
+    [
+        (plant(tank(disturbances={"inflow": {"late": 1}})), "its rule is not flexible"),
+        (plant(tank(), disturbances={"inflow": {"late": 1}}), "storage.disturbances"),
+        (plant(tank(max_ratio_term=9)), "the rule twice needs no ratio"),
+        (plant(tank(after="second", max_batch_ratio=2)), "its outflow is steady"),
+        (
+            plant(tank(after="second", rule="flexible", disturbances={"outflow": {"late": 1}})),
+            "`disturbances.outflow` of tank",
+        ),
+    ],
+)
+def test_keys_without_effect_are_noticed(data, notice):
+    (found,) = batchfw.load(data).notices
+    assert notice in found
 
 
 def test_a_product_that_ends_before_the_tank_needs_no_size_factor():

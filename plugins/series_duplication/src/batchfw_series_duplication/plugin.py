@@ -17,14 +17,15 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_series_duplication.recipe.checks import check_recipe
+from batchfw_series_duplication.recipe.checks import check_recipe, unused_in_recipe
 from batchfw_series_duplication.recipe.explain import unreachable_limits
+from batchfw_series_duplication.recipe.floors import withdraw_proof_at_floors
 from batchfw_series_duplication.recipe.model import RecipeModel, free_variables, recipe_variable
 from batchfw_series_duplication.recipe.pictures import recipe_pictures
 from batchfw_series_duplication.recipe.results import read_recipe, verify_recipe
 from batchfw_series_duplication.recipe.section import SECTION, SeriesDuplication
 from batchfw_series_duplication.recipe.tuning import Tuner
-from batchfw_series_duplication.series.checks import check_operations
+from batchfw_series_duplication.series.checks import check_operations, unused_in_operations
 from batchfw_series_duplication.series.configurations import configurations_of
 from batchfw_series_duplication.series.results import read_configurations, verify_configurations
 
@@ -69,6 +70,12 @@ def batchfw_check(plant: Plant) -> None:
     faults = faults or [(("recipe", *at), why) for at, why in check_recipe(plant, section)]
     for place, message in faults:
         plant.complain((SECTION, *place), message)
+    if not faults:
+        for notice in (
+            *unused_in_operations(section.operations),
+            *unused_in_recipe(plant, section),
+        ):
+            plant.notice(notice)
 
 
 @hookimpl
@@ -101,6 +108,7 @@ def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result
         for name in free_variables(plant, section, section.sheet(plant, product))
     }
     read_recipe(plant, section, tuned, result)
+    withdraw_proof_at_floors(problem, solution, result)
 
 
 @hookimpl

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from batchfw.sdk import Plant
+from collections.abc import Iterator
+
+from batchfw.sdk import Plant, Stage
 from batchfw_storage.spec import Storage, Tank
 
 _LINE_KEYS = ("tanks", "disturbances", "vessel_margin", "cycle_times")
@@ -29,15 +31,39 @@ def check_section(plant: Plant) -> None:
                 "flexible needs `disturbances`, such as {inflow: {late: 4, over: 0.1}}; "
                 "with none, use the rule exact",
             )
-        if tank.disturbances and tank.rule != "flexible":
-            plant.notice(f"the disturbances of {tank.label} are ignored: its rule is not flexible")
+        for key, why in _unused(plant, storage, tank):
+            plant.notice(f"`{key}` of {tank.label} is ignored: {why}")
         for product in _passing_without_volume(plant, tank):
             plant.complain(
                 (*place, "size_factor"),
                 f"is 0 for {product}, which passes through the tank; give its volume per unit mass",
             )
-    if storage.disturbances and not any(tank.rule == "flexible" for tank in storage.tanks):
-        plant.notice("storage.disturbances is ignored: no tank has the rule flexible")
+    takers = [tank for tank in storage.tanks if tank.rule == "flexible" and not tank.disturbances]
+    if storage.disturbances and not takers:
+        plant.notice("storage.disturbances is ignored: no flexible tank lacks its own")
+
+
+def _unused(plant: Plant, storage: Storage, tank: Tank) -> Iterator[tuple[str, str]]:
+    given = tank.model_fields_set
+    if tank.disturbances and tank.rule != "flexible":
+        yield "disturbances", "its rule is not flexible"
+    if "max_ratio_term" in given and not tank.is_timed:
+        yield "max_ratio_term", f"the rule {tank.rule} needs no ratio"
+    elif "max_ratio_term" in given and storage.cycle_times:
+        yield "max_ratio_term", "the cycle_times give every ratio"
+    for name, stages in zip(("inflow", "outflow"), _sides(plant, tank), strict=True):
+        if not any(stage.kind == "batch" for stage in stages):
+            why = f"its {name} is steady, with no batch stage on that side"
+            if tank.max_batch_ratio:
+                yield "max_batch_ratio", why
+            if tank.disturbances and name in tank.disturbances.model_fields_set:
+                yield f"disturbances.{name}", why
+
+
+def _sides(plant: Plant, tank: Tank) -> tuple[list[Stage], list[Stage]]:
+    stages = list(plant.spec.stages)
+    cut = [stage.name for stage in stages].index(tank.after) + 1
+    return stages[:cut], stages[cut:]
 
 
 def _check_kind(plant: Plant, storage: Storage) -> None:
@@ -59,11 +85,9 @@ def _check_kind(plant: Plant, storage: Storage) -> None:
 
 def _passing_without_volume(plant: Plant, tank: Tank) -> list[str]:
     """Such a product would change its batch size in the tank for nothing."""
-    stages = plant.spec.stages
-    cut = [stage.name for stage in stages].index(tank.after) + 1
     return [
         product
         for product in plant.spec.products
         if 0 in tank.size_factor.by_period(product).values()
-        and all(any(s.serves(product) for s in side) for side in (stages[:cut], stages[cut:]))
+        and all(any(s.serves(product) for s in side) for side in _sides(plant, tank))
     ]

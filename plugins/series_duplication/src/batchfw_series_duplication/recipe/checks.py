@@ -32,6 +32,23 @@ def check_recipe(plant: Plant, section: SeriesDuplication) -> list[Fault]:
     return faults
 
 
+def unused_in_recipe(plant: Plant, section: SeriesDuplication) -> Iterator[str]:
+    recipe = section.recipe
+    trees = (tree for trees in written_cells(recipe).values() for tree in trees.values())
+    named = {leaf for tree in trees for leaf in leaves(tree)}
+    for name in (name for name in recipe.parameters if name not in named):
+        yield f"the recipe's parameter {name} is ignored: no formula uses it"
+    used = set()
+    for sheet in (section.sheet(plant, product) for product in plant.spec.products):
+        steps = (step for cell in section.cells_in_use(plant, sheet) for step in sheet.steps(cell))
+        used |= {leaf for step in steps for leaf in leaves(sheet.cells[step])}
+    for name, variable in recipe.variables.items():
+        if name not in (named if variable.fixed else used):
+            yield f"the recipe's variable {name} is ignored: no factor or limit depends on it"
+    for name in (name for name, limit in recipe.limits.items() if not (limit.min or limit.max)):
+        yield f"the recipe's limit on {name} is ignored: it has no `min` or `max`"
+
+
 def _check_names(plant: Plant, recipe: Recipe) -> Iterator[Fault]:
     owners: dict[str, str] = {}
     for group in ("parameters", "variables", "formulas"):

@@ -10,7 +10,9 @@ from batchfw_series_duplication.recipe.section import SeriesDuplication
 
 
 def unreachable_limits(plant: Plant, section: SeriesDuplication) -> Iterator[str]:
-    for product in plant.spec.products:
+    if plant.structure.planned:  # the product may be left out
+        return
+    for product in (name for name, product in plant.spec.products.items() if product.demand):
         sheet = section.sheet(plant, product)
         for cell in section.cells_in_use(plant, sheet):
             if cell[0] != "formulas":

@@ -13,6 +13,9 @@ from batchfw_series_duplication.recipe.section import SeriesDuplication
 from batchfw_series_duplication.recipe.sheet import Cell, Sheet
 from batchfw_series_duplication.recipe.tuning import Computed
 
+MARGIN = 1e-6
+"""Around a formula's proved range, for a solver's tolerance."""
+
 
 def free_variables(plant: Plant, section: SeriesDuplication, sheet: Sheet) -> list[str]:
     """Those that some factor or limit depends on."""
@@ -28,10 +31,15 @@ class RecipeModel:
     def __init__(self, plant: Plant, problem: PlantProblem, section: SeriesDuplication) -> None:
         self._plant, self._problem, self._section = plant, problem, section
         self._operations = {operation.stage: operation for operation in section.operations}
-        self._counts: dict[str, Expr] = {}
 
     def add(self) -> None:
         plant, problem = self._plant, self._problem
+        for stage, operation in self._operations.items():
+            with problem.at(operation=stage):
+                options = operation.offered.values()
+                count = problem.integer("in_series", min(options), max(options), operation=stage)
+                picked = total(units * self._has(stage, units) for units in set(options))
+                problem.require("in_series_is", count == picked)
         for product in problem.products:
             sheet = self._section.sheet(plant, product)
             for name in free_variables(plant, self._section, sheet):
@@ -39,13 +47,15 @@ class RecipeModel:
                 problem.continuous("recipe_variable", *ends, product=product, recipe_name=name)
             for cell in self._section.cells_in_use(plant, sheet):
                 if cell[0] == "formulas":
-                    self._limit(sheet, cell)
+                    with problem.at(product=product, formula=cell[-1]):
+                        self._limit(sheet, cell)
         for tuned in dict.fromkeys(self._tuned_factors()):
-            if isinstance(tuned, Computed):
-                self._tie(tuned)
-            elif isinstance(tuned, Multiple):
-                log_ratio = problem.log_of(tuned) - problem.log_of(tuned.base)
-                problem.require("recipe_multiple", log_ratio == math.log(tuned.ratio))
+            with problem.at(factor=tuned.name):
+                if isinstance(tuned, Computed):
+                    self._tie(tuned)
+                elif isinstance(tuned, Multiple):
+                    log_ratio = problem.log_of(tuned) - problem.log_of(tuned.base)
+                    problem.require("recipe_multiple", log_ratio == math.log(tuned.ratio))
 
     def _tuned_factors(self) -> Iterator[Tuned]:
         assert self._problem.line is not None
@@ -64,13 +74,7 @@ class RecipeModel:
     def _input(self, sheet: Sheet, leaf: Leaf) -> Expr:
         if not isinstance(leaf, InSeries):
             return recipe_variable(self._problem, sheet.product, leaf)
-        if (stage := leaf.stage) not in self._counts:
-            options = sheet.counts[stage]
-            count = self._problem.integer("in_series", min(options), max(options), operation=stage)
-            picked = total(units * self._has(stage, units) for units in options)
-            self._problem.require("in_series_is", count == picked)
-            self._counts[stage] = count
-        return self._counts[stage]
+        return self._problem.variable("in_series", operation=leaf.stage)
 
     def _formula(self, sheet: Sheet, cell: Cell) -> Term:
         inputs = {leaf: self._input(sheet, leaf) for leaf in sheet.inputs(cell)}
@@ -106,11 +110,13 @@ class RecipeModel:
             share = total(value / scale * on for value, on in cases)
         else:
             found = range_of(sheet, cell)
-            reach = found.low / scale - 1e-6, found.high / scale + 1e-6
+            reach = found.low / scale - MARGIN, found.high / scale + MARGIN
             share = problem.continuous("recipe_value", *reach, product=sheet.product, formula=name)
             formula = Formula("/", (self._formula(sheet, cell), scale))
             problem.define(f"{name} for {sheet.product}", share, formula)
+        made = problem.any_of(problem.runs(sheet.product, p.name) for p in problem.periods)
         for end, sign, words in zip(ends, (1, -1), ("at least", "at most"), strict=True):
             if math.isfinite(end):
                 because = f"{name} must be {words} {end:g} for {sheet.product}"
-                problem.require("recipe_limit", sign * (share - end / scale) >= 0, because=because)
+                within = sign * (share - end / scale) >= 0
+                problem.require("recipe_limit", within, when=[made], because=because)

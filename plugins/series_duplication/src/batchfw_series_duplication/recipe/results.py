@@ -13,6 +13,8 @@ from batchfw_series_duplication.recipe.sheet import Cell, NotFiniteError, Sheet
 from batchfw_series_duplication.series.results import units_in_series
 
 VARIABLES, FORMULAS, FACTORS = "recipe", "recipe_formulas", "recipe_factors"
+NO_AMOUNT = 1e-6
+"""Of the largest amount made. Less is a solver's rounding."""
 
 
 def settings_in(result: Result, section: SeriesDuplication, product: str) -> dict[Leaf, float]:
@@ -72,13 +74,16 @@ def read_recipe(
 def verify_recipe(plant: Plant, section: SeriesDuplication, result: Result, audit: Audit) -> None:
     """The line's own checks then use the factors that these variables give."""
     stated = {"formulas": result.keyed(FORMULAS), "factors": result.keyed(FACTORS)}
+    amounts = [(row["product"], row["amount"]) for row in result.rows("production")]
+    trace = NO_AMOUNT * max((amount for _, amount in amounts), default=0.0)
+    made = {product for product, amount in amounts if amount > max(trace, NO_AMOUNT)}
     for product in plant.spec.products:
         sheet, settings = section.sheet(plant, product), settings_in(result, section, product)
         for name, value in settings.items():
             if isinstance(name, str):
                 _within(audit, value, sheet.ranges[name], f"{name} of {product}")
         for cell in section.cells_in_use(plant, sheet):
-            if cell[0] == "formulas":
+            if cell[0] == "formulas" and product in made:
                 ends = section.recipe.limits[cell[1]].ends(product)
                 _within(audit, sheet.value(cell, settings), ends, f"{cell[1]} of {product}")
         for cell, value in _worked_out(plant, section, result, sheet):

@@ -15,6 +15,9 @@ from batchfw_series_duplication.recipe.sheet import Cell, Sheet
 
 FLOOR = 1e-7
 """Logarithms need a factor above 0: one that can reach 0 stops at this share of a usual value."""
+USUAL_RANGE = 1e3
+"""A usual value is at most this many times the file's own, however wide a variable's range."""
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Computed(Tuned):
 
 class Tuner:
     def __init__(self, plant: Plant, section: SeriesDuplication) -> None:
-        self._section = section
+        self._section, self._targets = section, section.targets(plant)
         self._values: dict[tuple[str, Cell], float | Computed] = {}
         self._sheets = [section.sheet(plant, product) for product in plant.spec.products]
         for sheet in self._sheets:
@@ -45,7 +48,7 @@ class Tuner:
         found = range_of(sheet, cell)
         least, at = min(found.seen, key=lambda seen: seen[0])
         usual = statistics.median_low([value for value, _ in found.seen if value > 0] or [0.0])
-        if least < -1e-9 * usual:
+        if least < -ROUNDING * usual:
             raise FormulaError(
                 cell,
                 f"is negative ({least:.6g}) {describe(sheet, at)}; "
@@ -53,12 +56,13 @@ class Tuner:
             )
         if found.low == found.high or found.high <= 0:
             return max(found.high, 0.0)
-        usual = usual or found.high
+        own = getattr(self._targets[cell[1]][1], cell[2]).by_period(sheet.product).values()
+        usual = min([usual or found.high, *(USUAL_RANGE * value for value in own if value)])
         floor = FLOOR * usual if found.low < FLOOR * usual / 100 else 0.0
         return Computed(
             f"{cell[2]} of {cell[1]} for {sheet.product}",
-            max(found.low, floor) * (1 - 1e-9),
-            found.high * (1 + 1e-9),
+            max(found.low, floor) * (1 - ROUNDING),
+            found.high * (1 + ROUNDING),
             lambda result: max(self._recompute(sheet, cell, result), floor),
             sheet,
             cell,

@@ -23,6 +23,17 @@ def check_operations(plant: Plant, operations: Sequence[Operation]) -> Iterator[
         yield from ((("operations", number, *place), message) for place, message in faults)
 
 
+def unused_in_operations(operations: Sequence[Operation]) -> Iterator[str]:
+    for o in operations:
+        keys, why = [], ""
+        if o.in_series.max == 1:
+            keys = ["at_once", "identical", "divide", *([] if o.inoculum else ["dilution"])]
+            why = "its `in_series` is 1"
+        elif o.at_once:
+            keys, why = ["identical"], "units that work at_once are equal anyway"
+        yield from (f"`{key}` of {o.stage} is ignored: {why}" for key in keys if getattr(o, key))
+
+
 def _suits(operation: Operation, stage: Stage) -> Iterator[Fault]:
     given = stage.model_fields_set.union(*(item.model_fields_set for item in stage.parts))
     if stage.existing and operation.in_series.max > 1:
