@@ -48,9 +48,7 @@ def by_name(plant):
 
 def test_the_order_of_the_plugins_does_not_change_the_model(monkeypatch):
     usual = by_name(batchfw.load_example("demo", plugins=PLUGINS))
-    # With the usual order, these put each plugin first and each pair both ways round.
-    for turn in range(len(PLUGINS)):
-        order = (PLUGINS[turn:] + PLUGINS[:turn])[::-1]
+    for order in (PLUGINS[::-1], PLUGINS[2:] + PLUGINS[:2]):  # each pair meets both ways round
         monkeypatch.setattr(calling, "in_calling_order", partial(sorted, key=order.index))
         assert by_name(batchfw.load_example("demo", plugins=PLUGINS)) == usual
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from batchfw._built_in import built_in
@@ -19,7 +20,12 @@ Index: TypeAlias = Mapping[str, Hashable]
 
 def is_array(*values: object) -> bool:
     """Whether any of these is."""
-    return any(type(value).__module__.startswith(("linopy.", "xarray.")) for value in values)
+    return any(map(_is_array_type, map(type, values)))
+
+
+@cache
+def _is_array_type(kind: type) -> bool:
+    return kind.__module__.startswith(("linopy.", "xarray."))
 
 
 class Expr:

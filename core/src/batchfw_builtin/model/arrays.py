@@ -86,7 +86,9 @@ def broadcast(*arrays: Array) -> tuple[xr.DataArray, Iterator[tuple[Index, tuple
     parts = [scalars(array) for array in arrays]
     like = parts[0]
     if any(part.dims for part in parts[1:]):
-        like = xr.broadcast(*xr.align(*parts, join="exact"))[0]
+        # Blanks, since xarray would make a deep copy of every expression.
+        blanks = [xr.zeros_like(part, bool) for part in parts if part.coords or part.dims]
+        like = xr.broadcast(*xr.align(*blanks, join="exact", copy=False))[0]
     columns = [part.variable.set_dims(like.sizes).values.ravel().tolist() for part in parts]
     return like, zip(indexes(like), zip(*columns, strict=True), strict=True)
 
@@ -143,4 +145,4 @@ def gather(exprs: Expr | Mapping[Any, Expr], dims: Sequence[str]) -> xr.DataArra
 
 
 def shaped(like: xr.DataArray, items: Sequence[object]) -> xr.DataArray:
-    return like.copy(data=_objects(items, like.shape))
+    return xr.DataArray(_objects(items, like.shape), like.coords, like.dims)
