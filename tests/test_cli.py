@@ -43,7 +43,8 @@ def answer(arguments, status=0):
 
 
 def test_with_no_file_it_takes_the_demo_and_says_so():
-    assert "built-in example 'demo'" in cli("run --plugins none").stderr
+    said = cli("run --plugins none").stderr
+    assert "built-in example 'demo'" in said and "notice" not in said
 
 
 def test_with_no_file_it_prefers_plant_yaml_and_says_so():

@@ -19,6 +19,6 @@ def test_one_sweep_gives_the_protein_papers_inoculum_table(tmp_path):
     assert all(result["status"] == "optimal" and result["verified"] for result in results)
     published = [460_501.52, 498_642.25, 529_795.66]
     assert [result["objective"] for result in results] == pytest.approx(published, rel=1e-6)
-    assert all(f"{result['objective']:,.2f}" in run.stdout for result in results)
+    assert all(f"{result['objective']:,.0f}" in run.stdout for result in results)
     assert "fermentor.inoculum.price" in run.stdout
     assert run.stdout.count("adds fermentor") == 2  # the seed train grows with the price

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from batchfw import __version__
-from batchfw._errors import BatchfwError, InputError, PluginError
+from batchfw._errors import NO_SPACE, BatchfwError, InputError, PluginError
 from batchfw._plugins.built_ins import built_ins
 from batchfw._plugins.registry import Registry
 
@@ -44,6 +44,10 @@ class _Commands(click.Group):
         except Exception as error:
             if os.environ.get("BATCHFW_DEBUG"):
                 raise
+            if isinstance(error, OSError) and error.errno in NO_SPACE:
+                sys.stdout = io.StringIO()  # or what it still holds would fail again on exit
+                where = error.filename or "the output"
+                error = InputError(f"{where} cannot be written ({error.strerror}); free some space")
             if isinstance(error, InputError):
                 lines = [str(mistake) for mistake in error.mistakes]
             elif isinstance(error, BatchfwError):

@@ -1,6 +1,7 @@
 """What the built-ins use beyond `batchfw.sdk`: for programs that run plugins, or solve models."""
 
 from batchfw._drawing import PAGE_WIDTH
+from batchfw._errors import NO_SPACE
 from batchfw._model.equipment import least_log_size
 from batchfw._model.expr import Array, Index, elements, is_array
 from batchfw._model.formula import Definition, Span
@@ -21,7 +22,7 @@ from batchfw._reading.scalars import as_name, read_number, read_scalar
 from batchfw._reading.scope import Reading, enclosing, notify, within
 from batchfw._reading.text import UnknownCodePage, decode, read_bytes
 from batchfw._reading.validation import findings
-from batchfw._solving.solve import SOLVERS, check_settings, minlp_of
+from batchfw._solving.solve import MODEL_EDITS, SOLVERS, check_settings, minlp_of
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
 __all__ = [
@@ -32,7 +33,9 @@ __all__ = [
     "MAX_DEPTH",
     "MAX_SIZES",
     "MAX_VALUES",
+    "MODEL_EDITS",
     "MOST_SUGGESTIONS",
+    "NO_SPACE",
     "PAGE_WIDTH",
     "SMALLEST_GAP",
     "SOLVERS",

@@ -28,8 +28,8 @@ def test_page_opens_with_the_answer_and_the_workbook_holds_every_table(tmp_path)
     assert batchfw.read_result(written[0]) == result
 
     page = Page(written[1])
-    opening = ["Optimal: cost 167,427.66 $", "Gap", "A caveat.", "Assumptions", "horizon = 6000"]
-    places = [page.texts.index(text) for text in (*opening, "Flowsheet")]
+    opening = ["Invest 167,428 $", "What to buy", "Total", "A caveat.", "Flowsheet", "Gap"]
+    places = [page.texts.index(text) for text in (*opening, "Assumptions", "horizon = 6000")]
     assert places == sorted(places)
     assert page.texts[page.texts.index("Sections not used") + 1] == "storage"
     assert list(page.pictures) == ["Flowsheet", "Cost breakdown", "Use of volume and time"]
@@ -38,16 +38,19 @@ def test_page_opens_with_the_answer_and_the_workbook_holds_every_table(tmp_path)
     assert all(link.startswith(("data:", "./")) for link in page.links)
 
     book = sheets(tmp_path)
-    assert list(book) == ["summary", "equipment", "costs", *result.tables, "inputs"]
-    assert book["production"][0] == ("Product", "Period", "Amount (kg)", "Hours (h)")
-    assert book["costs"][-1] == ("total", pytest.approx(result.objective, rel=1e-12))
-    assert ("stages.reactor.time.A", 20) in book["inputs"]
+    assert list(book)[:4] == ["Summary", "Index", "Equipment", "Costs"]
+    assert [row[0] for row in book["Index"][1:]] == list(book)[2:]
+    assert [row[3] for row in book["Index"][1:] if row[3]] == list(result.tables)
+    assert book["Summary"][2] == ("Total investment", pytest.approx(result.investment), "$")
+    assert book["Production"][0] == ("Product", "Period", "Amount (kg)", "Hours (h)")
+    assert book["Costs"][-1] == ("Total", pytest.approx(result.objective, rel=1e-12))
+    assert ("stages.reactor.time.A", 20) in book["Inputs"]
 
 
 def test_a_profit_adds_up(tmp_path):
     result = bare(sense="max", revenues={"sales": 10.0}, costs={"feed": 9.0})
     write_files(result, tmp_path)
-    assert sheets(tmp_path)["costs"][1:] == [("sales", 10), ("feed", -9), ("profit", 1)]
+    assert sheets(tmp_path)["Costs"][1:] == [("sales", 10), ("feed", -9), ("Profit", 1)]
     assert "Feasible, not proved optimal: profit" in Page(tmp_path / "report.html").text
 
 
@@ -57,7 +60,7 @@ def test_a_result_without_a_design_says_why(tmp_path, status):
     page = Page(tmp_path / "report.html")
     assert {status.replace("_", " "), "too slow"} <= set(page.texts)
     assert "interrupted" in page.text and not page.pictures
-    assert ("Why", "too slow") in sheets(tmp_path)["summary"]
+    assert ("Why", "too slow", None) in sheets(tmp_path)["Summary"]
 
 
 def test_names_stay_text(tmp_path):
@@ -75,7 +78,7 @@ def test_names_stay_text(tmp_path):
     for texts in page.pictures.values():
         assert all(name in "".join(texts) for name in shown)
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
-    assert [cell.value for cell in book["equipment"]["A"][1:]] == shown
+    assert [cell.value for cell in book["Equipment"]["A"][1:-1]] == shown
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
     terminal = io.StringIO()
     print_summary(result, Console(file=terminal, width=200))
@@ -112,8 +115,8 @@ def test_long_tables_are_cut_in_the_page_only_and_sheet_names_are_legal(tmp_path
     page = Page(tmp_path / "report.html")
     assert page.tags.count("tr") < 520 and "first 500 of 1,200 rows" in page.text
     book = sheets(tmp_path)
-    assert len({name.lower() for name in book}) == 8 and max(map(len, book)) <= 31
-    assert len(book["history_2"]) == 1201
+    assert len({name.lower() for name in book}) == 9 and max(map(len, book)) <= 31
+    assert len(book["history 2"]) == 1201
 
 
 def test_report_command_draws_the_same_page_without_solving(tmp_path):

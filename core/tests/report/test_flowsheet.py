@@ -3,12 +3,12 @@ from itertools import combinations, pairwise
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.patches import Circle
 
 from batchfw.sdk import InstalledItem
 from batchfw_builtin.report.flowsheet import flowsheet
 from batchfw_builtin.report.routing import Grid, place
 from batchfw_builtin.report.svg import house_style
+from batchfw_builtin.report.symbols import SYMBOLS
 from core.tests.report.samples import bare
 
 
@@ -72,7 +72,8 @@ def test_copies_series_and_items_of_one_stage():
         *("mill 1", "3 in phase", "1 of 2 in series", "mill 2", "2 of 2 in series"),
         *("filter", "feed 2 × 5 m3", "area 7 m2"),
     ]
-    assert sum(isinstance(patch, Circle) for patch in axes.patches) == 4
+    corners = [len(patch.get_path()) for patch in axes.patches]
+    assert corners.count(len(SYMBOLS["pump"].outline) + 1) == 4
 
 
 def test_a_long_line_is_cut_into_pages_and_no_labels_overlap():

@@ -1,3 +1,5 @@
+import math
+import random
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from batchfw_builtin.report.svg import house_style, render
 from batchfw_builtin.study.chart import chart
 from batchfw_builtin.study.command import _exit_status
 from batchfw_builtin.study.comparison import Comparison
+from batchfw_builtin.study.designs import find_designs
 from batchfw_builtin.study.scenarios import list_scenarios
 from batchfw_builtin.study.study import Scenario, Study
 
@@ -31,11 +34,32 @@ def test_designs_keep_their_names_and_solver_noise_is_no_change():
     rows = comparison.table().rows
     assert [row.get("design") for row in rows] == ["A1", "A1", None, "A2", "B1", "B1", None, "B2"]
     assert [row["remarks"] for row in rows[1:5]] == [
-        *(None, None, "reactor: 100.01 → 200 L"),
+        *(None, None, "reactor: 100 → 200 L"),
         "adds tank; reactor: 200 → 100 L",
     ]
     (table,) = comparison.design_tables()
     assert table.rows[1] == {"item": "tank", "A1": "–", "A2": "–", "B1": "1", "B2": "1"}
+
+
+def test_designs_are_grouped_as_by_comparing_every_pair():
+    seeded, firsts, scenarios, expected = random.Random(1), [], [], []
+    for number in range(1, 301):
+        sizes = [seeded.uniform(100, 104), seeded.uniform(5, 5.2)]
+        items = [
+            InstalledItem(name=name, size=size) for name, size in zip("ab", sizes, strict=True)
+        ]
+        seeded.shuffle(items)
+        scenarios.append(Scenario(number, {}, result=Result(objective=1, equipment=items)))
+        near = (
+            f
+            for f in firsts
+            if all(math.isclose(*p, rel_tol=0.005) for p in zip(f, sizes, strict=True))
+        )
+        if (first := next(near, None)) is None:
+            firsts.append(first := sizes)
+        expected.append(f"A{firsts.index(first) + 1}")
+    assert [design.name for design in find_designs(scenarios).values()] == expected
+    assert 20 < len(firsts) < 200
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import shutil
 import socket
 import sys
+import threading
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -56,6 +57,25 @@ def sweep_on(address):
     run = CliRunner().invoke(main, [*command, address])
     assert run.exit_code == 2 and not run.stdout
     return run.stderr
+
+
+def test_a_worker_of_another_version_and_the_loss_of_the_last_are_named(bench, monkeypatch):
+    monkeypatch.setattr("batchfw_builtin.study.cluster.WORKER_SECONDS", 0)
+    monkeypatch.setattr("batchfw_builtin.study.cluster.LOOK_SECONDS", 0.1)
+    _, address = start_node(bench)
+    worker, _ = start_node(bench, address)
+    threading.Thread(target=lambda: (bench.wait_for(bench.solves), worker.kill())).start()
+    command = ["sweep", str(bench.plant), "--vary", "probe.act=wait", "--scheduler", address]
+    run = CliRunner().invoke(main, command)
+    assert run.exit_code == 2 and f"the last worker of {address} was lost" in run.stderr
+
+    info = bench.site / "distributed-2020.1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: distributed\nVersion: 2020.1\n")
+    _, other = start_node(bench, address)
+    assert f"the worker {other} has" in (said := sweep_on(address)) and "2020.1" in said
+    assert "the scheduler has Python 3." in (said := sweep_on(start_node(bench)[1]))
+    assert "distributed 2020.1" in said
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

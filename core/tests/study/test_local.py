@@ -112,6 +112,7 @@ def test_only_a_finished_and_sound_answer_is_used_again(bench):
         ({"error": "a fault"}, False),
         ({"result": json.dumps(solved | {"interrupted": True})}, False),
         ({"result": json.dumps(solved | {"objective": 1.0})}, False),
+        ({"result": json.dumps(solved | {"objective": None, "status": "no_solution"})}, False),
         ({"result": json.dumps(solved)}, True),
     ):
         study.record(key, reply)

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from batchfw import load
+import batchfw
 from batchfw.host import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Registry, parse_assignments
 from batchfw.sdk import InputError, Plant
 from batchfw_builtin.commands.doubts import warn_of_doubts
 
 F = TypeVar("F", bound=Callable[..., Any])
 DEFAULT_FILE = Path("plant.yaml")
+DEMO = Path(batchfw.__file__).parent / "examples" / "demo.yaml"
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -88,22 +90,36 @@ def locate(file: Path | None, example: str | None) -> Path:
         return DEFAULT_FILE
     if file is None:
         say(f"No {DEFAULT_FILE} in this folder: using the built-in example 'demo'.")
-    return file or Registry().example("demo").path
+    return file or DEMO
 
 
 def open_plant(
     file: Path | None, example: str | None, plugins: str | None, assignments: Sequence[str]
 ) -> Plant:
     overrides = parse_assignments(assignments)
-    return load(locate(file, example), plugins=plugin_names(plugins), overrides=overrides)
+    return load_plant(locate(file, example), plugin_names(plugins), overrides)
 
 
-def say_notices(plant: Plant) -> None:
-    for notice in plant.notices:
+def load_plant(path: Path, plugins: Sequence[str] | None, overrides: Mapping[str, Any]) -> Plant:
+    plant = batchfw.load(path, plugins=plugins, overrides=overrides)
+    if path == DEMO:  # it has a section for every plugin, to be turned on in any combination
+        plant.notices[:] = [n for n in plant.notices if not n.endswith("its plugin is off")]
+    return plant
+
+
+def say_notices(plant: Plant, start: int = 0) -> None:
+    for notice in plant.notices[start:]:
         say(f"notice: {notice}")
     warn_of_doubts(plant)
     for warning in plant.warnings:
         say(f"warning: {warning}")
+
+
+def import_solver(plant: Plant, solver: str) -> None:
+    """Before the clock starts: on a busy machine, imports can take longer than the time limit."""
+    if "search" not in plant.kind.features:
+        for library in ("linopy", "scipy.sparse", "highspy", *["pyscipopt"] * (solver == "scip")):
+            import_module(library)
 
 
 @contextmanager

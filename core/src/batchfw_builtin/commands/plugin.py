@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def batchfw_commands() -> list[click.Command]:
-    from batchfw_builtin.commands import export, files, init, listings, report, run, schema
+    from batchfw_builtin.commands import compare, export, files, init, listings, report, run, schema
 
     return [
         run.run,
@@ -22,6 +22,7 @@ def batchfw_commands() -> list[click.Command]:
         schema.schema,
         export.export,
         report.report,
+        compare.compare,
         listings.examples,
         listings.plugins,
     ]

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from batchfw import Progress, build, solve
-from batchfw.host import relative_gap
+from batchfw import solve
 from batchfw.sdk import Result
 from batchfw_builtin.commands import options
-from batchfw_builtin.report.formatting import money
+from batchfw_builtin.commands.watching import answering_ctrl_c, live_progress
 
 
 @click.command()
@@ -44,22 +41,23 @@ def run(
     with options.stdout_to_stderr():
         plant = options.open_plant(file, example, plugins, assignments)
         if out:
-            from batchfw_builtin.report.files import check_folder, write_files
+            from batchfw_builtin.report.files import check_folder
 
             check_folder(out)
-        subject = plant if "search" in plant.kind.features else build(plant)
         options.say_notices(plant)
-        with _live_progress() as listener:
+        said = len(plant.notices)
+        options.import_solver(plant, solver)
+        with live_progress() as listener, answering_ctrl_c():
             result = solve(
-                subject, solver=solver, gap=gap, time_limit=time_limit, on_progress=listener
+                plant, solver=solver, gap=gap, time_limit=time_limit, on_progress=listener
             )
+        options.say_notices(plant, said)
     try:
         _show(result, as_json)
     finally:  # a reader that closes the pipe early, such as `head`, must not cost the files
         if out:
-            with options.stdout_to_stderr():
-                options.say("Wrote " + ", ".join(map(str, write_files(result, out))))
-    if result.interrupted:
+            _write(result, out)
+    if result.interrupted and result.objective is not None:
         options.say("Interrupted: this is the best that was found so far.")
     sys.exit(exit_status(result))
 
@@ -68,39 +66,22 @@ def _show(result: Result, as_json: bool) -> None:
     if as_json:
         click.echo(result.to_json())
         return
-    from rich.console import Console
+    from batchfw_builtin.report.terminal import new_console, print_summary
 
-    from batchfw_builtin.report.terminal import print_summary
+    print_summary(result, new_console())
 
-    print_summary(result, Console(width=None if sys.stdout.isatty() else 120))
+
+def _write(result: Result, folder: Path) -> None:
+    from batchfw_builtin.report.files import holds_an_answer, write_files
+
+    if result.status == "no_solution" and holds_an_answer(folder):
+        options.say(f"This run found no design, so the earlier report in {folder} is kept.")
+        return
+    with options.stdout_to_stderr():
+        options.say("Wrote " + ", ".join(map(str, write_files(result, folder, just_solved=True))))
 
 
 def exit_status(result: Result) -> int:
     if result.interrupted:
         return 130
     return {"infeasible": 3, "no_solution": 4}.get(result.status, 0)
-
-
-@contextmanager
-def _live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress as Bar
-    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("building the model", total=None)
-        yield lambda progress: bar.update(task, description=_describe(progress))
-
-
-def _describe(progress: Progress) -> str:
-    best, bound = progress.objective, progress.bound
-    parts = ["no solution yet" if best is None else f"best {money(best)}"]
-    if bound is not None:
-        parts.append(f"bound {money(bound)}")
-    if best is not None and bound is not None:
-        parts.append(f"gap {relative_gap(best, bound):.2%}")
-    return ", ".join(parts) + " (Ctrl-C keeps the best)"

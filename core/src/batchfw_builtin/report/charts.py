@@ -9,24 +9,26 @@ from collections.abc import Iterator, Mapping
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from batchfw.sdk import Picture, Result, colour, new_figure
-from batchfw_builtin.report.formatting import cell, heading, label
+from batchfw.sdk import Picture, Result, new_figure
+from batchfw_builtin.report.formatting import heading, label, money
 
 MOST_BARS = 14
 MOST_PRODUCTS = 10
 STAGES_A_PICTURE = 24
 _SHARES = {"volume_use": "Volume", "time_use": "Time"}
-_SHADES = LinearSegmentedColormap.from_list("use", ["white", colour(0)])
+_EARNED, _SPENT, _CAPITAL = "#4F7F5B", "#8C6D62", "#6B7C93"
+"""Muted, since the bright colours stand for products."""
+_SHADES = LinearSegmentedColormap.from_list("use", ["white", "#A9B7C9"])
 
 
 def cost_breakdown(result: Result) -> Iterator[Picture]:
     currency = result.units.get("currency", "")
-    earned = [(name, amount, colour(2)) for name, amount in _largest(result.revenues)]
-    spent = [(name, amount, colour(1)) for name, amount in _largest(result.costs)]
+    earned = [(name, amount, _EARNED) for name, amount in _largest(result.revenues)]
+    spent = [(name, amount, _SPENT) for name, amount in _largest(result.costs)]
     capital = _largest({item.name: item.cost for item in result.equipment})
     panels = {
         "Revenues, in green, and costs" if earned else "Costs by account": earned + spent,
-        "Capital by item": [(name, amount, colour(0)) for name, amount in capital],
+        "Capital by item": [(name, amount, _CAPITAL) for name, amount in capital],
     }
     panels = {title: bars for title, bars in panels.items() if len(bars) > 1}
     if not panels:
@@ -37,7 +39,7 @@ def cost_breakdown(result: Result) -> Iterator[Picture]:
         axes = figure.add_subplot(1, len(panels), number)
         names, amounts, colours = zip(*bars, strict=True)
         drawn = axes.barh(range(len(bars)), amounts, 0.7, color=colours)
-        axes.bar_label(drawn, [cell(float(a)) for a in amounts], padding=3, fontsize=9)
+        axes.bar_label(drawn, [money(a, max(amounts)) for a in amounts], padding=3, fontsize=9)
         axes.set_yticks(range(len(bars)), [label(name, 24) for name in names], fontsize=9)
         axes.set_title(label(heading(title, currency), 46), fontsize=10, loc="left")
         axes.set(ylim=(rows - 0.5, -0.5), xticks=[])

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyBboxPatch, Polygon
+from matplotlib.patches import FancyBboxPatch, Polygon
 
 from batchfw.host import PAGE_WIDTH
-from batchfw.sdk import InstalledItem, Picture, Result, colour, new_figure
+from batchfw.sdk import InstalledItem, Picture, Result, new_figure
 from batchfw_builtin.report.formatting import arrangement, in_series, label, size_of
 from batchfw_builtin.report.routing import Grid, Link, place
+from batchfw_builtin.report.symbols import INK, draw_symbol, symbol_of
 
 TALLEST = 10.5
 """Inches: a taller flowsheet is cut between rows, so that each part fits a printed page."""
 MOST_SYMBOLS = 12
 LINE, SYMBOLS = 0.155, 0.62
-_INK = "#222222"
 _PIPES = ("#332288", "#117733", "#CC6677", "#882255", "#0077BB", "#997700", "#AA4499")
 
 
@@ -30,6 +29,7 @@ class Block:
     name: str
     items: list[InstalledItem] = field(default_factory=list)
     series: str = ""
+    symbol: str | None = None
 
     @property
     def chained(self) -> int:
@@ -85,7 +85,7 @@ def flowsheet(result: Result) -> Iterator[Picture]:
 
 def _read(result: Result) -> tuple[dict[str, Block], list[Link]]:
     stages = [row for row in result.rows("stages") if "operation" in row]
-    blocks = {row["stage"]: Block(row["stage"]) for row in stages}
+    blocks = {row["stage"]: Block(row["stage"], symbol=row.get("symbol")) for row in stages}
     block_of = {item.name: item.stage or item.name for item in result.equipment}
     for item in result.equipment:
         blocks.setdefault(block_of[item.name], Block(block_of[item.name])).items.append(item)
@@ -109,7 +109,7 @@ def _draw_links(axes: Axes, grid: Grid, links: list[Link]) -> None:
     branched = any(len(set(ends)) < len(links) for ends in zip(*links, strict=True))
     for link in links:
         coloured = branched and link[0] in winding
-        ink = _PIPES[winding.index(link[0]) % len(_PIPES)] if coloured else _INK
+        ink = _PIPES[winding.index(link[0]) % len(_PIPES)] if coloured else INK
         *corners, (x, y) = grid.path(link)
         axes.plot(*zip(*corners, (x - 0.05, y), strict=True), color=ink, linewidth=1.1)
         axes.add_patch(
@@ -146,30 +146,8 @@ def _draw_block(
     size = min(0.32, (width - 0.16) / span)
     if chained > 1:
         reach = size * (span - 1) / 2
-        axes.plot([middle - reach, middle + reach], [y, y], color=_INK, linewidth=1.1, zorder=0.9)
+        axes.plot([middle - reach, middle + reach], [y, y], color=INK, linewidth=1.1, zorder=0.9)
     for turn in range(turns):
         for unit in range(together):
             x = middle + size * (turn * (together + 0.45) + unit + 0.5 - span / 2)
-            _draw_symbol(axes, item, x, y, size)
-
-
-def _draw_symbol(axes: Axes, item: InstalledItem, x: float, y: float, size: float) -> None:
-    def at(*points: tuple[float, float]) -> list[tuple[float, float]]:
-        return [(x + size * right, y + size * down) for right, down in points]
-
-    def stroke(*points: tuple[float, float]) -> None:
-        axes.plot(*zip(*at(*points), strict=True), color=_INK, linewidth=0.8)
-
-    if item.role == "rate item":
-        axes.add_patch(Circle((x, y), size / 2, fc=colour(2), ec=_INK, linewidth=0.8))
-        stroke((-0.3, -0.4), (0.5, 0), (-0.3, 0.4))
-    elif item.role == "tank" or (item.role == "vessel" and item.stage is None):
-        roofed = at((-0.5, 0.6), (-0.5, -0.4), (0, -0.65), (0.5, -0.4), (0.5, 0.6))
-        axes.add_patch(Polygon(roofed, fc=colour(3), ec=_INK, linewidth=0.8))
-    else:
-        angles = [math.pi * step / 12 for step in range(13)]
-        dished = [(0.5 * math.cos(angle), 0.4 + 0.25 * math.sin(angle)) for angle in angles]
-        body = at((-0.5, -0.5), (0.5, -0.5), *dished)
-        axes.add_patch(Polygon(body, fc=colour(0), ec=_INK, linewidth=0.8))
-        if item.role == "vessel":
-            stroke((0, -0.7), (0, 0.3), (-0.25, 0.3), (0.25, 0.3))
+            draw_symbol(axes, symbol_of(item, block.symbol), x, y, size)

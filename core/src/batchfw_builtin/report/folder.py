@@ -6,38 +6,41 @@ import errno
 import os
 import shutil
 import signal
+import stat
 import sys
-import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from batchfw.host import NO_SPACE
 from batchfw.sdk import InputError, Mistake
 
 
 def check_writable(folder: Path, names: Iterable[str]) -> None:
     """Try the folder without creating it."""
-    with _as_input_error(folder):
+    with as_input_error(folder):
         existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
         if not existing.is_dir():
             raise OSError(errno.ENOTDIR, f"{existing} is not a folder")
-        tempfile.TemporaryFile(dir=existing).close()
+        _new_staging(existing).rmdir()
         _refuse_folders(folder, names)
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = ()) -> None:
     """Write `files` and delete `remove`. On any failure the folder stays as it was."""
-    with _as_input_error(folder):
+    with as_input_error(folder):
         folder.mkdir(parents=True, exist_ok=True)
         _refuse_folders(folder, files)
-        staging = Path(tempfile.mkdtemp(prefix=".batchfw-", dir=folder))
+        staging = _new_staging(folder)
         new, old = staging / "new", staging / "old"
         try:
             new.mkdir()
             old.mkdir()
             for name, content in files.items():
                 with (new / name).open("wb") as file:
+                    _copy_access(folder / name, new / name)
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
@@ -57,14 +60,14 @@ def replace_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make two runs that write to one folder take turns, where the file system can."""
-    with _as_input_error(folder):
+    with as_input_error(folder):
         folder.mkdir(parents=True, exist_ok=True)
     if sys.platform == "win32":
         yield
         return
     import fcntl
 
-    with _as_input_error(folder):
+    with as_input_error(folder):
         handle = os.open(folder, os.O_RDONLY)
     try:
         with suppress(OSError):
@@ -72,6 +75,22 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(handle)
+
+
+def _new_staging(folder: Path) -> Path:
+    """Not by `tempfile`: on Windows it spins in a denied folder, and makes files owner-only."""
+    staging = folder / f".batchfw-{uuid.uuid4().hex[:12]}"
+    staging.mkdir()
+    return staging
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """A file that was private stays so."""
+    with suppress(OSError):  # there is no old file, or the file system has no modes
+        before = old.stat()
+        new.chmod(stat.S_IMODE(before.st_mode))
+        if sys.platform != "win32":
+            os.chown(new, -1, before.st_gid)
 
 
 def _refuse_folders(folder: Path, names: Iterable[str]) -> None:
@@ -112,12 +131,14 @@ def _signals_deferred() -> Iterator[None]:
 
 
 @contextmanager
-def _as_input_error(folder: Path) -> Iterator[None]:
+def as_input_error(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         remedy = "close any program that has its files open, or give another folder to --out"
-        if error.errno in (errno.ENOTDIR, errno.EISDIR, errno.ENOSPC, errno.EROFS):
+        if error.errno in (errno.ENOTDIR, errno.EISDIR, errno.EROFS):
             remedy = "give another folder to --out"
+        elif error.errno in NO_SPACE:
+            remedy = "free some space, or give another folder to --out"
         message = f"cannot be written ({error.strerror}); {remedy}"
         raise InputError(Mistake(message, str(folder))) from None

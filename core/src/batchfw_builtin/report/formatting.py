@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 
 from batchfw.sdk import InstalledItem, Result
 
 VERBATIM = "\0"
 """Starts a column name that is its own heading, such as a dotted path."""
+NOISE = 1e-7
+"""A smaller number is the rounding of a solver, and shows as 0."""
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -31,21 +35,37 @@ def label(text: str, width: int, lines: int = 2) -> str:
 
 def money(amount: float, largest: float = 0.0) -> str:
     """Amounts in a column take their decimals from the `largest` of them."""
-    return f"{amount:z,.4f}" if 1e-7 <= max(abs(amount), largest) < 100 else f"{amount:z,.2f}"
+    return f"{amount:z,.{money_decimals(max(abs(amount), largest))}f}"
 
 
-def cell(value: object, unit: str = "") -> str:
+def money_decimals(largest: float) -> int:
+    return 0 if largest >= 1000 or largest < NOISE else 2 if largest >= 1 else 4
+
+
+def decimals(value: float, on_a_clock: bool = False) -> int:
+    """For three digits below 10 and four above. Times need more, to tell events apart."""
+    if abs(value) < NOISE:
+        return 0
+    digits = 5 if on_a_clock and abs(value) >= 100 else 4 if abs(value) >= 10 else 3
+    places = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return len(f"{value:.{places}f}".partition(".")[2].rstrip("0"))
+
+
+def percent(share: float) -> str:
+    """Whole percents, unless that would show a little as none, or nearly all as all."""
+    if NOISE < abs(share) < 0.095:
+        return f"{share:.{min(decimals(float(f'{100 * share:.2g}')), 4)}%}"
+    return f"{share:.1%}" if 0.995 <= share < 0.9995 else f"{share:z.0%}"
+
+
+def cell(value: object, unit: str = "", on_a_clock: bool = False) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, int | float) and unit == "share":
-        return f"{value:.0%}"
-    if isinstance(value, float):
-        if abs(value) < 1e-7:
-            return "0"
-        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.5g}"
-    return f"{value:,}" if isinstance(value, int) else str(value)
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        return str(value)
+    return percent(value) if unit == "share" else f"{value:z,.{decimals(value, on_a_clock)}f}"
 
 
 def heading(column: str, unit: str = "") -> str:
@@ -73,16 +93,38 @@ def size_of(item: InstalledItem) -> str:
     return f"{cell(item.size)} {item.unit}".strip() if item.size else ""
 
 
+def describe(item: InstalledItem) -> str:
+    """Such as "2 × 6,300 L (AE 6300)"."""
+    copies = f"{item.copies} × " if item.copies > 1 else ""
+    words = copies + size_of(item) if item.size else f"{item.copies}"
+    return f"{words} ({item.model})" if item.model else words
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def goal(result: Result) -> str:
-    return "profit" if result.sense == "max" else "cost"
+    return result.goal or ("profit" if result.sense == "max" else "cost")
+
+
+def goal_unit(result: Result) -> str:
+    return result.goal_unit if result.goal else result.units.get("currency", "")
+
+
+def on_goal(result: Result, value: float) -> str:
+    """A value of the objective, with the digits of the objective itself."""
+    shown = cell(value, "", True) if result.goal else money(value, abs(result.objective or 0))
+    return f"{shown} {goal_unit(result)}".strip()
 
 
 def verdict(result: Result) -> str:
     """The status in one sentence."""
     if result.objective is None:
         return "Infeasible" if result.status == "infeasible" else "No solution"
-    answer = f"{goal(result)} {money(result.objective)} {result.units.get('currency', '')}".strip()
+    answer = f"{goal(result)} {on_goal(result, result.objective)}"
     status = "Optimal" if result.status == "optimal" else "Feasible, not proved optimal"
     if result.bound is None or result.gap is None:
         return f"{status}: {answer} (no bound)"
-    return f"{status}: {answer} (bound {money(result.bound)}, gap {result.gap:.4%})"
+    return f"{status}: {answer} (bound {on_goal(result, result.bound)}, gap {percent(result.gap)})"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib import resources
 
 import jinja2
@@ -17,16 +18,34 @@ PRINTED_WHOLE, PRINTED_SAMPLE = 60, 10
 """In print, a detailed table longer than the first shows only so many rows as the second."""
 
 
+@dataclass(frozen=True)
+class Panel:
+    """A statement in a box, with its figures. The `status` of a result gives it a colour."""
+
+    headline: str
+    status: str
+    figures: Mapping[str, str]
+    lines: Sequence[str]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Remarks:
+    title: str
+    remarks: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Facts:
+    title: str
+    facts: Sequence[tuple[str, str]]
+
+
 def render_page(
     *,
     title: str,
-    verdict: str,
-    status: str,
-    lead: str,
-    facts: Mapping[str, str],
-    remarks: Mapping[str, Sequence[str]],
-    assumptions: Sequence[tuple[str, str]],
-    parts: Sequence[Drawn | Shown],
+    warnings: Sequence[str] = (),
+    parts: Sequence[Panel | Remarks | Facts | Drawn | Shown],
     details: Sequence[Shown],
     workbook: str,
     files: Sequence[str],

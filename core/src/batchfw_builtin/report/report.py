@@ -1,110 +1,109 @@
-"""What the page and the workbook of one result say."""
+"""What the page and the workbook of one result say: the decision first, and then its proof."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import Any
 
 from batchfw.host import WHOLE_HORIZON, PlantSpec, Registry
 from batchfw.sdk import Result, Table
-from batchfw_builtin.report import tables
-from batchfw_builtin.report.formatting import cell, goal, money
+from batchfw_builtin.report import decision, proof, tables
+from batchfw_builtin.report.formatting import cell, goal, goal_unit, verdict
 from batchfw_builtin.report.gallery import Gallery
-from batchfw_builtin.report.page import MOST_ROWS, render_page
+from batchfw_builtin.report.page import MOST_ROWS, Facts, Panel, Remarks, render_page
+from batchfw_builtin.report.proof import Check
 from batchfw_builtin.report.tables import Shown, as_typed
-from batchfw_builtin.report.workbook import to_xlsx
+from batchfw_builtin.report.workbook import Book
 
-_STATUS = {
-    "optimal": ("Optimal", "It is proved that no design is better by more than the gap."),
-    "feasible": (
-        "Feasible, not proved optimal",
-        "This design meets the plant file, but a better one may exist.",
-    ),
-    "infeasible": ("Infeasible", "No design can meet the plant file."),
-    "no_solution": ("No solution", "The solve stopped with no design; one may still exist."),
-}
+MOST_ROWS_IN_VIEW = 40
+MOST_COLUMNS_IN_VIEW = 14
 
 
-def report_page(result: Result, gallery: Gallery, files: Sequence[str]) -> bytes:
-    currency = result.units.get("currency", "")
-
+def report_page(result: Result, check: Check, gallery: Gallery, files: Sequence[str]) -> bytes:
     def shown(*some: Table) -> list[Shown]:
-        return [tables.show(table, MOST_ROWS, currency) for table in some if table.rows]
+        return [tables.show(table, MOST_ROWS, result.units) for table in some if table.rows]
 
-    verdict, lead = _STATUS[result.status]
-    if result.status == "optimal" and result.notes:
-        lead += " The notes below may limit that proof."
-    facts = {"Status": result.status.replace("_", " ")}
-    if result.objective is not None:
-        verdict += f": {goal(result)} {money(result.objective)} {currency}"
-        facts["Gap"] = "unknown" if result.gap is None else f"{result.gap:.4%}"
-        facts["Verified by arithmetic"] = "yes" if result.verified else "NO"
-    if result.bound is not None:
-        side = "Upper" if result.sense == "max" else "Lower"
-        facts[f"{side} bound on the {goal(result)}"] = (
-            f"{money(result.bound, abs(result.objective or 0))} {currency}"
-        )
-    facts["Solve time"] = f"{result.seconds:,.1f} s"
-    leading = [t for t in result.tables.values() if t.summary and len(t.rows) <= 40]
-    rest = [t for t in result.tables.values() if not any(t is other for other in leading)]
+    def in_view(table: Table) -> bool:
+        return len(table.rows) <= MOST_ROWS_IN_VIEW and len(table.columns) <= MOST_COLUMNS_IN_VIEW
+
+    leading = {name: t for name, t in result.tables.items() if t.summary and in_view(t)}
+    made = [t for name, t in tables.plan_tables(result).items() if name == "made" and in_view(t)]
     inputs = tables.input_table(result)
     for row in inputs.rows:  # as text, so that no figure is rounded
         row["value"] = as_typed(row["value"])
+    warnings = proof.warnings(result, check)
+    status = "feasible" if warnings else result.status
+    figures = {figure.name: figure.text for figure in decision.figures(result)}
+    proved = Panel(
+        verdict(result), status, proof.facts(result, check), proof.meaning(result), "The proof"
+    )
     return render_page(
         title=result.name or "Unnamed plant",
-        verdict=verdict,
-        status=result.status,
-        lead=lead,
-        facts=facts,
-        remarks={
-            "Why": result.explanation,
-            "Notes": _notes(result),
-            "Missing from this report": gallery.problems,
-        },
-        assumptions=assumptions(result),
+        warnings=warnings,
         parts=[
+            Panel(decision.headline(result), status, figures, decision.findings(result)),
+            Remarks("Why", result.explanation),
+            *decision.money_tables(result),
+            Remarks("Notes", proof.notes(result)),
+            Remarks("About the data", data_notices(result.notices)),
+            Remarks("Missing from this report", gallery.problems),
             *gallery.core.get("flowsheet", ()),
-            *shown(tables.equipment_table(result), tables.cost_table(result)),
             *gallery.core.get("cost breakdown", ()),
+            *shown(*made),
             *gallery.core.get("use of stages", ()),
             *gallery.from_plugins,
-            *shown(*leading),
+            *shown(*leading.values()),
+            proved,
+            Facts("Assumptions", assumptions(result)),
         ],
-        details=shown(*rest, inputs),
+        details=shown(*(t for name, t in result.tables.items() if name not in leading), inputs),
         workbook="result.xlsx",
         files=files,
     )
 
 
-def report_workbook(result: Result) -> bytes:
-    currency = result.units.get("currency", "")
-    facts = [
-        ("Plant", result.name),
-        ("Status", result.status),
-        (f"{goal(result).capitalize()} ({currency})", result.objective),
-        (f"Bound ({currency})", result.bound),
-        ("Gap", result.gap),
-        ("Verified", result.verified),
-        *(("Why", reason) for reason in result.explanation),
-        *(("Note", note) for note in _notes(result)),
-        *assumptions(result),
+def report_workbook(result: Result, check: Check) -> bytes:
+    book, equipment = Book(result.units), tables.equipment_table(result)
+    decided: list[tuple[str, Any, str]] = [
+        *(("Warning", warning, "") for warning in proof.warnings(result, check)),
+        ("Decision", decision.headline(result), ""),
+        *((figure.name, figure.value, figure.unit) for figure in decision.figures(result)),
+        *(("Finding", finding, "") for finding in decision.findings(result)),
+        *(("Why", reason, "") for reason in result.explanation),
     ]
-    rows = [{"item": name, "value": value} for name, value in facts]
-    return to_xlsx(
-        [
-            ("summary", Table(title="Summary", columns={"item": "", "value": ""}, rows=rows)),
-            ("equipment", tables.equipment_table(result)),
-            ("costs", tables.cost_table(result)),
-            *result.tables.items(),
-            ("inputs", tables.input_table(result)),
-        ],
-        currency,
+    proved: list[tuple[str, Any, str]] = [
+        ("Status", result.status, ""),
+        (goal(result).capitalize(), result.objective, goal_unit(result)),
+        ("Bound", result.bound, goal_unit(result)),
+        ("Gap", result.gap, "gap"),
+        *((f"Gap in the {p}", gap, goal_unit(result)) for p, gap in result.gap_parts.items()),
+        ("Verified by arithmetic", check.words if result.objective is not None else None, ""),
+        *(("Note", note, "") for note in proof.notes(result)),
+    ]
+    assumed = [*assumptions(result), *(("About the data", n) for n in data_notices(result.notices))]
+    book.add_summary(
+        {
+            result.name or "Unnamed plant": decided,
+            equipment.title: decision.purchases(result),
+            "The proof": proved,
+            "Assumptions": [(name, value, "") for name, value in assumed],
+        }
     )
+    book.add_table(equipment, "Equipment")
+    book.add_table(tables.cost_table(result), "Costs")
+    for table in tables.plan_tables(result).values():
+        book.add_table(table)
+    for key, table in result.tables.items():
+        book.add_table(table, key=key)
+    book.add_table(tables.input_table(result), "Inputs", exact=True)
+    book.add_index()
+    return book.save()
 
 
-def _notes(result: Result) -> list[str]:
-    stopped = ["The solve was interrupted before it finished."] if result.interrupted else []
-    return stopped + result.notes
+def data_notices(notices: Iterable[str]) -> list[str]:
+    """Sections that were not used are listed among the assumptions."""
+    return [notice for notice in notices if not notice.startswith("section '")]
 
 
 def assumptions(result: Result) -> list[tuple[str, str]]:
@@ -113,14 +112,16 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
     ignored = [key for key in inputs if key not in used]
     products = inputs.get("products")
     demands = [
-        f"{name} {cell(product['demand'])} {units.get('mass', '')}"
+        f"{name} {_with_unit(product['demand'], units.get('mass', ''))}"
         for name, product in (products.items() if isinstance(products, dict) else ())
         if isinstance(product, dict) and product.get("demand") is not None
     ]
-    # A plan over periods has its own hours and demands, and only a solution shows if there is one.
+    # A plan over periods has its own demands, and only a solution shows if there is one.
     periods = {row.get("period") for row in result.rows("production")}
     single = periods <= {WHOLE_HORIZON} and (result.objective is not None or not result.plugins)
-    horizon, charge = inputs.get("horizon"), inputs.get("capital_charge", 1)
+    horizon, charge = decision.horizon(result), decision.capital_charge(result)
+    length = f"{cell(horizon)} {units.get('time', '')}"
+    length += ", taken as the work of one year" if decision.is_a_year(result) else ""
     limits = f"gap {result.gap_limit * 100:g}%, time limit {result.time_limit:g} s"
     found = {
         "Source of the data": as_typed(inputs.get("source") or ""),
@@ -130,13 +131,18 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
         "Changed from the file": "; ".join(
             f"{path} = {as_typed(value)}" for path, value in result.overrides.items()
         ),
-        "Horizon": f"{cell(horizon)} {units.get('time', '')}" if horizon and single else "",
+        "Horizon": length if horizon else "",
         "Demand": "; ".join(demands) if single and len(demands) <= 12 else "",
         "Capital charge": f"{cell(charge)} × the capital" if result.equipment else "",
         "Method": result.method,
-        "Settings": f"solver {result.solver}, {limits}",
+        "Settings": f"solver {result.solver}, {limits}" if result.solver else limits,
     }
     return [(name, value) for name, value in found.items() if value]
+
+
+def _with_unit(value: object, unit: str) -> str:
+    """Text was typed with a unit of its own."""
+    return value if isinstance(value, str) else f"{cell(value)} {unit}"
 
 
 @cache

@@ -50,7 +50,7 @@ def _look(comparison: Comparison, scenario: Scenario) -> tuple[str, str, str]:
 
 
 def _measure(comparison: Comparison) -> str:
-    return label(heading(comparison.goal, comparison.currency), 50, 1)
+    return label(heading(comparison.goal, comparison.unit), 50, 1)
 
 
 def _bars(comparison: Comparison) -> Figure:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import logging
+import math
+import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
@@ -18,6 +20,10 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 10
+WORKER_SECONDS = 20
+"""Long enough for a worker that crashed to be started again."""
+POLL_SECONDS, LOOK_SECONDS = 0.05, 1.0
+_OUR_PACKAGES = ["batchfw", "batchfw-core"]
 _pools: dict[str, Pool] = {}
 """On a Dask worker: the processes of each study. A solve would block the worker's own."""
 
@@ -36,8 +42,8 @@ def solve_on_cluster(
     with _connected(address) as client:
         from distributed import as_completed
 
-        if not client.nthreads():
-            say(f"The scheduler at {address} has no workers yet; waiting for one.")
+        watch = _Watch(client, address, say)
+        watch.look()
         study, waiting, running = uuid.uuid4().hex, iter(jobs), as_completed(loop=client.loop)
         keys: dict[Any, str] = {}
 
@@ -49,14 +55,79 @@ def solve_on_cluster(
 
         try:
             submit(at_once)
-            for future in running:
-                yield keys.pop(future), _reply(future)
-                submit(1)
+            while keys:
+                watch.look()
+                if running.has_ready():
+                    future = next(running)
+                    yield keys.pop(future), _reply(future)
+                    submit(1)
+                else:
+                    time.sleep(POLL_SECONDS)
         finally:
             if client.status == "running":
                 with suppress(Exception):
                     client.cancel(list(keys))
                     client.run(_stop, study, on_error="ignore", callback_timeout=CONNECT_SECONDS)
+
+
+class _Watch:
+    """Dask waits for ever on workers that are gone or cannot understand it, so look for those."""
+
+    def __init__(self, client: Client, address: str, say: Callable[[str], None]) -> None:
+        self._client, self._address, self._say = client, address, say
+        self._workers: set[str] | None = None
+        self._looked, self._give_up = -math.inf, math.inf
+
+    def look(self) -> None:
+        if (now := time.monotonic()) < self._looked + LOOK_SECONDS:
+            return
+        workers = set(self._ask("ncores"))
+        if self._workers is None or workers - self._workers:
+            self._compare_versions()
+        if workers:
+            self._give_up = math.inf
+        elif self._workers is None:
+            self._say(
+                f"The scheduler at {self._address} has no workers yet; waiting for one. "
+                f"It needs {_own_versions()}."
+            )
+        elif self._workers:
+            self._say(f"The last worker was lost; waiting {WORKER_SECONDS} s for another.")
+            self._give_up = now + WORKER_SECONDS
+        elif now > self._give_up:
+            raise InputError(f"the last worker of {self._address} was lost; start another")
+        self._workers, self._looked = workers, now
+
+    def _ask(self, question: str, **arguments: object) -> Any:
+        if self._client.status != "running" or self._client.scheduler is None:
+            raise ConnectionError
+        call = getattr(self._client.scheduler, question)
+        return self._client.sync(call, callback_timeout=3 * CONNECT_SECONDS, **arguments)
+
+    def _compare_versions(self) -> None:
+        _require_own_versions("the scheduler", self._ask("versions", packages=_OUR_PACKAGES))
+        question = {"op": "versions", "packages": _OUR_PACKAGES}
+        for name, reply in self._ask("broadcast", msg=question, on_error="ignore").items():
+            _require_own_versions(f"the worker {name}", reply)
+
+
+def _require_own_versions(node: str, report: Mapping[str, Any]) -> None:
+    if (theirs := _versions(report)) != (ours := _own_versions()):
+        raise InputError(f"{node} has {theirs}, and this machine has {ours}; install the same")
+
+
+def _versions(report: Mapping[str, Any]) -> str:
+    found = report["packages"]
+    python = ".".join(str(found.get("python")).split(".")[:2])
+    ours = next(filter(None, map(found.get, _OUR_PACKAGES)), None)
+    batchfw = f"batchfw {ours}" if ours else "no batchfw"
+    return f"Python {python}, distributed {found.get('distributed')} and {batchfw}"
+
+
+def _own_versions() -> str:
+    from distributed.versions import get_versions
+
+    return _versions(get_versions(packages=_OUR_PACKAGES))
 
 
 def _reply(future: Any) -> Reply:
@@ -83,7 +154,8 @@ def _connected(address: str) -> Iterator[Client]:
         except Exception as error:
             raise InputError(
                 f"no Dask scheduler answers at '{address}' ({error}); "
-                "check that it is running, and give its address as tcp://HOST:PORT"
+                f"check that it is running with {_own_versions()}, "
+                "and give its address as tcp://HOST:PORT"
             ) from None
         try:
             yield client

@@ -13,6 +13,7 @@ import click
 from batchfw.host import parse_assignments
 from batchfw.sdk import InputError
 from batchfw_builtin.commands import options
+from batchfw_builtin.commands.watching import clock
 
 if TYPE_CHECKING:
     from batchfw_builtin.study.comparison import Comparison
@@ -93,16 +94,21 @@ def sweep(
                 study.add(values)
                 advance("")
         study.refuse_if_all_wrong()
-        for notice in study.notices:
+        for notice in (*study.notices, *study.withheld):
             options.say(f"notice: {notice}")
         stopped = _solve(study, jobs, scheduler)
     comparison = Comparison(study)
-    if as_json:
-        click.echo(output.to_json(study))
-    else:
-        _print(comparison)
-    if out:
-        options.say("Wrote " + ", ".join(map(str, output.write_study(comparison, out))))
+    try:
+        if as_json:
+            click.echo(output.to_json(study))
+        else:
+            _print(comparison)
+    finally:  # a reader that closes the pipe early, such as `head`, must not cost the files
+        if out and output.would_lose_answers(study, out):
+            options.say(f"No scenario was solved, so the earlier comparison in {out} is kept.")
+        elif out:
+            written = output.write_study(comparison, out)
+            options.say("Wrote " + ", ".join(map(str, written)))
     if stopped:
         remedy = "run the same command again" if out else "give --out DIR next time to be able"
         options.say(f"The study stopped early; {remedy} to resume it.")
@@ -141,17 +147,9 @@ def _solve(study: Study, at_once: int | None, scheduler: str | None) -> BaseExce
 def _progress(doing: str, done: int, total: int) -> Iterator[Callable[[str], None]]:
     """A bar on a terminal. A log gets a line for each piece of news."""
     from rich import progress
-    from rich.console import Console
 
     live = sys.stderr.isatty()
-    columns = (
-        progress.TextColumn(doing),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}"),
-    )
-    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
+    bar = clock(progress.TextColumn(doing), progress.BarColumn(20), progress.MofNCompleteColumn())
     task = bar.add_task("", total=total, completed=done)
 
     def advance(news: str) -> None:
@@ -164,17 +162,16 @@ def _progress(doing: str, done: int, total: int) -> Iterator[Callable[[str], Non
 
 
 def _print(comparison: Comparison) -> None:
-    from rich.console import Console
+    from batchfw_builtin.report.terminal import new_console, print_table, say
+    from batchfw_builtin.study.output import notes, tally, warnings
 
-    from batchfw_builtin.report.formatting import printable
-    from batchfw_builtin.report.terminal import print_table
-    from batchfw_builtin.study.output import notes, tally
-
-    console = Console(width=None if sys.stdout.isatty() else 160)
-    console.print(tally(comparison.study), style="bold", highlight=False)
+    console = new_console(160)
+    say(console, tally(comparison.study), "bold")
     print_table(comparison.shown(len(comparison.scenarios)), console)
     for note in notes(comparison.study):
-        click.echo(f"Note: {printable(note)}")
+        say(console, f"Note: {note}")
+    for warning in warnings(comparison.study):
+        say(console, f"Warning: {warning}", "bold red")
 
 
 def _exit_status(study: Study) -> int:

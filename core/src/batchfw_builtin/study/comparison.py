@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from batchfw.sdk import Table
-from batchfw_builtin.report.formatting import VERBATIM, goal
+from batchfw_builtin.report.difference import changes
+from batchfw_builtin.report.formatting import VERBATIM, describe, goal, goal_unit, percent
 from batchfw_builtin.report.tables import Shown, as_typed, cost_table, equipment_table, show
-from batchfw_builtin.study.designs import changes, describe, find_designs
-from batchfw_builtin.study.study import STORE, Scenario, Study
+from batchfw_builtin.study.designs import find_designs
+from batchfw_builtin.study.study import STORE, Scenario, Study, is_finished
 
 DESIGNS_A_TABLE = 6
 MOST_DESIGNS = 24
@@ -25,12 +26,15 @@ class Comparison:
         goals = {goal(s.solution) for s in study.scenarios if s.solution}
         self.goal = " or ".join(sorted(goals)) or "objective"
         self.currency = " or ".join(sorted({r.units.get("currency", "") for r in self.results}))
+        self.unit = " or ".join(sorted({goal_unit(result) for result in self.results}))
+        """Of the objective."""
+        self.units = {"currency": self.currency}
         self.mixed = len(goals) > 1
 
     def table(self) -> Table:
         columns = {"scenario": ""} | {VERBATIM + path: "" for path in self.study.paths}
-        columns |= {"status": "", self.goal: self.currency} | ({"goal": ""} if self.mixed else {})
-        columns |= {"bound": self.currency, "gap": "", "design": "", "remarks": ""}
+        columns |= {"status": "", self.goal: self.unit} | ({"goal": ""} if self.mixed else {})
+        columns |= {"bound": self.unit, "gap": "", "design": "", "remarks": ""}
         columns |= {"seconds": "", "result_file": ""}
         return Table(title="Comparison", columns=columns, rows=list(self._rows()))
 
@@ -41,8 +45,8 @@ class Comparison:
             del table.columns[column]
         for row in table.rows:
             row |= {c: as_typed(v) for c, v in row.items() if c.startswith(VERBATIM)}
-            row["gap"] = None if row.get("gap") is None else f"{row['gap']:.3%}"
-        shown = show(table, most, self.currency)
+            row["gap"] = None if row.get("gap") is None else percent(row["gap"])
+        shown = show(table, most, self.units)
         short = {path: _shortened(path, self.study.paths) for path in self.study.paths}
         return replace(shown, columns=[(short.get(c, c), numeric) for c, numeric in shown.columns])
 
@@ -58,7 +62,7 @@ class Comparison:
                 row |= {self.goal: result.objective, "bound": result.bound, "gap": result.gap}
                 row["seconds"] = result.seconds
                 remarks = [*result.explanation, "interrupted" if result.interrupted else ""]
-                if not result.interrupted:
+                if is_finished(result):
                     row["result_file"] = f"{STORE}/{scenario.key}.json"
             if solution := scenario.solution:
                 design = self.designs[scenario.number]

@@ -1,19 +1,17 @@
-"""Telling the designs of a study apart, and saying how they differ."""
+"""Telling the designs of a study apart."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 from openpyxl.utils import get_column_letter
 
-from batchfw.sdk import InstalledItem, Result
-from batchfw_builtin.report.formatting import arrangement, cell, size_of
+from batchfw.sdk import Result
+from batchfw_builtin.report.difference import SAME_SIZE, shape_of
+from batchfw_builtin.report.formatting import NOISE
 from batchfw_builtin.study.study import Scenario
-
-SAME_SIZE = 0.005
-"""Continuous sizes of one design differ a little from solve to solve."""
-MOST_NAMED = 3
 
 
 @dataclass
@@ -28,63 +26,34 @@ class Design:
 
 def find_designs(scenarios: list[Scenario]) -> dict[int, Design]:
     """The design of each solved scenario, by its number."""
-    families: dict[frozenset[object], list[Design]] = {}
-    found = {}
+    families: defaultdict[frozenset[object], dict[int, Result]] = defaultdict(dict)
     for scenario in scenarios:
-        if (result := scenario.solution) is None:
-            continue
-        shape = frozenset((item.name, _copies(item)) for item in result.equipment)
-        family = families.setdefault(shape, [])
-        design = next((d for d in family if not _resized(d.result, result)), None)
-        if design is None:
-            number = family[0].family if family else len(families) - 1
-            family.append(design := Design(get_column_letter(number + 1), number, result))
-        found[scenario.number] = design
-    for family in families.values():
-        for number, design in enumerate(family, start=1):
-            design.name = design.letter + (str(number) if len(family) > 1 else "")
-    return found
+        if result := scenario.solution:
+            shape = frozenset((item.name, shape_of(item)) for item in result.equipment)
+            families[shape][scenario.number] = result
+    found: dict[int, Design] = {}
+    for family, members in enumerate(families.values()):
+        letter, results = get_column_letter(family + 1), list(members.values())
+        firsts = _first_of_equal_sizes(results)
+        designs = {first: Design(letter, family, results[first]) for first in firsts}
+        for number, design in enumerate(designs.values(), start=1):
+            design.name = letter + (str(number) if len(designs) > 1 else "")
+        found |= {number: designs[first] for number, first in zip(members, firsts, strict=True)}
+    return dict(sorted(found.items()))
 
 
-def describe(item: InstalledItem) -> str:
-    copies = f"{item.copies} × " if item.copies > 1 else ""
-    return copies + size_of(item) if item.size else f"{item.copies}"
+def _first_of_equal_sizes(results: list[Result]) -> list[int]:
+    """For each result, the position of the one that stands for its sizes.
 
+    A k-d tree on the logarithms finds the near ones without comparing every pair.
+    """
+    from scipy.spatial import KDTree
 
-def changes(before: Result, after: Result) -> str:
-    old, new = ({item.name: item for item in result.equipment} for result in (before, after))
-    said = [
-        f"{verb} {_listed(names)}"
-        for verb, names in (
-            ("adds", [name for name in new if name not in old]),
-            ("drops", [name for name in old if name not in new]),
-        )
-        if names
-    ]
-    for name, item in new.items():
-        if name in old and _copies(item) != _copies(old[name]):
-            was, now = (" × ".join(arrangement(i)) or "1 unit" for i in (old[name], item))
-            said.append(f"{name}: {was} → {now}")
-    resized = _resized(before, after)
-    if len(resized) > MOST_NAMED:
-        return "; ".join([*said, f"{len(resized)} items resized"])
-    return "; ".join(said + [f"{n}: {cell(old[n].size)} → {size_of(new[n])}" for n in resized])
-
-
-def _copies(item: InstalledItem) -> tuple[int, int, int]:
-    return item.copies, item.in_phase, item.out_of_phase
-
-
-def _resized(before: Result, after: Result) -> list[str]:
-    sizes = {item.name: item.size or 0.0 for item in before.equipment}
-    return [
-        item.name
-        for item in after.equipment
-        if item.name in sizes
-        and not math.isclose(sizes[item.name], item.size or 0.0, rel_tol=SAME_SIZE, abs_tol=1e-9)
-    ]
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    items = (sorted(result.equipment, key=lambda item: item.name) for result in results)
+    points = [[math.log(max(item.size or 0.0, NOISE)) for item in own] or [0.0] for own in items]
+    tree, firsts = KDTree(points), dict[int, int]()
+    for position, point in enumerate(points):
+        if position not in firsts:
+            for near in tree.query_ball_point(point, -math.log1p(-SAME_SIZE), p=math.inf):
+                firsts.setdefault(near, position)
+    return [firsts[position] for position in range(len(results))]

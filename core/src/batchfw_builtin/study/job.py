@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import unicodedata
+import uuid
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -28,6 +29,8 @@ class Settings:
     gap: float
     time_limit: float
     versions: dict[str, str]
+    notices: list[str]
+    """Those of the real plant. A copy's would name its temporary folder."""
 
 
 @dataclass(frozen=True)
@@ -41,16 +44,34 @@ class Job:
     def unpack(self, root: Path) -> Path:
         """Write the files under `root`, deep enough for any `..`, and return the plant file."""
         depth = max(Path(name).parts.count("..") for name in self.files)
-        folder = root.joinpath(*["plant"] * depth)
+        folder = root.joinpath(*[uuid.uuid4().hex[:8]] * depth)  # a name that no path leads into
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in self.files.items():
             if not Path(name).anchor:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
-            elif not os.path.isfile(name) or Path(name).read_bytes() != content:
-                remedy = "name it by a path from the plant file's folder, so that it is sent along"
-                raise OSError(f"{name} is missing or different on the worker; {remedy}")
+        # Two names may be one file here: through a link and `..`, or in another case.
+        if other := self._differing(folder):
+            remedy = (
+                "name it by a plain path from the plant file's folder, so that it is sent along"
+            )
+            raise OSError(f"{other} is missing or different on the worker; {remedy}")
         return folder / self.plant_file
+
+    def matches(self, plant_file: Path) -> bool:
+        """Whether the plant's own files are still as they were packed."""
+        return not self._differing(plant_file.resolve().parent)
+
+    def _differing(self, folder: Path) -> str | None:
+        for name, content in self.files.items():
+            if not os.path.isfile(folder / name) or (folder / name).read_bytes() != content:
+                return name
+        return None
+
+
+def shareable(error: Exception) -> str:
+    """In words that may go into the study's files."""
+    return error.shareable if isinstance(error, InputError) else str(error)
 
 
 class Packer:
@@ -67,20 +88,44 @@ class Packer:
                 f"{self._path} was edited while the study was reading it; run it again"
             )
         data, plugins = plant.data, tuple(plant.plugins)
-        # Whichever plugin reads a table, its name is a value in the plant's data.
-        named = {
-            text: self._read(plant.folder / text)
-            for text in _texts(data)
-            if os.path.isfile(plant.folder / text) and os.access(plant.folder / text, os.R_OK)
-        }
+        named = {name: self._read(plant.folder / name) for name in _file_names(plant)}
         settings = Settings(
-            list(plugins), plant.overrides, solver, gap, time_limit, versions(plugins)
+            list(plugins),
+            plant.overrides,
+            solver,
+            gap,
+            time_limit,
+            versions(plugins),
+            plant.notices,
         )
         digests = {name: hashlib.sha256(content).hexdigest() for name, content in named.items()}
-        facts = json.dumps([data, digests, asdict(settings), _plugin_code(plugins)])
+        facts = json.dumps(
+            [data, digests, asdict(settings) | {"notices": []}, _plugin_code(plugins)]
+        )
         files = named | {self._path.name: self._read(self._path)}
         key = hashlib.sha256(facts.encode()).hexdigest()[:20]
         return key, Job(self._path.name, files, settings)
+
+
+def _file_names(plant: Plant) -> Iterator[str]:
+    """The tables that were read, as the worker will look for them.
+
+    A third party's plugin may open a file by itself, so those that its section names count too.
+    """
+    absolute = {Path(text) for text in _texts(plant.data) if os.path.isabs(text)}
+    for path in plant.files:
+        relative = path not in absolute and path.is_relative_to(plant.folder)
+        yield path.relative_to(plant.folder).as_posix() if relative else str(path)
+    for section in _third_party_sections(tuple(plant.plugins)):
+        for text in _texts(plant.data.get(section)):
+            if os.path.isfile(plant.folder / text) and os.access(plant.folder / text, os.R_OK):
+                yield text
+
+
+@cache
+def _third_party_sections(plugins: tuple[str, ...]) -> list[str]:
+    chosen = Registry().select(plugins)
+    return [p.section.name for p in chosen if p.section and p.origin != "batchfw"]
 
 
 @cache

@@ -14,6 +14,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from batchfw.host import NO_SPACE
+from batchfw.sdk import InputError
 from batchfw_builtin.study.job import Job
 
 Reply = dict[str, str]
@@ -41,6 +43,9 @@ class Pool:
                         return reply
                     how = f"signal {-reply}" if reply < 0 else f"exit status {reply}"
         except OSError as error:
+            if error.errno in NO_SPACE:
+                why = f"a scenario's files cannot be copied ({error.strerror})"
+                raise InputError(f"{why}; free some space, or set TMPDIR") from None
             return {"error": str(error)}
         return {"error": f"its process died {ATTEMPTS} times ({how}); it may lack memory"}
 

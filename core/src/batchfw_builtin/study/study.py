@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from batchfw import BatchfwError, PluginError, load, read_result, verify
+from pydantic import ValidationError
+
+from batchfw import BatchfwError, PluginError, read_result, verify
 from batchfw.host import check_settings
 from batchfw.sdk import InputError, Plant, Result
+from batchfw_builtin.commands.options import load_plant
 from batchfw_builtin.report.folder import replace_files
-from batchfw_builtin.study.job import Job, Packer
+from batchfw_builtin.study.job import Job, Packer, shareable
 from batchfw_builtin.study.pool import Reply
 from batchfw_builtin.study.scenarios import Values
 
 STORE = "scenarios"
+
+
+def is_finished(result: Result) -> bool:
+    """Anything else is solved again when the study is resumed."""
+    return result.status != "no_solution" and not result.interrupted
 
 
 @dataclass
@@ -64,6 +74,9 @@ class Study:
         self.jobs: dict[str, Job] = {}
         """What is left to solve, by key. Equal scenarios share a job."""
         self.notices: dict[str, None] = {}
+        self.withheld: list[str] = []
+        """Mistakes that may quote a table from outside the plant's folder: not for any file."""
+        self._by_key: dict[str, list[Scenario]] = {}
         self._plugins, self._solver, self._limits = plugins, solver, (gap, time_limit)
         self._packer = Packer(plant_file)
         self._refusals: list[BatchfwError] = []
@@ -81,7 +94,7 @@ class Study:
         scenario = Scenario(len(self.scenarios) + 1, values)
         self.scenarios.append(scenario)
         try:
-            plant = load(self.plant_file, plugins=self._plugins, overrides={**self.fixed, **values})
+            plant = load_plant(self.plant_file, self._plugins, {**self.fixed, **values})
             gap, time_limit = self._limits
             scenario.key, job = self._packer.pack(
                 plant,
@@ -91,8 +104,11 @@ class Study:
             )
         except (InputError, PluginError) as error:
             self._refusals.append(error)
-            scenario.error = str(error).replace(f"{self.plant_file} (--set): ", "")
+            if (message := shareable(error)) != str(error):
+                self.withheld.append(f"scenario {scenario.number}: {error}")
+            scenario.error = message.replace(f"{self.plant_file} (--set): ", "")
             return
+        self._by_key.setdefault(scenario.key, []).append(scenario)
         self.notices |= dict.fromkeys(plant.notices)
         scenario.result = self._stored(scenario.key, plant)
         if scenario.result is None:
@@ -104,21 +120,44 @@ class Study:
             raise self._refusals[0]
 
     def record(self, key: str, reply: Reply) -> list[Scenario]:
-        result = Result.model_validate_json(reply["result"]) if "result" in reply else None
-        answered = [scenario for scenario in self.scenarios if scenario.key == key]
-        for scenario in answered:
-            scenario.result, scenario.error = result, reply.get("error", "")
-        if self.folder and result and not result.interrupted:
+        result, error = None, reply.get("error", "")
+        if "result" in reply:
+            try:
+                result = self._checked(self.jobs[key], Result.model_validate_json(reply["result"]))
+            except (BatchfwError, ValidationError) as refusal:
+                error = f"the worker's answer is not one of this plant: {shareable(refusal)}"
+        for scenario in self._by_key[key]:
+            scenario.result, scenario.error = result, error
+        if self.folder and result and is_finished(result):
             replace_files(self.folder / STORE, {f"{key}.json": reply["result"].encode()})
-        return answered
+        return self._by_key[key]
+
+    def _checked(self, job: Job, result: Result) -> Result:
+        """The worker had only copies, so its answer is verified against the plant's own files.
+
+        If those have been edited or moved since the study began, the copies are the plant.
+        """
+        with ExitStack() as stack:
+            path = self.plant_file
+            if not job.matches(path):
+                try:
+                    path = job.unpack(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+                except OSError as error:
+                    raise InputError(str(error)) from None
+            _verify(load_plant(path, job.settings.plugins, job.settings.overrides), result)
+        return result
 
     def _stored(self, key: str, plant: Plant) -> Result | None:
         if self.folder is None:
             return None
         try:
             result = read_result(self.folder / STORE / f"{key}.json")
-            if result.objective is not None or result.status in ("optimal", "feasible"):
-                verify(plant, result)
+            _verify(plant, result)
         except BatchfwError:
             return None
-        return None if result.interrupted else result
+        return result if is_finished(result) else None
+
+
+def _verify(plant: Plant, result: Result) -> None:
+    if result.objective is not None or result.status in ("optimal", "feasible"):
+        verify(plant, result)

@@ -9,9 +9,11 @@ import sys
 import threading
 import traceback
 from contextlib import suppress
+from importlib import import_module
 
-from batchfw import BatchfwError, build, load, solve
-from batchfw_builtin.study.job import Settings, versions
+from batchfw import BatchfwError, load, solve
+from batchfw_builtin.commands.options import import_solver
+from batchfw_builtin.study.job import Settings, shareable, versions
 
 IDLE_SECONDS = 60
 """A Dask worker is not told when a study is killed, so its processes must end by themselves."""
@@ -24,15 +26,16 @@ def answer(plant_file: str, settings: Settings) -> dict[str, str]:
             if here != (wanted := settings.versions.get(name)):
                 raise BatchfwError(f"the worker has {name} {here}, not {wanted}; install the same")
         plant = load(plant_file, plugins=settings.plugins, overrides=settings.overrides)
-        subject = plant if "search" in plant.kind.features else build(plant)
+        plant.notices[:] = settings.notices
+        import_solver(plant, settings.solver)
         result = solve(
-            subject, solver=settings.solver, gap=settings.gap, time_limit=settings.time_limit
+            plant, solver=settings.solver, gap=settings.gap, time_limit=settings.time_limit
         )
         return {"result": result.to_json()}
     except Exception as error:
         if os.environ.get("BATCHFW_DEBUG"):
             traceback.print_exc()
-        message = str(error) if isinstance(error, BatchfwError) else f"a fault: {error!r}"
+        message = shareable(error) if isinstance(error, BatchfwError) else f"a fault: {error!r}"
         return {"error": message.replace(os.path.dirname(plant_file) + os.sep, "")}
 
 
@@ -46,7 +49,11 @@ def main() -> None:
             requests.put(line)
         os._exit(0)  # the study is gone: do not finish a solve that nobody waits for
 
-    threading.Thread(target=listen, args=(os.dup(0),), daemon=True).start()
+    # On Windows a library such as numpy hangs on loading while a thread waits on standard input.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    import_module("numpy")
+    threading.Thread(target=listen, args=(pipe,), daemon=True).start()
     with suppress(queue.Empty, BrokenPipeError):
         while True:
             plant_file, settings = json.loads(requests.get(timeout=IDLE_SECONDS))

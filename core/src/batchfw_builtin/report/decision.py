@@ -1,0 +1,249 @@
+"""What a result means for whoever pays: the money, the demand left unmet and the limits."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+
+from batchfw.sdk import Result
+from batchfw_builtin.report.formatting import (
+    cell,
+    describe,
+    goal,
+    goal_unit,
+    listed,
+    money,
+    on_goal,
+    percent,
+)
+from batchfw_builtin.report.tables import Shown, cost_table, equipment_table, is_number, show
+
+FULL, NEARLY_FULL = 0.99, 0.8
+"""A period that is used to the first share has no time to spare."""
+MET = 0.9995
+"""A demand that is served to this share would show as 100%."""
+LEAP_YEAR, SHIFT_WORK, ONE_SHIFT = 8784, 5000, 1500
+"""Hours in the longest year, and the fewest in a year of shift work or of one shift."""
+_HOURS = {"min": 1 / 60, "h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168, "month": 730}
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float | str
+    unit: str
+    text: str
+
+
+def horizon(result: Result) -> float:
+    if result.horizon is not None:
+        return result.horizon
+    stated = result.inputs.get("horizon")  # in a result of the first release
+    planned = sum(row.get("hours") or 0.0 for row in result.rows("periods"))
+    return planned or (float(stated or 0.0) if is_number(stated) else 0.0)
+
+
+def capital_charge(result: Result) -> float:
+    if result.capital_charge is not None:
+        return result.capital_charge
+    stated = result.inputs.get("capital_charge", 1.0)
+    return float(stated) if is_number(stated) else 1.0
+
+
+def is_a_year(result: Result) -> bool:
+    """A file gives working time, not dates. Where that leaves a doubt, nothing is called yearly."""
+    hours = horizon(result) * _HOURS.get(result.units.get("time", "").lower().rstrip("s"), 0)
+    annualised = capital_charge(result) < 1 and len(result.rows("periods")) in (0, 1, 12, 52)
+    return (ONE_SHIFT if annualised else SHIFT_WORK) <= hours <= LEAP_YEAR
+
+
+def _span(result: Result) -> str:
+    if is_a_year(result):
+        return "a year"
+    return f"in {cell(horizon(result))} {result.units.get('time', '')}" if horizon(result) else ""
+
+
+def _has_running_costs(result: Result) -> bool:
+    charged = capital_charge(result) * (result.investment or 0.0)
+    return abs(sum(result.costs.values()) - charged) > 1e-6 * max(charged, 1.0)
+
+
+def _is_recurring(result: Result) -> bool:
+    """False if the objective holds the whole investment, which is paid only once."""
+    return not result.goal and (capital_charge(result) < 1 or not result.investment)
+
+
+def headline(result: Result) -> str:
+    if result.objective is None:
+        if result.status == "infeasible":
+            return "Infeasible: no design can meet the plant file"
+        return "No solution: the solve stopped with no design"
+    answer = f"{goal(result)} of {on_goal(result, result.objective)}"
+    if result.objective < 0 and goal(result) == "profit":
+        answer = f"loss of {on_goal(result, -result.objective)}"
+    if _is_recurring(result):
+        answer = f"{answer} {_span(result)}".strip()
+    if not result.investment:
+        return answer[0].upper() + answer[1:]
+    invest = f"Invest {money(result.investment)} {result.units.get('currency', '')}".strip()
+    if result.goal or result.revenues or _has_running_costs(result) or _is_recurring(result):
+        whole = "" if result.goal or _is_recurring(result) else ", counting the investment"
+        return f"{invest}, for a {answer}{whole}"
+    return invest
+
+
+def figures(result: Result) -> list[Figure]:
+    if result.objective is None:
+        return []
+    currency, span = result.units.get("currency", ""), _span(result)
+
+    def amount(name: str, value: float) -> Figure:
+        return Figure(name.strip(), value, currency, f"{money(value)} {currency}".strip())
+
+    invested, charge = result.investment or 0.0, capital_charge(result)
+    revenue, running = sum(result.revenues.values()), sum(result.costs.values()) - charge * invested
+    found = [amount("Total investment", invested)] if invested or result.equipment else []
+    if result.revenues:
+        found.append(amount(f"Revenue {span}", revenue))
+    if (invested or result.revenues) and _has_running_costs(result):
+        found.append(amount(f"Operating costs {span}", running))
+    if invested and charge != 1:
+        found.append(amount(f"Capital charge ({cell(100 * charge)}%)", charge * invested))
+    name = f"{goal(result)} {span}" if _is_recurring(result) else goal(result)
+    text = on_goal(result, result.objective)
+    found.append(
+        Figure(name[0].upper() + name[1:].strip(), result.objective, goal_unit(result), text)
+    )
+    if result.revenues and invested and horizon(result):
+        found.append(_payback(result, invested, revenue - running))
+    return found
+
+
+def _payback(result: Result, invested: float, margin: float) -> Figure:
+    """The investment over what is earned before the capital charge."""
+    discounted = any(row.get("discount_factor", 1) != 1 for row in result.rows("periods"))
+    name = "Payback, discounted" if discounted else "Payback"
+    if margin <= 0:
+        return Figure(name, "never", "", "never")
+    if is_a_year(result):
+        time, unit = invested / margin, "years"
+    else:
+        time, unit = invested / margin * horizon(result), f"{result.units.get('time')} of work"
+    return Figure(name, time, unit, f"{cell(float(f'{time:.2g}'))} {unit}")
+
+
+def money_tables(result: Result) -> list[Shown]:
+    """What to buy, and the accounts, each with a word on how it ties to the other."""
+    bought, accounts, charge = equipment_table(result), cost_table(result), capital_charge(result)
+    other = len(bought.rows) > len(result.equipment)
+    charged = bool(result.investment) and charge != 1
+    captions = (
+        "Other capital is what is not listed as equipment, such as pipes and land." * other,
+        f"Capital counts here at the capital charge, {cell(100 * charge)}% of its price." * charged,
+    )
+    return [
+        replace(show(table, len(table.rows), result.units), caption=caption)
+        for table, caption in zip((bought, accounts), captions, strict=True)
+        if table.rows
+    ]
+
+
+def purchases(result: Result) -> list[tuple[str, float, str]]:
+    """Each item with its price and currency, and the total."""
+    table = equipment_table(result)
+    names = [f"{item.name}: {describe(item)}" for item in result.equipment] + ["other capital"]
+    prices = [(name, row["capital"]) for name, row in zip(names, table.rows, strict=False)]
+    total = [("Total", sum(price for _, price in prices))] if prices else []
+    return [(name, price, table.columns["capital"]) for name, price in prices + total]
+
+
+def findings(result: Result) -> list[str]:
+    if result.objective is None:
+        return []
+    return [line for line in (_demand(result), _limits(result)) if line]
+
+
+def _chances(result: Result) -> defaultdict[object, float]:
+    """The weight of a row by its scenario, or 1 if it has none."""
+    rows = result.rows("scenarios")
+    return defaultdict(lambda: 1.0, {r.get("scenario"): r.get("probability", 1.0) for r in rows})
+
+
+def demand_left(result: Result) -> dict[str, tuple[float, float]]:
+    """By product, what could be sold and is not, and all that could be sold."""
+    wanted, sold, chances = (
+        defaultdict[str, float](float),
+        defaultdict[str, float](float),
+        _chances(result),
+    )
+    for row in result.rows("plan"):
+        if row.get("max_demand") is not None:
+            wanted[row["product"]] += row["max_demand"] * chances[row.get("scenario")]
+            sold[row["product"]] += row["sold"] * chances[row.get("scenario")]
+    return {name: (max(0.0, whole - sold[name]), whole) for name, whole in wanted.items()}
+
+
+def _demand(result: Result) -> str:
+    demands, mass = demand_left(result), result.units.get("mass", "")
+    short = {name: left for name, (left, whole) in demands.items() if left > (1 - MET) * whole}
+    if not short:
+        fixed = result.rows("production") and not (result.rows("plan") or result.revenues)
+        return "All demand is met." if demands or fixed else ""
+    left, whole = sum(short.values()), sum(whole for _, whole in demands.values())
+    worst = [
+        f"{name} {cell(short[name])} {mass} ({percent(short[name] / demands[name][1])})"
+        for name in sorted(short, key=lambda name: -short[name])
+    ]
+    return (
+        f"Demand not met: {cell(left)} {mass}, or {percent(left / whole)} of all; {listed(worst)}."
+    )
+
+
+def _limits(result: Result) -> str:
+    """A stage is named only if the plant is nearly out of time; otherwise it limits nothing."""
+    used = _time_used(result)
+    if not used or not result.rows("batches"):
+        return ""
+    most = max(used.values())
+    full = {period for period, share in used.items() if share >= min(most, FULL)}
+    if most >= FULL:
+        when = f"in {len(full)} of {len(used)} periods" if len(used) > 1 else "over the horizon"
+        sentences = [f"What limits the plant: it has no time to spare {when}."]
+    else:
+        busiest = "its busiest period" if len(used) > 1 else "the horizon"
+        sentences = [f"The plant has time to spare: it is busy for {percent(most)} of {busiest}."]
+    if most < NEARLY_FULL:
+        return sentences[0]
+    made = {
+        row["product"]
+        for row in result.rows("production")
+        if row["period"] in full and row["amount"] > 0
+    }
+    for column, words in (("bottleneck", "The pace"), ("size_limit", "The batch size")):
+        pairs = dict.fromkeys(
+            (stage, row["product"])
+            for row in result.rows("batches")
+            if row["product"] in made and row.get(column)
+            for stage in _stages_in(row[column], result)
+        )
+        counts = Counter(stage for stage, _ in pairs).most_common()
+        stages = [f"{s} ({n} of {len(made)} products)" if n < len(made) else s for s, n in counts]
+        if stages:
+            sentences.append(f"{words} is set by {listed(stages)}.")
+    return " ".join(sentences)
+
+
+def _stages_in(joined: str, result: Result) -> list[str]:
+    """A name may itself hold a comma."""
+    return [
+        row["stage"] for row in result.rows("stages") if f", {row['stage']}, " in f", {joined}, "
+    ]
+
+
+def _time_used(result: Result) -> dict[str, float]:
+    if periods := [row for row in result.rows("periods") if row.get("hours")]:
+        return {row["period"]: row["hours_used"] / row["hours"] for row in periods}
+    rows = [*result.rows("production"), *result.rows("reserved_time")]
+    if not rows or not horizon(result):
+        return {}
+    return {rows[0]["period"]: sum(row["hours"] or 0.0 for row in rows) / horizon(result)}
