@@ -48,7 +48,7 @@ def test_every_example_writes_all_three_files(example, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
     sheets = {key: book[name] for name, _, _, key in book["Index"].values}
     for key, table in result.tables.items():
-        totals = bool(table.totals) and len(table.rows) > 1
+        totals = bool(table.totals and table.rows)
         assert sheets[key].max_row == 1 + len(table.rows) + totals
 
 

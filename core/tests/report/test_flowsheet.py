@@ -73,7 +73,7 @@ def test_copies_series_and_items_of_one_stage():
         *("filter", "feed 2 × 5 m3", "area 7 m2"),
     ]
     corners = [len(patch.get_path()) for patch in axes.patches]
-    assert corners.count(len(SYMBOLS["pump"].outline) + 1) == 4
+    assert corners.count(len(SYMBOLS["pump"].outline)) == 4
 
 
 def test_a_long_line_is_cut_into_pages_and_no_labels_overlap():

@@ -63,7 +63,7 @@ def show(table: Table, most: int, units: Mapping[str, str]) -> Shown:
 
 def total_row(table: Table) -> dict[str, float]:
     """Empty where there is nothing to add up."""
-    names = table.totals if len(table.rows) > 1 else ()
+    names = table.totals if table.rows else ()
     return {n: sum(row[n] for row in table.rows if is_number(row.get(n))) for n in names}
 
 
