@@ -14,6 +14,7 @@ import batchfw
 from batchfw import sdk, testing
 from batchfw._cli import main
 from batchfw._plugins import hooks
+from batchfw_builtin.report.proof import verify_again
 
 STORED = Path(__file__).parent / "stored"
 
@@ -24,6 +25,7 @@ def test_stored_files_open_whole_and_verify(path):
     result = batchfw.read_result(stored)
     assert json.loads(stored.read_text("utf-8")).items() <= json.loads(result.to_json()).items()
     batchfw.verify(batchfw.load(path, plugins=result.plugins, overrides=result.overrides), result)
+    assert not verify_again(result, None).failures
 
 
 def test_a_plugin_written_against_the_release_still_works():

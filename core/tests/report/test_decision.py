@@ -19,7 +19,7 @@ from batchfw_builtin.report.files import write_files
 from batchfw_builtin.report.flowsheet import flowsheet
 from batchfw_builtin.report.formatting import cell, money
 from batchfw_builtin.report.symbols import SYMBOLS
-from batchfw_builtin.report.tables import show
+from batchfw_builtin.report.tables import equipment_table, show
 from batchfw_builtin.report.terminal import print_summary, print_table
 from core.tests.report.samples import Page, two_product
 
@@ -156,6 +156,12 @@ def test_a_stage_or_a_plant_with_time_to_spare_has_no_bottleneck():
     assert limits == [("reactor", "reactor"), ("dryer", None)]
     assert "The pace is set by reactor." in decision.findings(full)[1]
     assert decision.findings(solved(100))[1].endswith("it is busy for 10% of the horizon.")
+
+
+def test_what_stands_already_is_not_to_be_bought():
+    result = solved(100, existing=True)
+    assert [row["remark"] for row in equipment_table(result).rows][:2] == [None, "exists already"]
+    assert not any(name.startswith("dryer") for name, _, _ in decision.purchases(result))
 
 
 def test_a_stage_is_drawn_with_the_symbol_that_it_chose():

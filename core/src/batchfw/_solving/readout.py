@@ -31,6 +31,7 @@ def read_solution(problem: Problem, solution: Solution, result: Result) -> None:
                 for pair, made in problem.production.items()
             ],
             index=["product", "period"],
+            totals=["amount", "hours"],
         )
     if problem.reserved:
         result.add_table(
@@ -39,6 +40,7 @@ def read_solution(problem: Problem, solution: Solution, result: Result) -> None:
             {"use": "", "period": "", "hours": plant.units.time},
             [{"use": u, "period": p, "hours": value(h)} for (u, p), h in problem.reserved.items()],
             index=["use", "period"],
+            totals=["hours"],
         )
     if problem.connections:
         result.add_table(

@@ -151,8 +151,9 @@ def money_tables(result: Result) -> list[Shown]:
 def purchases(result: Result) -> list[tuple[str, float, str]]:
     """Each item with its price and currency, and the total."""
     table = equipment_table(result)
-    names = [f"{item.name}: {describe(item)}" for item in result.equipment] + ["other capital"]
-    prices = [(name, row["capital"]) for name, row in zip(names, table.rows, strict=False)]
+    sizes = {item.name: f": {describe(item)}" for item in result.equipment}
+    rows = [row for row in table.rows if not row.get("remark")]
+    prices = [(row["item"] + sizes.get(row["item"], ""), row["capital"]) for row in rows]
     total = [("Total", sum(price for _, price in prices))] if prices else []
     return [(name, price, table.columns["capital"]) for name, price in prices + total]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import batchfw
@@ -37,16 +38,15 @@ def verify_again(result: Result, extra_plugins: Mapping[str, object] | None) -> 
     """Against the plant data in the result. Those name the plant's tables, but do not hold them."""
     if result.objective is None or not result.verified:
         return as_solved(result)
-    try:
+    with suppress(batchfw.BatchfwError):  # a plugin or a table is not at hand
         plant = batchfw.load(result.inputs, plugins=result.plugins, extra_plugins=extra_plugins)
-    except batchfw.BatchfwError:
-        plant = None
-    if plant is not None and MODEL_EDITS not in result.costs:
         try:
             batchfw.verify(plant, result)
             return Check("yes")
         except batchfw.VerificationError as error:
-            if not plant.files:  # a table of that name here may be another plant's
+            # A table of the same name may be another plant's, and edits to a model are not stored.
+            doubtful = plant.files or MODEL_EDITS in result.costs
+            if not doubtful and not isinstance(error.__cause__, batchfw.PluginError):
                 return _failed(error.failures)
     net = sum(result.costs.values()) - sum(result.revenues.values())
     total = net if result.sense == "min" else -net

@@ -25,6 +25,7 @@ def read_plan(plan: Plan, problem: PlantProblem, solution: Solution, result: Res
         | {"min_demand": mass, "max_demand": mass},
         rows,
         index=["product", "period"],
+        totals=["made", "sold", "hours"],
     )
     result.add_table(
         "plan_totals",
@@ -36,6 +37,7 @@ def read_plan(plan: Plan, problem: PlantProblem, solution: Solution, result: Res
         ],
         index=["product"],
         summary=True,
+        totals=["made", "sold"],
     )
     if plan.materials:
         result.add_table(
@@ -46,6 +48,7 @@ def read_plan(plan: Plan, problem: PlantProblem, solution: Solution, result: Res
             | {"price": price},
             _material_rows(plan, problem, solution, result),
             index=["material", "period"],
+            totals=["lost", "bought", "used"],
         )
     problem.defer(lambda: _add_periods(plan, units.time, result))
 
@@ -65,6 +68,7 @@ def _add_periods(plan: Plan, time: str, result: Result) -> None:
             for p in plan.periods
         ],
         index=["period"],
+        totals=["hours", "hours_used"],
     )
 
 

@@ -64,6 +64,7 @@ def read_campaigns(
         | {"amount": mass, "batches": ""},
         rows,
         index=["period", "product"],
+        totals=["changeover", "amount", "batches"],
         summary=len(rows) <= _MOST_IN_SUMMARY,
     )
     _add_timetable(problem.plant, line, campaigns, result)
