@@ -4,33 +4,49 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from itertools import product
+from typing import Any
 
 from batchfw.sdk import Choice, Expr, PlantProblem
 from batchfw_storage.spec import CycleTimes
 
-StepChoices = dict[Hashable, Choice[int]]
-"""The number of steps between batches, by the signature of the log of the batch."""
+
+class StepChoices(dict[Hashable, Choice[int]]):
+    """The number of steps between batches, by the signature of the log of the batch."""
 
 
-def add_steps(problem: PlantProblem, allowed: CycleTimes) -> StepChoices:
-    line, unit = problem.line, problem.plant.units.time
+def is_made(problem: PlantProblem, case: tuple[str, str]) -> Expr:
+    """A product that is left out need not fit any of the cycle times."""
+    assert problem.line is not None
+    pairs = (pair for pair, its_case in problem.line.alike.items() if its_case == case)
+    return problem.any_of(problem.runs(*pair) for pair in pairs)
+
+
+def add_steps(problem: PlantProblem, allowed: CycleTimes | None) -> StepChoices:
+    line, unit, choices = problem.line, problem.plant.units.time, StepChoices()
     assert line is not None
-    batches = [stage.log_batch for stage in line.stages]
-    batches += [side for b in line.buffers.values() for side in (b.log_batch_in, b.log_batch_out)]
-    choices: StepChoices = {}
-    for case in line.cases:
-        for log_batch in (logs[case] for logs in batches if case in logs):
-            if log_batch.signature() not in choices:
-                log_steps = log_batch + line.log_hours_per_kg[case] - math.log(allowed.step)
-                steps = _within(problem, allowed.steps, log_steps)
-                choice = problem.choose("cycle_steps", steps, design=True, batch=len(choices))
-                choices[log_batch.signature()] = choice
-                problem.require(
-                    "cycle_time_in_steps",
-                    log_steps == choice.value(math.log),
-                    because=f"cycle times are multiples of {allowed.step:g} {unit}, "
-                    f"up to {allowed.max:g} {unit}",
-                )
+    if allowed is None:
+        return choices
+    batches = [(model.stage.name, model.log_batch) for model in line.stages]
+    for name, buffer in line.buffers.items():
+        batches += [(f"into {name}", buffer.log_batch_in), (f"out of {name}", buffer.log_batch_out)]
+    for case, (name, logs) in product(line.cases, batches):
+        if case not in logs or logs[case].signature() in choices:
+            continue
+        index: dict[str, Any] = {"product": case[0], "period": case[1], "stage": name}
+        with problem.at(**index):
+            made = is_made(problem, case)
+            log_steps = logs[case] + line.log_hours_per_kg[case] - math.log(allowed.step)
+            steps = _within(problem, allowed.steps, log_steps)
+            choice = problem.choose("cycle_steps", steps, when=made, design=True, **index)
+            choices[logs[case].signature()] = choice
+            problem.require(
+                "cycle_time_in_steps",
+                log_steps == choice.value(math.log),
+                when=[made],
+                because=f"cycle times are multiples of {allowed.step:g} {unit}, "
+                f"up to {allowed.max:g} {unit}",
+            )
     return choices
 
 

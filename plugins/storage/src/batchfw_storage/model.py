@@ -6,7 +6,7 @@ import math
 
 from batchfw.sdk import Expr, PlantProblem, Result, SizeRange, total
 from batchfw_storage.continuous_side import hold_beside_steady_flow
-from batchfw_storage.cycle_times import add_steps
+from batchfw_storage.cycle_times import StepChoices, add_steps
 from batchfw_storage.in_step import InStep
 from batchfw_storage.passage import Passage, multiple
 from batchfw_storage.spec import Storage, Tank
@@ -27,6 +27,7 @@ def add_tanks(problem: PlantProblem, storage: Storage) -> None:
             unit=problem.plant.units.volume,
             account="tanks",
         )
+    problem.stash.put(add_steps(problem, storage.cycle_times))
 
 
 def _sizes(tank: Tank) -> SizeRange:
@@ -40,8 +41,8 @@ def withdraw_proof_at_floors(problem: PlantProblem, storage: Storage, result: Re
     """If the least size that `_sizes` considers costs more than the gap."""
     for tank in (tank for tank in storage.tanks if _sizes(tank) is not tank.size):
         item, floor = result.item(tank.label), _sizes(tank).min
-        saving = (item.cost - tank.cost.fixed) * problem.plant.spec.capital_charge
-        at_floor = math.isclose(item.size or 0.0, floor, rel_tol=1e-4) and tank.cost.exponent
+        saving = (item.cost - tank.cost.price(0.0)) * problem.plant.spec.capital_charge
+        at_floor = math.isclose(item.size or 0.0, floor, rel_tol=1e-4)
         if at_floor and saving > result.gap_limit * abs(result.objective or 0.0):
             problem.withdraw_proof(
                 f"{tank.label} has no `min` size, so none below {floor:,.6g} was considered; "
@@ -51,8 +52,7 @@ def withdraw_proof_at_floors(problem: PlantProblem, storage: Storage, result: Re
 
 def add_rules(problem: PlantProblem, storage: Storage) -> None:
     """Make each built tank large enough for every product."""
-    steps = add_steps(problem, storage.cycle_times) if storage.cycle_times else {}
-    in_step = InStep(problem, steps)
+    in_step = InStep(problem, problem.stash[StepChoices])
     for tank in storage.tanks:
         with problem.at(tank=tank.label):
             _add_rule(problem, tank, in_step)

@@ -11,6 +11,9 @@ from batchfw.sdk import Plant, Result
 from batchfw_storage.duty import ONE, STEADY, Duty, Flow, fraction
 from batchfw_storage.spec import Storage, Tank
 
+NO_AMOUNT = 1e-6
+"""Of the largest amount made. Less is a solver's rounding."""
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -46,13 +49,21 @@ class Operation:
         }
 
 
+def left_out(result: Result) -> set[tuple[str, str]]:
+    """Each product and period with no production."""
+    amounts = {pair: row["amount"] for pair, row in result.keyed("production").items()}
+    trace = NO_AMOUNT * max([1.0, *amounts.values()])
+    return {pair for pair, amount in amounts.items() if amount <= trace}
+
+
 def operations(plant: Plant, result: Result) -> Iterator[tuple[tuple[str, str, str], Operation]]:
     """Each by its tank, product and period."""
     tanks = {tank.label: tank for tank in plant.section(Storage).tanks}
     pace, uses = result.keyed("pace"), result.keyed("stage_use")
+    idle = left_out(result) if plant.section(Storage).cycle_times else set()
     for row in result.rows("tank_batches"):
         tank, pair = tanks.get(row["tank"]), (row["product"], row["period"])
-        if tank is None or not (factor := tank.size_factor.number(*pair, result)):
+        if tank is None or pair in idle or not (factor := tank.size_factor.number(*pair, result)):
             continue
         rate = factor / pace[pair]["hours_per_kg"]
         into, out = (factor * (row[side] or 0.0) for side in ("batch_in", "batch_out"))

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from batchfw.sdk import Expr, PlantProblem, StageModel, total
+from batchfw_storage.cycle_times import is_made
 from batchfw_storage.spec import Deviations, Storage, Tank
 
 INSTANT = 1e-9
@@ -34,8 +35,11 @@ class Passage:
             "product": case[0],
             "period": case[1],
         }
-        self.on = buffer.built
-        self.disturbances = problem.plant.section(Storage).disturbances_of(tank)
+        storage = problem.plant.section(Storage)
+        # With free cycle times, a product that is not made meets any rule by small, slow batches.
+        made = is_made(problem, case) if storage.cycle_times else Expr(1)
+        self.on = problem.all_of([buffer.built, made])
+        self.disturbances = storage.disturbances_of(tank)
         self.log_factor = problem.log_of(tank.size_factor.at(*case))
         self.log_rate = self.log_factor - problem.line.log_hours_per_kg[case]
         self.log_size = problem.equipment[tank.label].log_size

@@ -9,7 +9,7 @@ from typing import Any
 from batchfw.sdk import Audit, Plant, Result
 from batchfw_storage.duty import CALM, Duty, Upset
 from batchfw_storage.levels import worst_levels
-from batchfw_storage.operation import Operation, operations
+from batchfw_storage.operation import Operation, left_out, operations
 from batchfw_storage.spec import CycleTimes, Storage
 
 LEEWAY = Fraction(1, 10**6)
@@ -82,9 +82,9 @@ def _simulate(duty: Duty, lag: Fraction, upset: Upset, scale: float) -> tuple[fl
 
 
 def _check_cycle_times(allowed: CycleTimes, result: Result, audit: Audit) -> None:
-    pace = result.keyed("pace")
+    pace, idle = result.keyed("pace"), left_out(result)
     for row in result.rows("stage_use"):
-        if row["batch"] is not None:
+        if row["batch"] is not None and (row["product"], row["period"]) not in idle:
             cycle = row["batch"] * pace[row["product"], row["period"]]["hours_per_kg"]
             nearest = min(max(round(cycle / allowed.step), 1), allowed.steps[-1]) * allowed.step
             audit.equal(
