@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import copy
 import math
-from itertools import pairwise, product
 
 import numpy as np
 
 from crosscheck.drawing import Data
-from crosscheck.layouts.brute_force import cheapest
 from crosscheck.lines.designs import Design, Stage, designs, items_of, section
 from crosscheck.lines.operation import ToDemand, ToPlan
+from crosscheck.lines.placing import layout_cost
 from crosscheck.reference import Reference
 
 GRID = 5
@@ -52,7 +51,7 @@ class _Search:
                 return
             cost = capital + self.operation.cost(design, self.cost - capital)
             if cost < self.cost and (layout := section(self.plant, "layout")):
-                cost += charge * cheapest(_as_a_list(layout, design))
+                cost += charge * layout_cost(layout, design)
             if cost < self.cost:
                 self.cost, self.design = cost, design
 
@@ -62,17 +61,3 @@ class _Search:
                 if keys is item:
                     return size
         return None
-
-
-def _as_a_list(layout: Data, design: Design) -> Data:
-    """Each unit is piped to each of the next stage or tank. No product skips a stage."""
-    groups = []
-    for n, node in enumerate(design):
-        if isinstance(node, Stage):
-            outline = layout["footprints"][node.keys["name"]]["by_size"][node.sizes[0]]
-            groups.append({f"{n}.{copy}": outline for copy in range(node.out_of_phase)})
-        else:
-            groups.append({f"{n}": layout["default_footprint"]})
-    pipes = [{"from": a, "to": b} for pair in pairwise(groups) for a, b in product(*pair)]
-    equipment = {name: outline for group in groups for name, outline in group.items()}
-    return layout | {"equipment": equipment, "pipes": pipes}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from crosscheck.drawing import NEVER, NO_LIMIT, Edits, becomes, if_given, offering, times
-from crosscheck.layouts.plants import LONGEST_ALLOWED
 
 
 def _one_more_copy(old: Any) -> Any:
@@ -33,7 +32,7 @@ HUGE: Edits = {
     "multiperiod.raw_materials.*.price": _in_last_period(NEVER),
     "scheduling.campaigns.changeover_cost.A.B": becomes(NEVER),
     "scheduling.campaigns.changeover_time.A.B": becomes(NO_LIMIT),
-    "layout.site": lambda old: [LONGEST_ALLOWED, old[1]],
+    "layout.site": lambda old: [NO_LIMIT, old[1]],
     "layout.pipe_cost.fixed": becomes(NEVER),
 }
 WIDER: Edits = {

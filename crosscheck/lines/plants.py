@@ -150,6 +150,12 @@ def _floor(draw: Draw, plant: Data) -> Data:
     footprints = {stage["name"]: outlines(stage["size"]) for stage in plant["stages"]}
     layout: Data = {"site": draw.choice([[8, 4], [6, 6], [10, 2]]), "footprints": footprints}
     layout |= {"default_footprint": {"width": 2, "depth": 2}} if "storage" in plant else {}
+    first = plant["stages"][0]
+    if "out_of_phase" in first:
+        layout |= draw.some(0.5, rows=[first["name"]])
+    elif draw.chance(0.3):
+        first["count"] = 2
+    layout |= draw.some(0.2, floors={"max": 2, "height": 2, "cost": {"fixed": 2000}})
     return layout | {"pipe_cost": {"fixed": 300, "per_length": draw.choice([100, 1000, 4000])}}
 
 
