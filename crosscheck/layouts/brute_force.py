@@ -86,7 +86,7 @@ def _pipe_costs(layout: Data, pipe: Data, found: dict[str, Placings]) -> Floats:
 def _least_sum(
     own: dict[str, Floats], pairs: dict[tuple[str, str], Floats], to_beat: float
 ) -> float:
-    """The least sum of each unit's own cost and each pair's, over all placings; `to_beat` at most."""
+    """The least sum of the units' and the pairs' costs, over all placings; `to_beat` at most."""
     lowest = {pair: costs.min(initial=np.inf) for pair, costs in pairs.items()}
 
     def place(own: dict[str, Floats], spent: float, best: float) -> float:
