@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.optimize import milp
 from scipy.sparse import csr_array
 
+from crosscheck.drawing import Data
+
 Sum = list[tuple[int, float]]
 """Of variables, each with its coefficient."""
 Floats = NDArray[np.float64]
@@ -107,3 +109,10 @@ def price(cost: Any, size: float) -> float:
     return float(
         cost.get("fixed", 0) + cost.get("coefficient", 0) * size ** cost.get("exponent", 1)
     )
+
+
+def priced_sizes(keys: Data) -> list[tuple[float, float]]:
+    """Each size of a catalogue with its price, from a list of prices or from a cost law."""
+    sizes, cost = keys["size"], keys.get("cost")
+    prices = cost if isinstance(cost, list) else [price(cost, size) for size in sizes]
+    return list(zip(sizes, prices, strict=True))

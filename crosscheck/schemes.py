@@ -7,11 +7,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, permutations, product
 
-from crosscheck.drawing import NEVER, NO_LIMIT, Data, Draw, Edits, becomes, if_given, times
-from crosscheck.reference import Program, Reference, entry, span
+from crosscheck.drawing import (
+    NEVER,
+    NO_LIMIT,
+    Data,
+    Draw,
+    Edits,
+    becomes,
+    if_given,
+    offering,
+    times,
+)
+from crosscheck.reference import Program, Reference, entry, priced_sizes, span
 
+MOST_STOCK = 1e4
+"""More than any plant here can make."""
 HUGE: Edits = {
-    "scheduling.schemes.tanks.*.max": becomes(NO_LIMIT),
+    "scheduling.schemes.tanks.*.max": if_given(NO_LIMIT),
+    "scheduling.schemes.tanks.*.size": offering(becomes(NO_LIMIT)),
     "scheduling.schemes.stages.*.changeover_cost.*.s0": if_given(NEVER),
     "scheduling.schemes.stages.*.changeover_time.*.s1": if_given(NO_LIMIT),
     "scheduling.schemes.stages.*.schemes.*.operating_cost": becomes(NEVER),
@@ -19,6 +32,7 @@ HUGE: Edits = {
 }
 WIDER: Edits = {
     "scheduling.schemes.tanks.*.max": times(1.5),
+    "scheduling.schemes.tanks.*.size": offering(times(1.5)),
     "scheduling.schemes.stages.*.max_runs": lambda old: old and old + 1,
     "scheduling.schemes.stages.*.schemes.*.turndown": becomes(0.2),
 }
@@ -31,7 +45,12 @@ def draw_plant(draw: Draw) -> Data:
     tanks = {}
     for stage, name in product(range(stages), names):
         size = draw.randint(50, 120)
-        tank = {"max": size, "initial": draw.randint(size // 4, size // 2)}
+        tank: Data = {"max": size, "initial": draw.randint(size // 4, size // 2)}
+        if draw.chance(0.2):
+            tank |= {
+                "size": [tank.pop("max") // 2, size],
+                "cost": {"coefficient": draw.figure(0.1, 1)},
+            }
         tanks[f"{name}.{stage}"] = tank | draw.some(0.2, min=5, final=size // 3)
     sold = [f"{name}.{stages - 1}" for name in names]
     periods = [
@@ -78,7 +97,7 @@ def optimum(plant: Data) -> Reference:
     choices = product(*map(_orders, section["stages"]))
     for choice in sorted(choices, key=lambda choice: sum(cost for cost, _ in choice)):
         if (changeovers := sum(cost for cost, _ in choice)) < best:
-            timing = _timing(section, [runs for _, runs in choice])
+            timing = _timing(plant, [runs for _, runs in choice])
             best = min(best, changeovers + timing.least(best - changeovers))
     return Reference(best)
 
@@ -105,8 +124,9 @@ def _orders(stage: Data) -> Iterator[tuple[float, list[_Run]]]:
             yield sum(entry(stage.get("changeover_cost"), *pair) for pair in pairwise(order)), runs
 
 
-def _timing(section: Data, stages: list[list[_Run]]) -> Program:
+def _timing(plant: Data, stages: list[list[_Run]]) -> Program:
     """Time is cut into slots, in each of which every stage stays in one run."""
+    section, charge = plant["scheduling"]["schemes"], plant.get("capital_charge", 1)
     market = [
         _Run(
             {"consumes": period["demand"], "produces": period.get("supply", {})}, [period["length"]]
@@ -134,12 +154,16 @@ def _timing(section: Data, stages: list[list[_Run]]) -> Program:
             for length in run.lengths:
                 program.require([(row[n], 1) for row in spent], *span(length))
     for name, tank in section["tanks"].items():
-        level = [(program.variable(0, tank["initial"], tank["initial"]), 1.0)]
+        levels = [[(program.variable(0, tank["initial"], tank["initial"]), 1.0)]]
         for slot_loads in loads:
-            for load, keys in slot_loads:
-                level += [
-                    (load, entry(keys.get("produces"), name) - entry(keys.get("consumes"), name))
-                ]
-            program.require(level, *span(tank))
-        program.require(level, low=tank.get("final", 0))
+            made = [(load, entry(keys.get("produces"), name)) for load, keys in slot_loads]
+            used = [(load, -entry(keys.get("consumes"), name)) for load, keys in slot_loads]
+            levels.append(levels[-1] + made + used)
+            program.require(levels[-1], *span(tank))
+        program.require(levels[-1], low=tank.get("final", 0))
+        if "size" in tank:
+            offers = [(program.switch(charge * cost), size) for size, cost in priced_sizes(tank)]
+            program.require([(on, 1) for on, _ in offers], 1, 1)
+            for level in levels:
+                program.require(level + [(on, -min(s, MOST_STOCK)) for on, s in offers], high=0)
     return program

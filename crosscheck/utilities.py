@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from crosscheck.drawing import NEVER, NO_LIMIT, Data, Draw, Edits, becomes, if_given, times
-from crosscheck.reference import Floats, Reference
+from crosscheck.reference import Floats, Reference, priced_sizes
 
 HUGE: Edits = {
     "scheduling.utilities.supplies.*.weight": becomes(NEVER),
@@ -28,6 +28,8 @@ SLOTS = 2
 def draw_plant(draw: Draw) -> Data:
     cycle, names = draw.randint(6, 10), ["steam", "power"][: draw.randint(1, 2)]
     supplies: Data = {name: {"weight": draw.choice([0, 0.5, 1, 1, 3])} for name in names}
+    if draw.chance(0.3):
+        supplies["steam"] |= {"size": [8, 13, 30], "cost": [draw.randint(5, 20) for _ in range(3)]}
     if draw.chance(0.4):
         changes = sorted(draw.sample(range(cycle), draw.randint(1, 3)))
         supplies[names[-1]]["limit"] = [{"from": t, "rate": draw.randint(6, 26)} for t in changes]
@@ -61,8 +63,13 @@ def optimum(plant: Data) -> Reference:
     for train in section["trains"]:
         totals = (totals[:, None] + _uses(section, train)).reshape(-1, *caps.shape)
         totals = totals[(totals <= caps).all(axis=(1, 2))]
-    weights = [supply.get("weight", 1) for supply in supplies.values()] + [0] * len(shared)
-    return Reference(float((totals.max(axis=1) @ weights).min(initial=math.inf)))
+    costs = np.zeros(len(totals))
+    for supply, peaks in zip(supplies.values(), totals.max(axis=1).T, strict=False):
+        costs += supply.get("weight", 1) * peaks
+        if "size" in supply:
+            fitting = [np.where(peaks <= size, cost, np.inf) for size, cost in priced_sizes(supply)]
+            costs += np.min(fitting, axis=0)
+    return Reference(float(costs.min(initial=math.inf)))
 
 
 def _uses(section: Data, train: Data) -> Floats:

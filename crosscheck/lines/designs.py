@@ -8,7 +8,7 @@ from itertools import chain, product
 from typing import Any
 
 from crosscheck.drawing import Data
-from crosscheck.reference import price
+from crosscheck.reference import price, priced_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Stage:
         copies = self.in_phase * self.out_of_phase
         if self.keys.get("existing"):
             copies -= _copies(self.keys, "in_phase")[0] * _copies(self.keys, "out_of_phase")[0]
-        each = sum(item.get("count", 1) * price(item.get("cost"), s) for item, s in self.items)
+        each = sum(item.get("count", 1) * _price(item, s) for item, s in self.items)
         return float(copies * self.units * each)
 
 
@@ -45,7 +45,7 @@ class Tank:
 
     @property
     def capital(self) -> float:
-        return price(self.keys["cost"], self.size)
+        return _price(self.keys, self.size)
 
 
 Design = tuple[Stage | Tank, ...]
@@ -95,3 +95,8 @@ def _copies(stage: Data, key: str) -> range:
 
 def _listed(size: Any) -> list[float]:
     return size if isinstance(size, list) else [size]
+
+
+def _price(item: Data, size: float) -> float:
+    listed = isinstance(item.get("cost"), list)
+    return dict(priced_sizes(item))[size] if listed else price(item.get("cost"), size)

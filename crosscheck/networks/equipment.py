@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from crosscheck.drawing import Data
-from crosscheck.reference import Program, price, span
+from crosscheck.reference import Program, price, priced_sizes, span
 
 MOST_MASS = 500.0
 """No batch or transfer is larger. That leaves nothing out, unless a size and a feed are huge."""
@@ -48,7 +48,9 @@ class Equipment:
             0, "cost" not in keys or keys.get("required", False), 1, whole=True
         )
         if isinstance(sizes, list):
-            options = [(program.switch(self.charge * price(cost, size)), size) for size in sizes]
+            options = [
+                (program.switch(self.charge * quote), size) for size, quote in priced_sizes(keys)
+            ]
             size = program.variable()
             program.require([(built, -1), *((on, 1) for on, _ in options)], 0, 0)
             program.require([(size, -1), *((on, min(s, LARGEST_SIZE)) for on, s in options)], 0, 0)

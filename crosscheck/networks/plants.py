@@ -24,7 +24,7 @@ HUGE: Edits = {
     "scheduling.network.vessels.*.cost.fixed": becomes(NEVER),
     "scheduling.network.connections.*.capacity": becomes(NO_LIMIT),
     "scheduling.network.connections.*.cost": if_given(NEVER),
-    "scheduling.network.materials.P.max_stock": if_given(NO_LIMIT),
+    "scheduling.network.materials.P.max_stock": becomes(NO_LIMIT),
     "scheduling.network.materials.*.receipts.*.amount.max": becomes(NO_LIMIT),
     "scheduling.network.materials.*.deliveries.*.amount.max": becomes(NO_LIMIT),
     "scheduling.network.materials.*.deliveries.*.late_cost": becomes(NEVER),
@@ -152,11 +152,27 @@ def _add_vessels_and_pipes(draw: Draw, plant: Data, crossing: bool) -> None:
     else:
         network["vessels"] = [hold]
     if not crossing and "shelf_life" not in network["materials"]["I"] and draw.chance(0.6):
-        network["materials"]["I"]["max_stock"] = 0
-        network["connections"] = [
-            {"from": source, "to": target} | draw.some(0.4, cost=draw.choice([0.5, 5]), capacity=5)
-            for source, target in (("a", "b"), ("a", "hold"), ("hold", "b"))
-        ]
+        _add_pipes(draw, network)
+
+
+def _add_pipes(draw: Draw, network: Data) -> None:
+    """The feed and the product either come in drums, or have vessels of their own."""
+    materials, react = network["materials"], network["tasks"][1]
+    materials["I"]["max_stock"] = 0
+    ends = [("a", "b"), ("a", "hold"), ("hold", "b")]
+    if draw.chance(0.6):
+        feed = {"name": "feed", "stores": "F", "initial": materials["F"].pop("initial")}
+        network["vessels"] = [*network.get("vessels", ()), feed, {"name": "store", "stores": "P"}]
+        materials["F"]["max_stock"] = materials["P"]["max_stock"] = 0
+        ends += [("feed", "a"), ("b", "store")]
+        ends += [("feed", "b")] * ("F" in react["inputs"]) + [("b", "feed")] * (
+            "F" in react["outputs"]
+        )
+        ends += [("hold", "a"), ("a", "store")] * ("react" in network["units"][0]["tasks"])
+    network["connections"] = [
+        {"from": source, "to": target} | draw.some(0.3, cost=draw.choice([0.5, 5]), capacity=5)
+        for source, target in ends
+    ]
 
 
 def _steam(draw: Draw, planned: bool) -> Data:

@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from plugins.layout.tests.brute_force import cheapest
+from crosscheck.layouts.brute_force import cheapest
 from plugins.layout.tests.plants import SOLVERS, line, random_footprint, random_list, solve
 
 

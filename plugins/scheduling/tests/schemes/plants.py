@@ -7,6 +7,7 @@ from itertools import permutations
 import yaml
 
 import batchfw
+from crosscheck.schemes import optimum
 
 
 def load(section, **options):
@@ -15,6 +16,11 @@ def load(section, **options):
 
 def solve(section, **options):
     return batchfw.solve(load(section, **options), gap=1e-7)
+
+
+def brute_force(section):
+    """Infinity if there is no schedule."""
+    return optimum({"scheduling": {"schemes": section}}).cost
 
 
 def example():

@@ -1,5 +1,6 @@
 """Operation schemes against the thesis, hand calculation and an independent MILP."""
 
+import math
 import random
 import signal
 
@@ -7,8 +8,15 @@ import pytest
 
 import batchfw
 from batchfw_scheduling.schemes import tree
-from plugins.scheduling.tests.schemes import oracle
-from plugins.scheduling.tests.schemes.plants import chain, example, load, solve, table, two_products
+from plugins.scheduling.tests.schemes.plants import (
+    brute_force,
+    chain,
+    example,
+    load,
+    solve,
+    table,
+    two_products,
+)
 
 
 def order(result):
@@ -89,12 +97,12 @@ def test_small_plants_agree_with_an_independent_milp(features):
     feasible = 0
     for seed in SEEDS[features]:
         section = small_plant(seed, features)
-        expected = oracle.optimum(section)
-        feasible += expected is not None
+        expected = brute_force(section)
+        feasible += expected < math.inf
         for without in ([], ["annealing"]):
             result = solve(section, overrides={"solve.without": without})
-            assert result.status == ("infeasible" if expected is None else "optimal"), seed
-            assert result.objective == pytest.approx(expected), seed
+            assert result.status == ("infeasible" if expected == math.inf else "optimal"), seed
+            assert expected == math.inf or result.objective == pytest.approx(expected), seed
     assert feasible
 
 

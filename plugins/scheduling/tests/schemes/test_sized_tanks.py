@@ -1,7 +1,6 @@
 """Tanks that are sized with the schedule, against solving for each size in turn."""
 
 import copy
-import math
 import random
 from itertools import product
 
@@ -9,8 +8,7 @@ import pytest
 
 import batchfw
 from batchfw.sdk import InputError
-from plugins.scheduling.tests.schemes import oracle
-from plugins.scheduling.tests.schemes.plants import chain, load, solve, two_products
+from plugins.scheduling.tests.schemes.plants import brute_force, chain, load, solve, two_products
 
 
 def sized(section, **offers):
@@ -40,7 +38,7 @@ def test_price_lists_agree_with_trying_every_size(seed):
     # Some larger sizes are cheaper.
     prices = {n: {s: s + draw.randint(-12, 12) for s in (22, 32, 45)} for n in section["tanks"]}
     expected = min(
-        (oracle.optimum(fixed(section, dict(zip(prices, sizes, strict=True)))) or math.inf)
+        (brute_force(fixed(section, dict(zip(prices, sizes, strict=True)))))
         + 0.5 * sum(price[size] for price, size in zip(prices.values(), sizes, strict=True))
         for sizes in product(*prices.values())
     )
@@ -59,7 +57,7 @@ def test_no_size_on_a_grid_beats_the_continuous_one(seed, coefficient, exponent)
     result = solve(sized(section, **{"m0.0": ({"max": 1e9}, law)}))
 
     def cost(size):
-        operation = oracle.optimum(fixed(section, {"m0.0": size})) or math.inf
+        operation = brute_force(fixed(section, {"m0.0": size}))
         return operation + coefficient * size**exponent
 
     assert result.status == "optimal"
@@ -112,7 +110,7 @@ def test_mistakes(keys, message):
 def test_a_huge_price_for_never_changes_nothing(seed):
     section = chain(seed, 1, 3, length=6, room=30)
     section["stages"][0] |= {"max_runs": 4, "changeover_cost": 2}
-    expected = oracle.optimum(section)
+    expected = brute_force(section)
     section["stages"][0]["schemes"].append({"name": "never", "operating_cost": 1e12})
     result = solve(section)
     assert result.status == "optimal" and result.objective == pytest.approx(expected)

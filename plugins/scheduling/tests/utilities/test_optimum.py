@@ -1,13 +1,13 @@
 """Utility smoothing against known answers and against trying every start time."""
 
-import itertools
+import math
 import random
 import signal
 
-import numpy as np
 import pytest
 
 import batchfw
+from crosscheck.utilities import optimum
 from plugins.scheduling.tests.utilities.plants import load, many_trains, solve, starts, steam
 
 FOUR = [
@@ -65,32 +65,8 @@ def small_cycle(seed, features):
 
 
 def brute_force(section):
-    """Tries every start on half steps, so it also tests that the data's own grid is enough."""
-    slots, names = 2 * section["cycle"], [*section["supplies"], *section["shared_units"]]
-    caps = np.full((slots, len(names)), np.inf)
-    for column, name in enumerate(names):
-        if name in section["shared_units"]:
-            caps[:, column] = section["shared_units"][name]
-        elif limits := section["supplies"][name].get("limit"):
-            caps[:, column] = limits[-1]["rate"]
-            for limit in limits:
-                caps[2 * limit["from"] :, column] = limit["rate"]
-    options = []
-    for train in section["trains"]:
-        use, clock = np.zeros((slots, len(names)), dtype=np.int16), itertools.count()
-        for step in train["steps"]:
-            for slot in itertools.islice(clock, 2 * step["duration"]):
-                use[slot % slots] += [step["uses"].get(n, n in step["holds"]) for n in names]
-        window = train.get("start", {"earliest": 0, "latest": section["cycle"]})
-        first, last = 2 * window["earliest"], 2 * window["latest"]
-        allowed = {start % slots for start in range(first, last + 1 + slots * (last < first))}
-        options.append(np.array([np.roll(use, start, axis=0) for start in allowed]))
-    totals = options[0]
-    for option in options[1:]:
-        totals = (totals[:, None] + option).reshape(-1, slots, len(names))
-        totals = totals[(totals <= caps).all(axis=(1, 2))]
-    weights = [section["supplies"].get(name, {"weight": 0})["weight"] for name in names]
-    return (totals.max(axis=1) @ weights).min() if len(totals) else None
+    cost = optimum({"scheduling": {"utilities": section}}).cost
+    return cost if cost < math.inf else None
 
 
 @pytest.mark.parametrize(
