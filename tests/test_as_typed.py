@@ -184,6 +184,19 @@ def test_a_tank_and_a_site_as_typed():
     assert (tank.model, tank.cost) == ("T-4", 9000)
 
 
+def test_a_network_s_units_take_quotes_and_masses():
+    sizes = [{"size": f"{t} t", "price": f"{t}k", "model": f"K{t}"} for t in (1, 2, 4)]
+    network = {
+        "step": "30 min",
+        "tasks": [{"name": "mix", "inputs": {"A": "100%"}, "outputs": {"B": 1}, "time": "90 min"}],
+        "units": [{"name": "kettle", "tasks": ["mix"], "size": sizes}],
+        "materials": {"A": {"initial": "3 t"}, "B": {"final": "3 t"}},
+    }
+    data = {"plugins": ["scheduling"], "horizon": "3 h", "scheduling": {"network": network}}
+    kettle = batchfw.solve(batchfw.load(data)).item("kettle")
+    assert (kettle.model, kettle.cost) == ("K2", 2000)
+
+
 def test_init_writes_a_workbook_that_every_section_reads():
     assert CliRunner().invoke(main, ["init", "my, plant.yaml", "--excel"]).exit_code == 0
     plant = batchfw.load("my, plant.yaml", plugins=["scheduling", "multiperiod"])

@@ -33,6 +33,10 @@ TIMES = {
 }
 SIZES = {
     "own": [["Model", "Size (m³)", "Price (k$)"], ["007", 2.5, 70.5], ["R-4", 4, 90]],
+    "other words": [
+        ["Model no.", "Nominal size \uff08L\uff09", "List price"],
+        *(["007", 2500, 70_500], ["R-4", 4000, 90_000]),
+    ],
     "shared": [
         ["Unit", "Volume, hL", "Cost", "Model"],
         *(["mixer", 1, 1, "M"], ["réacteur", 25, "$70500", "007"], ["réacteur", 40, "90k", "R-4"]),
@@ -108,6 +112,19 @@ def test_a_mistake_in_a_table_comes_alone(tmp_path, key, text, words):
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     (mistake,) = mistakes(tmp_path, plant(**{key: "t.csv"}))
     assert words in mistake.message
+
+
+def test_a_catalogue_in_a_code_page_is_read_unless_a_model_s_name_is_in_doubt(tmp_path):
+    (tmp_path / "t.csv").write_text("model;size (m³);price\nR-1;2,5;9", encoding="cp1252")
+    assert load(tmp_path, plant(size="t.csv")).spec.stages[1].size.most == 2500
+    (tmp_path / "t.csv").write_text("model;size;price\nRü-1;2,5;9", encoding="cp1252")
+    assert "code page" in mistakes(tmp_path, plant(size="t.csv"))[0].message
+
+
+def test_prices_from_one_vendor_s_column(tmp_path):
+    table = save(tmp_path, [["size", "Acme", "Bolt (k$)"], [1, 5, 6], [2, 7, 8]])
+    text = plant(size=f"2, cost: {{file: {table}, column: Bolt}}")
+    assert load(tmp_path, text).spec.stages[1].cost.price(2) == 8000
 
 
 def test_a_product_that_skips_the_stage_may_be_blank(tmp_path):

@@ -159,7 +159,7 @@ def test_units_come_from_set_and_from_python(tmp_path):
 
 def test_pint_is_loaded_only_for_a_conversion(tmp_path):
     (tmp_path / "plant.yaml").write_text(PLANT.replace("6000", "6000 h").replace("t: 500", "t: 5k"))
-    code = "import batchfw, sys; batchfw.load('plant.yaml'); sys.exit('pint' in sys.modules)"
+    code = "import batchfw as b, sys; b.solve(b.load('plant.yaml')); exit('pint' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
@@ -239,4 +239,4 @@ def test_every_number_of_every_section_has_a_dimension():
     for spec in specs.values():
         spec.model_rebuild()
     found = [list(unmeasured(s.__pydantic_core_schema__, name, {})) for name, s in specs.items()]
-    assert [path for paths in found for path in paths if ".network." not in path] == []
+    assert [path for paths in found for path in paths] == []

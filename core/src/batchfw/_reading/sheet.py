@@ -53,7 +53,9 @@ class Sheet:
         bare: dict[str, list[str]] = {}
         for column in self.columns:
             whole.setdefault(self.fold(column), []).append(column)
-            for name in {column[: cut.start()] for cut in re.finditer(r"[(\[,/]| in ", column)}:
+            for name in {
+                column[: cut.start()] for cut in re.finditer(r"[(\[\uff08\u3010,/]| in ", column)
+            }:
                 bare.setdefault(self.fold(name), []).append(column)
         return [whole, bare]
 

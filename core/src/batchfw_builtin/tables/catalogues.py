@@ -98,7 +98,7 @@ def _adopt_unit(data: dict[str, Any]) -> None:
 
     try:
         if table := TableFile.named_by(data.get("size")):
-            cells = (row["size"] for _, row in cells_of_sizes(table))
+            cells = (row["size"] for _, row in cells_of_sizes(table, "size"))
             found = (unit for cell in cells for unit in (*units(cell.text), *cell.stated_units()))
         else:
             found = (unit for unit in units(data.get("size")))

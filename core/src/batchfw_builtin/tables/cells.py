@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from batchfw.host import as_number, notify, within
 from batchfw.sdk import Measure, Sheet
-from batchfw_builtin.tables.names import stage_column
+from batchfw_builtin.tables.names import WIDE_BRACKETS, stage_column
 from batchfw_builtin.units.conversion import is_unit
 from batchfw_builtin.units.quantities import factor_of, rounded, split
 from batchfw_builtin.units.spelling import Unit, parse_unit
 
 _BRACKETED = re.compile(r"[(\[](?:in )?((?:[^()\[\]]|\([^()]*\))*)[)\]]")
 _TRAILING = re.compile(r"(?:,|/| in ) ?(.+)$")
-_MARKED = re.compile(r"[(\[,/]| in ")
+_MARKED = re.compile(r"[(\[\uff08\u3010,/]| in ")
 _NO_UNIT = re.compile(r"|-|–|1|(?:19|20)[0-9]{2}(?:[-/–][0-9]{2,4})?")
 """A dash marks a pure number, and a year is only a year."""
 Factors = dict[tuple[object, ...], float | None]
@@ -165,6 +165,7 @@ def _units_in(heading: str, names: Sequence[str]) -> Iterator[str]:
         heading = re.sub(
             "[-_ ]*".join(map(re.escape, Sheet.fold(name).split())), "", heading, flags=re.I
         )
+    heading = heading.translate(WIDE_BRACKETS)
     for unit in _BRACKETED.findall(heading) or _TRAILING.findall(heading):
         if not _NO_UNIT.fullmatch(unit := unit.strip()):
             yield unit

@@ -8,6 +8,7 @@ from typing import Any
 from batchfw.host import as_name, enclosing
 from batchfw.sdk import Sheet
 
+WIDE_BRACKETS = str.maketrans("\uff08\uff09\u3010\u3011", "()[]")
 _STAGE = ("stage", "item", "equipment", "operation")
 
 
@@ -21,7 +22,7 @@ class Names:
     def meant_by(self, label: str) -> str | None:
         if label in self._exact:
             return label
-        bare = label[: max(label.rfind("("), label.rfind("["), 0)]
+        bare = label[: max(0, *map(label.translate(WIDE_BRACKETS).rfind, "(["))]
         return self._folded.get(Sheet.fold(label)) or self._folded.get(Sheet.fold(bare))
 
 

@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
-from batchfw.host import MAX_SIZES, Finding, findings, within
-from batchfw.sdk import InputError, Measure, Name, NonNegative, Positive, Spec, TableFile, suggest
+from batchfw.host import MAX_SIZES, Finding, UnknownCodePage, enclosing, findings, notify, within
+from batchfw.sdk import (
+    InputError,
+    Measure,
+    Name,
+    NonNegative,
+    Positive,
+    Sheet,
+    Spec,
+    TableFile,
+    suggest,
+)
 from batchfw_builtin.tables import lookup
 from batchfw_builtin.tables.cells import Cell, own_words
-from batchfw_builtin.tables.names import first_column
+from batchfw_builtin.tables.names import first_column, owner_names
 
 _HEADINGS = {
     "size": ("size", "volume", "capacity", "area"),
@@ -60,7 +72,7 @@ def quotes_in_table(key: str, raw: Any) -> list[Quote]:
         return []
     rows, line = [], 0
     try:
-        for line, cells in cells_of_sizes(table):
+        for line, cells in cells_of_sizes(table, key):
             row: dict[str, Any] = {"size": cells["size"].written()}
             if "price" in cells and not cells["price"].is_blank:
                 with within(_MONEY):
@@ -79,18 +91,48 @@ def quotes_in_table(key: str, raw: Any) -> list[Quote]:
     return checked_quotes(key, rows, table.file)
 
 
-def cells_of_sizes(table: TableFile) -> Iterator[tuple[int, dict[str, Cell]]]:
+def cells_of_sizes(table: TableFile, key: str) -> Iterator[tuple[int, dict[str, Cell]]]:
     """The line and cells of each size. Rows of units or notes hold no number."""
-    sheet = table.read()
-    wanted = _HEADINGS | ({"size": (table.column,)} if table.column else {})
-    columns = {key: found for key, names in wanted.items() if (found := first_column(sheet, names))}
-    if "size" not in columns:
-        usual = wanted["size"][0]
-        raise LookupError(f"has no column '{usual}': {suggest(usual, sheet.columns)}")
+    sheet, doubt = _in_any_code_page(table)
+    chosen = {"size" if key == "size" else "price": (table.column,)} if table.column else {}
+    columns = {}
+    for what, names in (_HEADINGS | chosen).items():
+        if found := first_column(sheet, names) or (what not in chosen and _mentioning(sheet, what)):
+            columns[what] = found
+        elif what == "size" or what in chosen:
+            raise LookupError(f"has no column '{names[0]}': {suggest(names[0], sheet.columns)}")
+    named_in_doubt = "model" in columns and not all(
+        r[columns["model"]].isascii() for r in sheet.texts
+    )
+    if doubt and named_in_doubt:
+        raise doubt
+    if "price" not in columns and "cost" not in enclosing(dict)[0]:
+        notify(f"{table.file} has no column 'price', and no `cost` goes with it")
     for n in lookup.rows_of_owner(sheet):
         cells = {
-            key: Cell(sheet, n, column, names=own_words(table.column), by_unit_column=key == "size")
-            for key, column in columns.items()
+            what: Cell(
+                sheet, n, column, names=own_words(table.column), by_unit_column=what == "size"
+            )
+            for what, column in columns.items()
         }
-        if any(cells[key].holds_a_number for key in cells.keys() - {"model"}):
+        if any(cells[what].holds_a_number for what in cells.keys() - {"model"}):
             yield sheet.lines[n], cells
+
+
+def _in_any_code_page(table: TableFile) -> tuple[Sheet, UnknownCodePage | None]:
+    """Excel saves `m³` and `€` in a code page. Which one matters only to names."""
+    try:
+        return table.read(), None
+    except UnknownCodePage as doubt:
+        with suppress(UnknownCodePage):
+            return table.read(owner_names()), doubt
+        return table.read([]), doubt
+
+
+def _mentioning(sheet: Sheet, what: str) -> str | None:
+    """The one heading that holds a usual word, such as `List price` or `Working volume`."""
+    words = "model" if what == "model" else "|".join(_HEADINGS[what])
+    found = [c for c in sheet.columns if re.search(rf"\b({words})\b", Sheet.fold(c))]
+    if found[1:] and what != "model":
+        raise LookupError(f"has both '{found[0]}' and '{found[1]}'; call the one to use '{what}'")
+    return found[0] if found else None

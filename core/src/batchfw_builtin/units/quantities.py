@@ -117,14 +117,14 @@ def _mismatch(shown: str, typed: Unit, wanted: Wanted) -> str:
         return f"'{unknown[0]}' in {shown} is not a known unit; write it in {wanted.label}"
     kind = wanted.dimension.replace("/", " per ")
     if re.search("size|unit", kind):
-        remedy = "; to size it in something else, give it a `unit`" if kind == "size" else ""
+        remedy = "; to size it in something else, give it a `unit`" if "size" in kind else ""
         return f"must be in {wanted.label} or a unit that converts to it, not {shown}{remedy}"
     kind = {"s": "time"}.get(kind, kind)
     return f"must be a {kind}, in {wanted.label} or a unit that converts to it, not {shown}"
 
 
 def _respelt(text: str, typed: Typed | None) -> str:
-    remedy = "a unit may follow it, as in 6.3 m3 or 1 h 45 min"
+    remedy = "write one number, with any unit after it, as in 6.3 m3 or 1 h 45 min"
     if re.search("/ *0+$", text):
         return f"{text} divides by zero"
     if clock := re.fullmatch(r"([0-9]{1,6})[:h]([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?", text):
