@@ -116,6 +116,15 @@ def test_a_huge_price_for_never_changes_nothing(seed):
     assert result.status == "optimal" and result.objective == pytest.approx(expected)
 
 
+def test_a_huge_rate_for_no_limit_still_respects_the_tanks():
+    section = two_products()
+    for scheme in section["stages"][0]["schemes"]:
+        scheme |= {"produces": {scheme["name"]: 1e9}, "turndown": 0}
+    result = solve(section)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(15 + 10))
+    assert all(-1e-4 < row["level"] < 40 + 1e-4 for row in result.rows("scheme_levels"))
+
+
 def test_the_result_names_the_solver_that_ran():
     assert batchfw.solve(load(two_products()), solver="scip").solver == "highs"
 

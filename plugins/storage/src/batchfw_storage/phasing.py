@@ -163,7 +163,7 @@ class _PhaseModel:
                 beyond = side * (extreme - level - DataArray(levels, [turn]))
                 model.add_constraints(beyond >= 0, name=f"{name}_{tank}_level")
                 volumes.append(side * extreme)
-        model.add_objective(linopy.merge(volumes))
+        model.add_objective(linopy.merge(volumes, cls=linopy.LinearExpression))
         return model
 
     def solve(self, time_limit: float) -> tuple[list[float], float]:
@@ -181,7 +181,7 @@ class _PhaseModel:
         info = solver.solver_model.getInfo()
         phases = (
             found.solution.primal[model.variables["phase"].labels.values]
-            if info.primal_solution_status
+            if found.solution and info.primal_solution_status
             else []
         )
         hour, litre = float(self._hour), float(self._litre)

@@ -116,7 +116,7 @@ def order_of(activities: Sequence[Activity]) -> list[int]:
 class Process:
     def __init__(self, spec: Schemes, capital_charge: float = 1.0) -> None:
         horizon = spec.horizon
-        units = {name: _throughput(spec, name) or 1.0 for name in spec.tanks}
+        units = {name: spec.throughput(name) or 1.0 for name in spec.tanks}
         self.tank_units = list(units.values())
         self.stages = [Stage(stage, horizon, units) for stage in spec.stages]
         self.lengths = [period.length / horizon for period in spec.periods]
@@ -176,9 +176,3 @@ class Process:
             if drift > 1e-12:
                 longest = min(longest, (self.high[tank] - self.low[tank]) / drift)
         return longest
-
-
-def _throughput(spec: Schemes, material: str) -> float:
-    tables = [rates for p in spec.periods for rates in (p.demand, p.supply)]
-    tables += [r for stage in spec.stages for s in stage.schemes for r in (s.produces, s.consumes)]
-    return spec.horizon * max(rates.get(material, 0.0) for rates in tables)

@@ -23,6 +23,8 @@ from batchfw.sdk import (
 from batchfw_scheduling.capacity import check_size_and_cost
 
 TANK_ACCOUNT = "tanks"
+RATE_RANGE = 1e3
+"""A rate over so many times the least may stand for "no limit", so it sets no scale."""
 Rates = Annotated[dict[Name, NonNegative], Measure("mass/time")]
 
 
@@ -174,3 +176,12 @@ class Schemes(Spec):
     @property
     def horizon(self) -> float:
         return sum(period.length for period in self.periods)
+
+    def throughput(self, material: str) -> float:
+        """About what can flow through its tank, which sets the scale of rounding errors."""
+        tables = [rates for p in self.periods for rates in (p.demand, p.supply)]
+        tables += [
+            r for stage in self.stages for s in stage.schemes for r in (s.produces, s.consumes)
+        ]
+        rates = [table[material] for table in tables if table.get(material)] or [0.0]
+        return self.horizon * min(max(rates), RATE_RANGE * min(rates))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from itertools import accumulate
 from typing import Any
@@ -72,7 +73,7 @@ class Schedule:
             for material, rate in rates.items():
                 self._made[slot][material] += sign * rate * load * (end - start)
         last = self._loads[-1] if self._loads else {}
-        if name.items() <= last.items() and abs(last["load"] - load) < 1e-10:
+        if name.items() <= last.items() and math.isclose(last["load"], load, rel_tol=1e-10):
             last["end"] = end
         else:
             self._loads.append(name | {"start": start, "end": end, "load": load})
@@ -117,7 +118,7 @@ class Schedule:
         levels = self._levels()
         columns = {"tank": "", "time": time, "level": mass}
         result.add_table("scheme_levels", "Tank levels", columns, levels, index=["tank", "time"])
-        rows = []
+        rows: list[Row] = []
         for name, tank in self._spec.tanks.items():
             own = [row["level"] for row in levels if row["tank"] == name]
             rows.append(

@@ -10,6 +10,8 @@ from typing import Any
 from batchfw.sdk import Audit, Result
 from batchfw_scheduling.schemes.spec import TANK_ACCOUNT, Length, Schemes, SchemeStage, between
 
+_TIME_SCALE, _LEVEL_SCALE = 0.01, 0.05
+"""The audit's tolerance applies to these shares of the horizon, and of a tank's throughput."""
 Row = dict[str, Any]
 RateChanges = dict[str, defaultdict[float, float]]
 """By tank and time: the step in its net inflow."""
@@ -55,10 +57,10 @@ class _Replay:
         )
 
     def _same_time(self, value: float, expected: float, what: str) -> None:
-        self._audit.equal(value, expected, what, scale=0.01 * self._horizon)
+        self._audit.equal(value, expected, what, scale=_TIME_SCALE * self._horizon)
 
     def _within(self, length: float, limits: Length, what: str) -> None:
-        scale = 0.01 * self._horizon
+        scale = _TIME_SCALE * self._horizon
         self._audit.at_most(limits.min, length, f"least length of {what}", scale=scale)
         self._audit.at_most(length, limits.max or self._horizon, f"length of {what}", scale=scale)
 
@@ -141,9 +143,7 @@ def _check_tank(
         rates.append(rates[-1] + change)
         times.append(time)
     # Rounding grows with what can flow through the tank, not with what it holds.
-    tables = [r for stage in spec.stages for s in stage.schemes for r in (s.produces, s.consumes)]
-    fastest = max(*(table.get(name, 0.0) for table in tables), *map(abs, rates))
-    scale = 0.05 * fastest * spec.horizon or 1.0
+    scale = _LEVEL_SCALE * max(spec.throughput(name), spec.horizon * max(map(abs, rates))) or 1.0
     for time, level in zip(times, levels, strict=True):
         audit.at_most(tank.min, level, f"tank {name} runs dry at {time:,.6g}", scale=scale)
         audit.at_most(level, most, f"tank {name} runs over at {time:,.6g}", scale=scale)

@@ -130,7 +130,7 @@ class Loads:
 
     def prices(self, peaks: Floats) -> Floats:
         """What each peak costs. None falls as its peak grows, which the search relies on."""
-        prices = peaks * self._weights
+        prices: Floats = peaks * self._weights
         for column, charge in self._charges.items():
             prices[..., column] += charge(peaks[..., column])
         return prices

@@ -43,7 +43,8 @@ def write(plant: Plant, spec: Utilities, starts: Starts, result: Result) -> None
             | {"weight": supply.peak_price}
         )
         uses += [{"utility": name} | row for row in _use(clock, supply, load)]
-        result.costs[f"peak of {name}"] = supply.peak_price * peak
+        if supply.peak_price or not supply.size:
+            result.costs[f"peak of {name}"] = supply.peak_price * peak
         if capacity := supply.capacity(plant.spec.capital_charge):
             charge = capacity.install(peak, result, name=name, role="utility", unit=supply.unit)
             result.costs[PLANT_ACCOUNT] = result.costs.get(PLANT_ACCOUNT, 0.0) + charge

@@ -20,7 +20,8 @@ def withdraw_proof_at_floors(problem: PlantProblem, solution: Solution, result: 
             for factor, share_per_unit in _effects(problem, solution, result, model, case):
                 value, ratio = factor.at(*case), 1.0
                 while isinstance(value, Multiple):
-                    value, ratio = value.base, ratio * value.ratio
+                    ratio *= value.ratio
+                    value = value.base
                 if not isinstance(value, Computed):
                     continue
                 if value.floor * ratio * share_per_unit > max(result.gap_limit, NEGLIGIBLE):
