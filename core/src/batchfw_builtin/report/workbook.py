@@ -6,6 +6,7 @@ import csv
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -93,11 +94,11 @@ class Book:
 
     def _fill(self, sheet: Any, table: Table, exact: bool) -> None:
         sums, last = total_row(table), len(table.rows) + 1
+        styles = {} if exact else self._formats(table)
         for number, (column, unit) in enumerate(table.columns.items(), start=1):
             head = _as_heading(_put(sheet.cell(1, number), heading(column, unit)))
             values = [row.get(column) for row in table.rows]
-            figures = [value for value in map(_storable, values) if is_number(value)]
-            style = "General" if exact or not figures else self._format(figures, unit)
+            style = styles.get(column, "General")
             if sums:
                 values.append(sums.get(column, total_label(table) if number == 1 else None))
             width = len(head.value) + 3
@@ -115,8 +116,17 @@ class Book:
             sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{last}"
             sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
 
+    def _formats(self, table: Table) -> dict[str, str]:
+        """Columns of one unit share a format, so that their figures can be compared by eye."""
+        kinds, figures = {}, defaultdict(list)
+        for column, unit in table.columns.items():
+            if own := [v for row in table.rows if is_number(v := _storable(row.get(column)))]:
+                kinds[column] = unit, all(isinstance(value, int) for value in own)
+                figures[kinds[column]] += own
+        formats = {kind: self._format(values, kind[0]) for kind, values in figures.items()}
+        return {column: formats[kind] for column, kind in kinds.items()}
+
     def _format(self, values: Sequence[float], unit: str) -> str:
-        """One for a whole column, so that its decimal points line up."""
         if unit in _SHARES:
             return _SHARES[unit]
         largest = max(map(abs, values))
