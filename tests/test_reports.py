@@ -46,7 +46,7 @@ def test_every_example_writes_all_three_files(example, tmp_path):
     assert "could not be drawn" not in page.text
     assert all(link.startswith("data:") or (tmp_path / link).is_file() for link in page.links)
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
-    sheets = {key: book[name] for name, _, _, key in book["Index"].values}
+    sheets = {key: book[name] for name, _, _, key in list(book["Index"].values)[1:]}
     for key, table in result.tables.items():
         totals = bool(table.totals and table.rows)
         assert sheets[key].max_row == 1 + len(table.rows) + totals

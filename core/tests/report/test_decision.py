@@ -16,6 +16,7 @@ from batchfw.sdk import InstalledItem, Table, colour, product_colours
 from batchfw_builtin.commands.watching import clock
 from batchfw_builtin.report import decision, difference
 from batchfw_builtin.report.files import write_files
+from batchfw_builtin.report.findings import findings
 from batchfw_builtin.report.flowsheet import flowsheet
 from batchfw_builtin.report.formatting import cell, money
 from batchfw_builtin.report.symbols import SYMBOLS
@@ -73,6 +74,12 @@ def test_the_decision_comes_before_the_proof(tmp_path):
 def test_only_a_year_is_called_a_year(changes, profit, payback):
     figures = {figure.name: figure.text for figure in decision.figures(planned(**changes))}
     assert profit in figures and figures["Payback"] == payback
+
+
+def test_a_goal_that_is_not_money_keeps_its_own_unit(tmp_path):
+    timed = {"goal": "makespan", "goal_unit": "h", "sense": "min", "objective": 36.5, "bound": 36.5}
+    for text in everywhere(planned(**timed), tmp_path):
+        assert "Invest 1,000,000 $, for a makespan of 36.5 h" in text and "36.50 $" not in text
 
 
 def test_a_wide_gap_or_no_bound_is_a_warning_at_the_top(tmp_path):
@@ -154,8 +161,8 @@ def test_a_stage_or_a_plant_with_time_to_spare_has_no_bottleneck():
     full = solved(1000, min_fill=0.8, max_fill=0.8)
     limits = [(row["size_limit"], row["bottleneck"]) for row in full.rows("batches")]
     assert limits == [("reactor", "reactor"), ("dryer", None)]
-    assert "The pace is set by reactor." in decision.findings(full)[1]
-    assert decision.findings(solved(100))[1].endswith("it is busy for 10% of the horizon.")
+    assert "The pace is set by reactor." in findings(full)[1]
+    assert findings(solved(100))[1].endswith("it is busy for 10% of the horizon.")
 
 
 def test_what_stands_already_is_not_to_be_bought():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from batchfw.sdk import Result
@@ -11,17 +10,11 @@ from batchfw_builtin.report.formatting import (
     describe,
     goal,
     goal_unit,
-    listed,
     money,
     on_goal,
-    percent,
 )
 from batchfw_builtin.report.tables import Shown, cost_table, equipment_table, is_number, show
 
-FULL, NEARLY_FULL = 0.99, 0.8
-"""A period that is used to the first share has no time to spare."""
-MET = 0.9995
-"""A demand that is served to this share would show as 100%."""
 LEAP_YEAR, SHIFT_WORK, ONE_SHIFT = 8784, 5000, 1500
 """Hours in the longest year, and the fewest in a year of shift work or of one shift."""
 _HOURS = {"min": 1 / 60, "h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168, "month": 730}
@@ -156,95 +149,3 @@ def purchases(result: Result) -> list[tuple[str, float, str]]:
     prices = [(row["item"] + sizes.get(row["item"], ""), row["capital"]) for row in rows]
     total = [("Total", sum(price for _, price in prices))] if prices else []
     return [(name, price, table.columns["capital"]) for name, price in prices + total]
-
-
-def findings(result: Result) -> list[str]:
-    if result.objective is None:
-        return []
-    return [line for line in (_demand(result), _limits(result)) if line]
-
-
-def _chances(result: Result) -> defaultdict[object, float]:
-    """The weight of a row by its scenario, or 1 if it has none."""
-    rows = result.rows("scenarios")
-    return defaultdict(lambda: 1.0, {r.get("scenario"): r.get("probability", 1.0) for r in rows})
-
-
-def demand_left(result: Result) -> dict[str, tuple[float, float]]:
-    """By product, what could be sold and is not, and all that could be sold."""
-    wanted, sold, chances = (
-        defaultdict[str, float](float),
-        defaultdict[str, float](float),
-        _chances(result),
-    )
-    for row in result.rows("plan"):
-        if row.get("max_demand") is not None:
-            wanted[row["product"]] += row["max_demand"] * chances[row.get("scenario")]
-            sold[row["product"]] += row["sold"] * chances[row.get("scenario")]
-    return {name: (max(0.0, whole - sold[name]), whole) for name, whole in wanted.items()}
-
-
-def _demand(result: Result) -> str:
-    demands, mass = demand_left(result), result.units.get("mass", "")
-    short = {name: left for name, (left, whole) in demands.items() if left > (1 - MET) * whole}
-    if not short:
-        fixed = result.rows("production") and not (result.rows("plan") or result.revenues)
-        return "All demand is met." if demands or fixed else ""
-    left, whole = sum(short.values()), sum(whole for _, whole in demands.values())
-    worst = [
-        f"{name} {cell(short[name])} {mass} ({percent(short[name] / demands[name][1])})"
-        for name in sorted(short, key=lambda name: -short[name])
-    ]
-    return (
-        f"Demand not met: {cell(left)} {mass}, or {percent(left / whole)} of all; {listed(worst)}."
-    )
-
-
-def _limits(result: Result) -> str:
-    """A stage is named only if the plant is nearly out of time; otherwise it limits nothing."""
-    used = _time_used(result)
-    if not used or not result.rows("batches"):
-        return ""
-    most = max(used.values())
-    full = {period for period, share in used.items() if share >= min(most, FULL)}
-    if most >= FULL:
-        when = f"in {len(full)} of {len(used)} periods" if len(used) > 1 else "over the horizon"
-        sentences = [f"What limits the plant: it has no time to spare {when}."]
-    else:
-        busiest = "its busiest period" if len(used) > 1 else "the horizon"
-        sentences = [f"The plant has time to spare: it is busy for {percent(most)} of {busiest}."]
-    if most < NEARLY_FULL:
-        return sentences[0]
-    made = {
-        row["product"]
-        for row in result.rows("production")
-        if row["period"] in full and row["amount"] > 0
-    }
-    for column, words in (("bottleneck", "The pace"), ("size_limit", "The batch size")):
-        pairs = dict.fromkeys(
-            (stage, row["product"])
-            for row in result.rows("batches")
-            if row["product"] in made and row.get(column)
-            for stage in _stages_in(row[column], result)
-        )
-        counts = Counter(stage for stage, _ in pairs).most_common()
-        stages = [f"{s} ({n} of {len(made)} products)" if n < len(made) else s for s, n in counts]
-        if stages:
-            sentences.append(f"{words} is set by {listed(stages)}.")
-    return " ".join(sentences)
-
-
-def _stages_in(joined: str, result: Result) -> list[str]:
-    """A name may itself hold a comma."""
-    return [
-        row["stage"] for row in result.rows("stages") if f", {row['stage']}, " in f", {joined}, "
-    ]
-
-
-def _time_used(result: Result) -> dict[str, float]:
-    if periods := [row for row in result.rows("periods") if row.get("hours")]:
-        return {row["period"]: row["hours_used"] / row["hours"] for row in periods}
-    rows = [*result.rows("production"), *result.rows("reserved_time")]
-    if not rows or not horizon(result):
-        return {}
-    return {rows[0]["period"]: sum(row["hours"] or 0.0 for row in rows) / horizon(result)}

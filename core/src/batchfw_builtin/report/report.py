@@ -9,6 +9,7 @@ from typing import Any
 from batchfw.host import WHOLE_HORIZON, PlantSpec, Registry
 from batchfw.sdk import Result, Table
 from batchfw_builtin.report import decision, proof, tables
+from batchfw_builtin.report.findings import findings
 from batchfw_builtin.report.formatting import cell, goal, goal_unit, verdict
 from batchfw_builtin.report.gallery import Gallery
 from batchfw_builtin.report.page import MOST_ROWS, Facts, Panel, Remarks, render_page
@@ -42,7 +43,7 @@ def report_page(result: Result, check: Check, gallery: Gallery, files: Sequence[
         title=result.name or "Unnamed plant",
         warnings=warnings,
         parts=[
-            Panel(decision.headline(result), status, figures, decision.findings(result)),
+            Panel(decision.headline(result), status, figures, findings(result)),
             Remarks("Why", result.explanation),
             *decision.money_tables(result),
             Remarks("Notes", proof.notes(result)),
@@ -69,7 +70,7 @@ def report_workbook(result: Result, check: Check) -> bytes:
         *(("Warning", warning, "") for warning in proof.warnings(result, check)),
         ("Decision", decision.headline(result), ""),
         *((figure.name, figure.value, figure.unit) for figure in decision.figures(result)),
-        *(("Finding", finding, "") for finding in decision.findings(result)),
+        *(("Finding", finding, "") for finding in findings(result)),
         *(("Why", reason, "") for reason in result.explanation),
     ]
     proved: list[tuple[str, Any, str]] = [

@@ -14,6 +14,7 @@ from rich.text import Text
 
 from batchfw.sdk import Result
 from batchfw_builtin.report import decision, proof
+from batchfw_builtin.report.findings import findings
 from batchfw_builtin.report.formatting import printable, verdict
 from batchfw_builtin.report.tables import Shown, show
 
@@ -45,7 +46,7 @@ def print_summary(result: Result, console: Console) -> None:
         width = max(len(figure.name) + len(figure.text) for figure in figures) + _GAP
         for figure in figures:
             say(console, f"  {figure.name}{figure.text:>{width - len(figure.name)}}")
-    for line in (*decision.findings(result), *(f"  {why}" for why in result.explanation)):
+    for line in (*findings(result), *(f"  {why}" for why in result.explanation)):
         say(console, line)
     summaries = [table for table in result.tables.values() if table.summary and table.rows]
     for table in decision.money_tables(result) + [
