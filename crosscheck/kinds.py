@@ -19,6 +19,8 @@ class Kind:
     """Ways to write "no limit" or "never"."""
     wider: Edits = field(default_factory=dict)
     """Edits that cannot make the optimum worse."""
+    respelt: Edits = field(default_factory=dict)
+    """Edits that only write a value in another unit."""
 
 
 def _with_the_same_sizes(edits: Edits) -> Edits:
@@ -27,7 +29,7 @@ def _with_the_same_sizes(edits: Edits) -> Edits:
 
 
 KINDS = {
-    "lines": Kind(lines.tiny_line, lines.optimum, lines.HUGE, lines.WIDER),
+    "lines": Kind(lines.tiny_line, lines.optimum, lines.HUGE, lines.WIDER, lines.RESPELT),
     "placed-lines": Kind(
         partial(lines.tiny_line, placed=True),
         lines.optimum,

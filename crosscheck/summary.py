@@ -18,7 +18,7 @@ def is_wrong(trial: Trial) -> bool:
 def write_plant(trial: Trial, folder: Path) -> Path:
     """A file for `batchfw run`, headed by its verdicts: the wider plant, if that went wrong."""
     plant, wider = trial.case.plants()
-    name = f"{trial.case.kind}-{trial.case.seed}"
+    plant, name = trial.case.as_typed(plant), f"{trial.case.kind}-{trial.case.seed}"
     if WIDENED in trial.verdicts and trial.verdicts[WIDENED].is_wrong:
         plant, name = wider, f"{name}-{WIDENED}"
     said = "\n".join(f"{solve}: {v.word}: {v.detail}" for solve, v in trial.verdicts.items())

@@ -33,6 +33,13 @@ class Case:
             plant = draw.edited(plant, kind.huge)
         return plant, draw.edited(plant, kind.wider)
 
+    def as_typed(self, plant: Data) -> Data:
+        """What the solvers get: the same plant, now and then with some values in other units."""
+        draw = Draw(self.seed)
+        for _ in range(draw.choice([0, 0, 3])):
+            plant = draw.edited(plant, KINDS[self.kind].respelt)
+        return plant
+
 
 @dataclass
 class Trial:
@@ -46,17 +53,16 @@ def run(case: Case, time_limit: float) -> Trial:
     plant, wider = case.plants()
     known = KINDS[case.kind].optimum(plant)
     trial = Trial(case, known.exhaustive)
-    results = {solver: _solve(plant, solver, time_limit) for solver in SOLVERS}
+    results = {solver: _solve(case.as_typed(plant), solver, time_limit) for solver in SOLVERS}
     # Where brute force used a grid, one solver's verified answer may hold the other to more.
     answers = [r for r in results.values() if isinstance(r, batchfw.Result)]
     best = min([known.cost, *(net_cost(r, r.objective, math.inf) for r in answers)])
+    to_match = Reference(best, exhaustive=False)
     for solver, result in results.items():
-        trial.verdicts[solver] = _judge(
-            result, known if known.exhaustive else Reference(best, False)
-        )
+        trial.verdicts[solver] = _judge(result, known if known.exhaustive else to_match)
     if wider != plant and not any(verdict.is_wrong for verdict in trial.verdicts.values()):
-        result = _solve(wider, SOLVERS[case.seed // 10 % 2], time_limit)
-        trial.verdicts[WIDENED] = _judge(result, Reference(best, exhaustive=False))
+        result = _solve(wider, Draw(case.seed).choice(SOLVERS), time_limit)
+        trial.verdicts[WIDENED] = _judge(result, to_match)
     return trial
 
 

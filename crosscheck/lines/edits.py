@@ -1,7 +1,8 @@
-"""Huge figures, and wider options, for a line."""
+"""Huge figures, wider options and other units, for a line."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from crosscheck.drawing import NEVER, NO_LIMIT, Edits, becomes, if_given, offering, times
@@ -11,8 +12,17 @@ def _one_more_copy(old: Any) -> Any:
     return old | {"max": old["max"] + 1} if isinstance(old, dict) else None
 
 
-def _in_last_period(value: float) -> Any:
+def _in_last_period(value: float) -> Callable[[Any], Any]:
     return lambda old: old and [*old[:-1], value]
+
+
+def _in(unit: str, factor: float) -> Callable[[Any], Any]:
+    def respell(old: Any) -> Any:
+        if isinstance(old, list):
+            return [respell(value) for value in old]
+        return f"{old * factor:.12g} {unit}" if isinstance(old, int | float) else old
+
+    return respell
 
 
 HUGE: Edits = {
@@ -49,4 +59,16 @@ WIDER: Edits = {
     "scheduling.campaigns.min_amount": times(0.5),
     "horizon": times(1.3),
     "layout.site": lambda old: [old[0], old[1] + 2],
+}
+RESPELT: Edits = {
+    "horizon": _in("min", 60),
+    "products.*.demand": _in("t", 1e-3),
+    "stages.*.time.A": _in("min", 60),
+    "stages.*.size_factor.A": _in("m3/t", 1),
+    "stages.*.max_batch": _in("t", 1e-3),
+    "storage.tanks.*.size": _in("m3", 1e-3),
+    "storage.tanks.*.fill_rate": _in("m3/h", 1e-3),
+    "multiperiod.price.A": _in("$/t", 1e3),
+    "multiperiod.max_demand.A": _in("t", 1e-3),
+    "scheduling.campaigns.changeover_time.A.B": _in("min", 60),
 }

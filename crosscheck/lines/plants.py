@@ -86,7 +86,8 @@ def _vary(draw: Draw, stage: Data, products: list[str], placed: bool) -> None:
     if "size_factor" in stage:
         stage |= draw.some(0.25, min_fill=draw.figure(0.2, 0.7))
         stage |= draw.some(0.08, max_fill=0.8, max_batch=draw.figure(200, 900))
-    if placed:
+    if placed:  # its sizes are never edited, so it can have a price list, in any order
+        stage |= draw.some(0.4, cost=[draw.figure(1e4, 9e4) for _ in stage["size"]])
         return
     stage |= draw.some(0.08, count=2)
     if draw.chance(0.12):
