@@ -37,3 +37,8 @@ def test_a_cap_on_production_and_a_distance_from_a_wall_compose_with_the_five():
     assert result.to_xarray("production")["amount"].sum("product").max() == pytest.approx(6e5)
     reactors = [row for row in result.rows("layout") if row["item"] == "reactor"]
     assert min(row["x"] - row["width"] / 2 for row in reactors) >= 9 - 1e-6
+
+
+def test_nine_in_ten_of_the_demos_variables_have_real_coordinates():
+    coordinates = batchfw.build(batchfw.load_example("demo", plugins=FIVE)).coordinates
+    assert sum(map(bool, coordinates)) >= 0.9 * len(coordinates)

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from batchfw._milp import Solver
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -34,6 +36,13 @@ class Monitor:
         self._listener = listener
         self._started = time.monotonic()
         self._sign = 1.0
+        self._solvers: dict[str, Solver] = {}
+        self._failure: Exception | None = None
+
+    @property
+    def backend(self) -> Solver:
+        """The MILP solver that `solver` names."""
+        return self._solvers[self.solver]
 
     @property
     def elapsed(self) -> float:
@@ -53,13 +62,21 @@ class Monitor:
                 None if value is None or abs(value) > 1e19 else self._sign * value
                 for value in (objective, bound)
             ]
-            self._listener(Progress(self.elapsed, *known))
+            try:
+                self._listener(Progress(self.elapsed, *known))
+            except Exception as error:  # a solver's callback would swallow it
+                self._listener, self._failure, self.interrupted = None, error, True
+
+    def _raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
 
     @contextmanager
     def _catching_interrupts(self) -> Iterator[None]:
         """The first Ctrl-C asks the solve to wind up. A second one aborts it."""
         if threading.current_thread() is not threading.main_thread():
             yield
+            self._raise_failure()
             return
 
         def on_interrupt(*_: object) -> None:
@@ -70,6 +87,7 @@ class Monitor:
         previous = signal.signal(signal.SIGINT, on_interrupt)
         try:
             yield
+            self._raise_failure()
         finally:
             signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)
 
@@ -79,9 +97,10 @@ class Part(Monitor):
 
     def __init__(self, whole: Monitor, gap: float, seconds: float) -> None:
         super().__init__(whole.solver, gap, max(min(seconds, whole.remaining), 1e-3))
-        self._whole = whole
+        self._whole, self._solvers = whole, whole._solvers
 
     @property
     def should_stop(self) -> bool:
+        stopped = self._whole.should_stop
         self.interrupted |= self._whole.interrupted
-        return super().should_stop
+        return stopped or super().should_stop

@@ -204,6 +204,7 @@ class Problem(LivePart):
             set(self.row_blocks),
             self.plant.uses_speedup,
             self.coordinates,
+            self.details,
         )
 
     def add_heuristic(self, search: Heuristic) -> None:

@@ -257,6 +257,12 @@ class PlantProblem(Protocol):
         are removed; give them only if that undoes the speed-up, or else the proof is withdrawn.
         """
 
+    def detail(self) -> AbstractContextManager[None]:
+        """Variables made inside only matter once the design is fixed.
+
+        The search over designs leaves them and their rows out. It cannot change the optimum.
+        """
+
     def respect(self, speedup: str) -> None:
         """Say that nothing which your plugin adds breaks what this speed-up assumes."""
 

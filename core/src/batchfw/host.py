@@ -2,6 +2,7 @@
 
 from batchfw._drawing import PAGE_WIDTH
 from batchfw._errors import NO_SPACE
+from batchfw._milp import Milp, MilpAnswer, MilpRequest, Solver
 from batchfw._model.equipment import least_log_size
 from batchfw._model.expr import Array, Index, elements, is_array
 from batchfw._model.formula import Definition, Span
@@ -16,13 +17,14 @@ from batchfw._plant.sizes import MAX_SIZES
 from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec, Units
 from batchfw._plant.structure import WHOLE_HORIZON
 from batchfw._plugins.registry import Hooks, Registry, canonical
+from batchfw._plugins.solvers import SOLVERS
 from batchfw._reading.limits import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY
 from batchfw._reading.overrides import parse_assignments, parse_value
 from batchfw._reading.scalars import as_name, read_number, read_scalar
 from batchfw._reading.scope import Reading, enclosing, notify, within
 from batchfw._reading.text import UnknownCodePage, decode, read_bytes
 from batchfw._reading.validation import findings
-from batchfw._solving.solve import MODEL_EDITS, SOLVERS, check_settings, minlp_of
+from batchfw._solving.solve import MODEL_EDITS, check_settings, minlp_of
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
 __all__ = [
@@ -51,6 +53,9 @@ __all__ = [
     "Hooks",
     "Index",
     "LinearPart",
+    "Milp",
+    "MilpAnswer",
+    "MilpRequest",
     "Minlp",
     "Optimum",
     "Part",
@@ -58,6 +63,7 @@ __all__ = [
     "Reading",
     "Registry",
     "Row",
+    "Solver",
     "Span",
     "Term",
     "Units",

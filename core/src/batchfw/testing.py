@@ -17,11 +17,12 @@ from batchfw._drawing import Attachment, Picture
 from batchfw._errors import BatchfwError, InputError, VerificationError
 from batchfw._loading.load import load
 from batchfw._plugins.registry import Hooks, Plugin, Registry, canonical
+from batchfw._plugins.solvers import SOLVERS
 from batchfw._problem import Problem
 from batchfw._protocol import Plant
 from batchfw._reading.document import parse
 from batchfw._result import Result
-from batchfw._solving.solve import SOLVERS, solve
+from batchfw._solving.solve import solve
 from batchfw._solving.verification import verify
 
 __all__ = ["check_plugin"]

@@ -17,19 +17,21 @@ def test_limits_that_hold_nothing_back_go_unmentioned(size):
     assert result.objective == pytest.approx(4 * 20 * 900)
 
 
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("most", [1e8, 1e9, 1e12])
+def test_no_limit_on_a_size_changes_nothing(most, solver):
+    result = solve(sized(max=most), solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(4 * 20 * 900, rel=1e-4))
+
+
 def test_a_size_at_the_floor_is_not_called_optimal():
-    result = solve(sized(max=1e9))
+    result = solve(sized(max=1e9) | {"products": {"A": {"demand": 0.1}}})
     assert (result.status, result.bound) == ("feasible", None)
-    assert "reactor has no `min` size, so none below 1,000" in result.notes[0]
+    assert "reactor has no `min` size, so none below 0.01" in result.notes[0]
 
 
-def test_a_high_floor_is_mentioned_even_if_the_answer_clears_it():
-    result = solve(sized(max=1e8))
-    assert result.status == "optimal"
-    assert "none below 100 " in result.notes[0]
-
-
-def test_a_plan_at_the_slowest_pace_is_not_called_optimal():
-    result = solve(sized(min=100, max=1e10), plugins={"market": Market(1, "A")})
-    assert (result.status, result.bound) == ("feasible", None)
-    assert "lower the `max` sizes" in result.notes[0]
+def test_no_limit_on_a_size_changes_no_plan():
+    plain, huge = (
+        solve(sized(min=100, max=most), plugins={"market": Market(1, "A")}) for most in (1e5, 1e10)
+    )
+    assert (huge.status, huge.objective) == ("optimal", pytest.approx(plain.objective, rel=2e-4))

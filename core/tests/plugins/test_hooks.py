@@ -13,6 +13,8 @@ from batchfw import sdk, testing
 from batchfw._cli import main
 from batchfw._plugins import hooks
 from batchfw._plugins.inspection import HOOK_NAMES
+from batchfw._plugins.solvers import find_solvers
+from batchfw.host import Solver
 from batchfw.sdk import hookimpl
 from core.tests.plugins.plants import line
 
@@ -97,6 +99,11 @@ class EveryHook:
         return [click.Command("scrub", callback=lambda: click.echo("scrubbed"))]
 
     @hookimpl
+    def batchfw_solvers(self):
+        self.called()
+        return [Solver("relabelled", find_solvers("highs")["highs"].solve)]
+
+    @hookimpl
     def batchfw_examples(self):
         self.called()
         return [sdk.Example("scrubbed", ROOT / "README.md", "A plant with a scrubber")]
@@ -120,6 +127,7 @@ def test_every_hook_is_called_in_order_and_has_its_effect(install, tmp_path):
     assert "the scrubber alone costs 700" in poor.explanation
     assert (tmp_path / "out/scrubber.txt").read_text() == "[{'capital': 700.0}]"
     assert CliRunner().invoke(main, ["scrub"]).stdout == "scrubbed\n"
+    assert "relabelled" in find_solvers("relabelled")
     assert "A plant with a scrubber" in CliRunner().invoke(main, ["examples"]).stdout
     assert list(dict.fromkeys(PLUGIN.calls)) == HOOK_NAMES
 

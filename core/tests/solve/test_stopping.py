@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 import batchfw
+from batchfw._plugins.solvers import find_solvers
 from batchfw._solving.verification import relative_gap
-from batchfw.host import minlp_of
-from batchfw_builtin.solver import highs, search
-from batchfw_builtin.solver.engine import solve_milp
+from batchfw.host import MilpAnswer, MilpRequest, minlp_of
+from batchfw_builtin.solver import outer_approximation
+from batchfw_builtin.solver.backends import highs
+from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.program import read_program
-from batchfw_builtin.solver.request import Answer, Request
+from batchfw_builtin.solver.tree import Tree
 from core.tests.line.plants import load, random_line, solve, two_stages
 from core.tests.solve.plugins import Empty, Market, Rows, knapsack
 
@@ -51,7 +53,7 @@ def test_a_stop_without_an_incumbent_is_no_solution(solver):
 @both_solvers
 def test_a_solver_stopped_at_once_invents_no_point(solver):
     linear = read_program(minlp_of(hard_milp())).linear
-    answer = solve_milp(solver, linear, Request(0, 0, lambda *_: True))
+    answer = solve_milp(find_solvers(solver)[solver], linear, MilpRequest(0, 0, lambda *_: True))
     assert answer.status == "stopped"
     for point in answer.points:
         rows = linear.rows.matrix @ point
@@ -75,13 +77,8 @@ def test_ctrl_c_keeps_the_best_answer(plant, solver):
 
 
 def test_a_tree_whose_bound_passes_a_solution_is_not_believed(monkeypatch):
-    honest, lies = search.Tree.search, []
-
-    def boast(tree):
-        lies.append(replace(honest(tree), bound=90_000))
-        return lies[-1]
-
-    monkeypatch.setattr(search.Tree, "search", boast)
+    lies = []
+    monkeypatch.setattr(Tree, "bound", property(lambda tree: lies.append(tree) or 90_000))
     assert solve(two_stages()).bound == pytest.approx(80_000)
     assert lies
 
@@ -141,7 +138,7 @@ def test_bad_settings_are_refused(setting):
 def test_misspelt_options_are_refused():
     with pytest.raises(batchfw.InputError, match="did you mean 'time_limit'"):
         batchfw.load(two_stages(solve={"timelimit": 5}))
-    model = highs.load(read_program(minlp_of(load(two_stages()))).linear, integers=True)
+    model = highs.load(read_program(minlp_of(load(two_stages()))).linear.milp(), integers=True)
     with pytest.raises(ValueError, match="timelimit"):
         highs.set_options(model, timelimit=5.0)
 
@@ -162,12 +159,12 @@ def boastful(solver, linear, request):
 
 
 def broken(solver, linear, request):
-    return Answer("failed")
+    return MilpAnswer("failed")
 
 
 @pytest.mark.parametrize("liar", [fractional, boastful, broken])
 def test_a_solver_that_always_lies_proves_nothing(liar, monkeypatch):
-    monkeypatch.setattr(search, "solve_milp", liar)
+    monkeypatch.setattr(outer_approximation, "solve_milp", liar)
     result = solve(two_stages(), "scip")
     assert result.status in ("feasible", "no_solution")
     assert result.objective is None or (result.verified and result.objective > 79_999.99)
@@ -177,9 +174,9 @@ def test_a_solver_that_always_lies_proves_nothing(liar, monkeypatch):
 @pytest.mark.parametrize("liar", [fractional, boastful, broken])
 def test_a_solver_that_lies_is_asked_again_with_more_care(liar, monkeypatch):
     def solver(name, linear, request):
-        return (solve_milp if request.care else liar)(name, linear, request)
+        return (solve_milp if request.numeric_focus else liar)(name, linear, request)
 
-    monkeypatch.setattr(search, "solve_milp", solver)
+    monkeypatch.setattr(outer_approximation, "solve_milp", solver)
     result = solve(two_stages(), "scip")
     assert result.status == "optimal"
     assert (result.objective, result.bound) == pytest.approx((80_000, 80_000))

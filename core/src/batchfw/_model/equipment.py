@@ -13,12 +13,12 @@ from batchfw._model.expr import Expr, total
 from batchfw._model.relations import NonlinearPart
 from batchfw._plant.sizes import CostLaw, SizeRange
 
-SMALLEST_SHARE = 1e-6
-"""Logarithms need a size above 0: with no `min`, it is this share of `max`."""
+SMALLEST_SHARE, SMALLEST_SIZE = 1e-6, 0.01
+"""Logarithms need a size above 0: with no `min`, the less of this share of `max` and this size."""
 
 
 def least_log_size(size: SizeRange) -> float:
-    return math.log(size.least or size.most * SMALLEST_SHARE)
+    return math.log(size.least or min(size.most * SMALLEST_SHARE, SMALLEST_SIZE))
 
 
 class Parallel:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -90,14 +91,16 @@ class BufferModel:
     built: Expr
     log_batch_in: dict[Case, Expr] = field(default_factory=dict)
     log_batch_out: dict[Case, Expr] = field(default_factory=dict)
+    batched: dict[str, tuple[Expr, Expr]] = field(default_factory=dict)
+    """By product: whether it enters, and leaves, in batches. Else that log batch means nothing."""
 
 
 class LineModel:
-    """Periods in which a product's factors are the same share one set of its variables.
+    """Like periods share one set of a product's variables wherever that cannot change the optimum.
 
-    `cases` lists one (product, period) for each such set, so the design does not grow with the
-    periods, and `alike[product, period]` is the case that stands for any pair. A constraint on the
-    design is needed only for `cases`. Every mapping here takes all pairs.
+    `cases` lists one (product, period) for each set, and `alike[product, period]` is the case that
+    stands for any pair. A constraint on the design is needed only for `cases`. Every mapping here
+    takes all pairs.
     """
 
     def __init__(self, problem: Builder) -> None:
@@ -109,7 +112,15 @@ class LineModel:
         self.log_hours_per_kg: dict[Case, Expr] = {}
         self.alike: dict[Case, Case] = {}
         self.cases: list[Case] = []
+        self._details: set[Case] = set()
         self._batch_hours: dict[tuple[str, Case], Expr] = {}
+
+    @contextmanager
+    def at(self, case: Case) -> Iterator[None]:
+        """Like `problem.at`, for one case. It also knows which cases are a `problem.detail`."""
+        detail = self._problem.detail() if case in self._details else nullcontext()
+        with self._problem.at(product=case[0], period=case[1]), detail:
+            yield
 
     def batch_hours(self, stage: StageModel, product: str, period: str) -> Expr:
         """At least the time that one batch holds a unit, with filling and emptying; 0 if unused."""

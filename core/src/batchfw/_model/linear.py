@@ -45,6 +45,7 @@ class LinearPart:
         self.coordinates: list[Index] = []
         self.variable_blocks: dict[str, VariableBlock] = {}
         self.row_blocks: dict[str, list[Row]] = {}
+        self.details: list[int] = []
         self.preference: list[Expr] = []
         self.suggestions: list[Condition] = []
         self.uses: list[Condition] = []
@@ -66,6 +67,12 @@ class LinearPart:
             yield
         finally:
             self._at = outer
+
+    @contextmanager
+    def detail(self) -> Iterator[None]:
+        first = len(self.lower)
+        yield
+        self.details += range(first, len(self.lower))
 
     def _each(self, make: Callable[..., Expr], *arrays: Array) -> Any:
         """Apply a scalar method to each element, and give the results as a linopy expression."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from batchfw._model.expr import Condition, Expr, Index
@@ -43,6 +43,8 @@ class Minlp:
     uses_speedup: Callable[[str], bool]
     coordinates: Sequence[Index] = ()
     """By number: each variable's coordinates, such as its `period`."""
+    detail: Sequence[int] = ()
+    """The variables that only matter once the design is fixed."""
 
 
 @dataclass(frozen=True)
@@ -54,3 +56,4 @@ class Optimum:
     bound: float
     method: str
     notes: Sequence[str] = ()
+    gap_parts: dict[str, float] = field(default_factory=dict)

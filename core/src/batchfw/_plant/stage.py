@@ -155,7 +155,13 @@ class Stage(Item):
         return CostLaw() if self.existing or item.cost is None else item.cost
 
     def allowed(self, copies: CopyRange) -> range:
-        return range(copies.max if self.existing else copies.min, copies.max + 1)
+        """Of an existing stage, one number is the copies that stand there, as `min` is."""
+        fixed = self.existing and "min" not in copies.model_fields_set
+        return range(copies.max if fixed else copies.min, copies.max + 1)
+
+    @property
+    def existing_copies(self) -> int:
+        return self.allowed(self.in_phase)[0] * self.allowed(self.out_of_phase)[0] * self.existing
 
     def largest_batch(self, product: Product) -> float:
         """What `max_batch` allows here, whatever the vessels hold."""

@@ -84,6 +84,8 @@ class Superstructure:
     """What a plan can sell of each product in all. It only serves to warn of an idle plant."""
     vessel_margin: float = 0.0
     """Vessels on a line are at least this much larger than their batch."""
+    batches_by_period: bool = False
+    """Each period has its own batch sizes on a line, even where its factors are the same."""
     _offered: set[str] = field(default_factory=set, repr=False)
 
     def plan_over(self, periods: Sequence[Period]) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from batchfw._audit import Audit
     from batchfw._drawing import Attachment, Picture
+    from batchfw._milp import Solver
     from batchfw._model.solution import Solution
     from batchfw._plant.fields import Spec
     from batchfw._plant.structure import Superstructure
@@ -109,6 +110,11 @@ def batchfw_report(result: Result) -> Iterable[Picture | Attachment] | None:
 @hookspec
 def batchfw_commands() -> Iterable[click.Command] | None:
     """Add subcommands to `batchfw`."""
+
+
+@hookspec
+def batchfw_solvers() -> Iterable[Solver] | None:
+    """Add MILP solvers that `--solver` can name."""
 
 
 @hookspec

@@ -18,7 +18,13 @@ from batchfw._plugins.calling import Hooks
 from batchfw._plugins.hooks import Section
 
 HOOK_NAMES = [name for name in vars(hooks) if name.startswith("batchfw_")]
-_MAY_YIELD = ("batchfw_explain", "batchfw_report", "batchfw_commands", "batchfw_examples")
+_MAY_YIELD = (
+    "batchfw_explain",
+    "batchfw_report",
+    "batchfw_commands",
+    "batchfw_examples",
+    "batchfw_solvers",
+)
 _LOADING = threading.RLock()
 
 

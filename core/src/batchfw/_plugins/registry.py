@@ -11,6 +11,7 @@ from typing import Any
 
 from batchfw._built_in import BUILT_IN, built_in
 from batchfw._errors import BatchfwError, InputError, PluginError, suggest
+from batchfw._milp import Solver
 from batchfw._plant.spec import PlantSpec
 from batchfw._plugins.calling import Hooks
 from batchfw._plugins.hooks import Example
@@ -138,6 +139,8 @@ def _claim(key: str, owner: str) -> str:
 
 
 def _fits(hook: str, offer: object) -> bool:
+    if hook == "batchfw_solvers":
+        return isinstance(offer, Solver) and isinstance(offer.name, str)
     if hook == "batchfw_commands":
         import click
 

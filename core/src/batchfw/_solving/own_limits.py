@@ -12,11 +12,6 @@ from batchfw._result import Result
 _AT_THE_LIMIT = 1e-5
 
 
-def notes_on_floors(problem: Problem) -> list[str]:
-    """For sizes whose `max` is so large that the least size considered could be a real one."""
-    return [_floor_note(item) for item in _floored(problem) if least_log_size(item.size_range) > 0]
-
-
 def withdraw_proof_at_own_limits(problem: Problem, solution: Solution, result: Result) -> None:
     for note in _held_sizes(problem, solution, result):
         problem.withdraw_proof(note)
@@ -30,8 +25,7 @@ def _floored(problem: Problem) -> list[Equipment]:
 def _floor_note(item: Equipment) -> str:
     floor = math.exp(least_log_size(item.size_range))
     return (
-        f"{item.name} has no `min` size, so none below {floor:,.6g} (a millionth of its `max`) "
-        "was considered; give it a `min`"
+        f"{item.name} has no `min` size, so none below {floor:,.6g} was considered; give it a `min`"
     )
 
 

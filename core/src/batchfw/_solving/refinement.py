@@ -27,7 +27,11 @@ def optimise(problem: Problem, monitor: Monitor) -> Optimum:
     problem.__dict__, best = search.holder.__dict__, search.best
     problem.set_conservative(best.values is not None)  # only the relaxation explains infeasibility
     notes = [*best.notes, *(() if search.is_closed else problem.restrictions)]
-    return replace(best, bound=min(search.bound, best.cost), notes=notes)
+    bound, parts = min(search.bound, best.cost), {}
+    if not search.is_closed and math.isfinite(best.cost - bound):
+        parts = search.parts or {"design": 1.0}
+        parts = {name: (best.cost - bound) * x / sum(parts.values()) for name, x in parts.items()}
+    return replace(best, bound=bound, notes=notes, gap_parts=parts)
 
 
 def _optimise(minlp: Minlp, monitor: Monitor) -> Optimum:
@@ -39,6 +43,7 @@ class _Search:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.holder, self._monitor = problem, monitor
         self.best, self.bound = Optimum(None, math.inf, -math.inf, ""), -math.inf
+        self.parts: dict[str, float] = {}
 
     @property
     def is_closed(self) -> bool:
@@ -69,8 +74,12 @@ class _Search:
     ) -> Optimum:
         whole = self._monitor
         part: Monitor = Part(whole, whole.gap / 2, whole.remaining * share)  # two gaps add up
+        if conservative and not keeping and math.isfinite(self.best.cost - self.bound):
+            # Where the two sides stay apart, the last digits of either are worth nothing.
+            part.gap = max(part.gap, min(relative_gap(self.best.cost, self.bound) / 10, 1e-3))
         if keeping and whole.interrupted:
             part = Monitor(whole.solver, whole.gap, GRACE_SECONDS)
+            part._solvers = whole._solvers
 
         def report(now: Progress) -> None:
             cost = now.objective if conservative and now.objective is not None else math.inf
@@ -82,7 +91,7 @@ class _Search:
         minlp = _pinned(problem.minlp(), keeping) if keeping else problem.minlp()
         found = _optimise(minlp, part)
         if not conservative:
-            self.bound = max(self.bound, found.bound)
+            self.bound, self.parts = max(self.bound, found.bound), found.gap_parts
             self.best = replace(self.best, method=found.method)
         elif found.values is not None and found.cost < self.best.cost:
             self.holder, self.best = problem, replace(found, method=self.best.method)

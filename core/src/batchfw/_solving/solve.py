@@ -8,14 +8,16 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
 from batchfw._errors import InputError
+from batchfw._milp import Solver
 from batchfw._model.minlp import Minlp
 from batchfw._model.solution import Solution
 from batchfw._monitor import Monitor, Progress
+from batchfw._plugins.solvers import find_solvers
 from batchfw._problem import Problem
 from batchfw._protocol import Plant, PlantProblem
 from batchfw._result import Result
 from batchfw._solving.infeasibility import explain
-from batchfw._solving.own_limits import notes_on_floors, withdraw_proof_at_own_limits
+from batchfw._solving.own_limits import withdraw_proof_at_own_limits
 from batchfw._solving.readout import read_solution
 from batchfw._solving.refinement import optimise
 from batchfw._solving.verification import SMALLEST_GAP, check, relative_gap, stored_inputs
@@ -24,7 +26,6 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-SOLVERS = ("highs", "scip")
 MODEL_EDITS = "edits to the model's objective"
 
 
@@ -51,8 +52,9 @@ def solve(
     plant = subject if isinstance(subject, Plant) else subject.plant
     gap = plant.spec.solve.gap if gap is None else gap
     time_limit = plant.spec.solve.time_limit if time_limit is None else time_limit
-    check_settings(solver, gap, time_limit)
+    solvers = check_settings(solver, gap, time_limit, plant)
     monitor = Monitor(solver, gap, time_limit, on_progress)
+    monitor._solvers = solvers
     result = Result(
         name=plant.spec.name,
         kind=plant.kind.name,
@@ -85,13 +87,15 @@ def solve(
     return result
 
 
-def check_settings(solver: str, gap: float, time_limit: float) -> None:
-    if solver not in SOLVERS:
-        raise InputError(f"there is no solver '{solver}': choose from {', '.join(SOLVERS)}")
+def check_settings(
+    solver: str, gap: float, time_limit: float, plant: Plant | None = None
+) -> dict[str, Solver]:
+    """Returns the solvers that a solve may use."""
     if not 0 <= gap <= 1:
         raise InputError(f"the gap must be from 0 to 1, such as 1e-4, not {gap}")
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
+    return find_solvers(solver, plant._hooks.plugins if plant else None)
 
 
 def _why_stopped(monitor: Monitor) -> str:
@@ -118,7 +122,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
         optimum = optimise(problem, monitor)
     except ArithmeticError as error:
         raise InputError(f"{error}; narrow the size ranges, or change the units") from error
-    result.method, result.notes = optimum.method, [*optimum.notes, *notes_on_floors(problem)]
+    result.method, result.notes = optimum.method, list(optimum.notes)
     result.bound = sign * optimum.bound if math.isfinite(optimum.bound) else None
     if optimum.values is None:
         if problem.unproved:
@@ -131,7 +135,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
         return {}
     solution = Solution(optimum.values[problem.minlp().labels].tolist())
     _write_back(problem, optimum.values)
-    result.objective = sign * optimum.cost + 0.0
+    result.objective, result.gap_parts = sign * optimum.cost + 0.0, optimum.gap_parts
     from_the_model = list(problem.unproved)
     read_solution(problem, solution, result)
     withdraw_proof_at_own_limits(problem, solution, result)

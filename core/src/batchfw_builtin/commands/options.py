@@ -52,7 +52,9 @@ def solve_options(command: F) -> F:
     return _together(
         click.option(
             "--solver",
-            type=click.Choice(SOLVERS, case_sensitive=False),
+            type=str.lower,
+            metavar="NAME",
+            help="highs, scip, or any other that a plugin offers or linopy finds.",
             default=SOLVERS[0],
             show_default=True,
         ),

@@ -10,8 +10,8 @@ import numpy as np
 from batchfw.host import Definition
 from batchfw.sdk import Expr, InputError
 from batchfw_builtin.formulas.tape import Tape
-from batchfw_builtin.solver.linear import Extension, Floats, Ints, Linear, Mask, Rows
-from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.linear import Extension, Floats, Ints, Mask
+from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.propagation import propagate
 
 MOST_CASES = 150
@@ -56,17 +56,6 @@ class Block:
         """A distance over which each input may change the outputs a good deal."""
         width = self.high - self.low
         return np.where(self.low > 0, np.minimum(width, at), width)
-
-
-def widened(program: Program, linear: Linear) -> Program:
-    """The program on `linear`, which has its columns and perhaps more."""
-    more = linear.width - program.linear.width
-    return replace(
-        program,
-        linear=linear,
-        preference=np.pad(program.preference, (0, more)),
-        suggestions=program.suggestions and Rows.stack([program.suggestions], linear.width),
-    )
 
 
 def separate(program: Program) -> tuple[Program, list[Block]]:

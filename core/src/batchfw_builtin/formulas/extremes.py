@@ -34,12 +34,12 @@ class Lowest:
 
 @dataclass(frozen=True)
 class _Cells:
-    """Boxes still to be searched. `doubt` says how much each side is to blame for the bound."""
+    """Boxes still to be searched. `undercut` says how much each side is to blame for the bound."""
 
     question: NDArray[np.int64]
     low: Floats
     high: Floats
-    doubt: Floats
+    undercut: Floats
     bound: Floats
 
     def __getitem__(self, which: NDArray[np.int64] | NDArray[np.bool_]) -> _Cells:
@@ -50,13 +50,13 @@ class _Cells:
         return _Cells(*(np.concatenate(pair, axis=-1) for pair in pairs))
 
     def halves(self) -> _Cells:
-        side, each = self.doubt.argmax(axis=0), np.arange(len(self.bound))
+        side, each = self.undercut.argmax(axis=0), np.arange(len(self.bound))
         cut = middle(self.low, self.high)[side, each]
-        low, high, doubt = self.low.copy(), self.high.copy(), self.doubt.copy()
+        low, high, undercut = self.low.copy(), self.high.copy(), self.undercut.copy()
         low[side, each] = high[side, each] = cut
-        doubt[side, each] /= 3
-        below = _Cells(self.question, self.low, high, doubt, self.bound)
-        return below + _Cells(self.question, low, self.high, doubt, self.bound)
+        undercut[side, each] /= 3
+        below = _Cells(self.question, self.low, high, undercut, self.bound)
+        return below + _Cells(self.question, low, self.high, undercut, self.bound)
 
 
 def middle(low: Floats, high: Floats) -> Floats:
@@ -127,15 +127,15 @@ class _Search:
         by_slopes = np.where(smooth & np.isfinite(value), value + drop.sum(axis=0), np.nan)
         bound = np.fmax(least, by_slopes) - _ROUNDING * np.nan_to_num(np.abs(parts).sum(axis=0))
         self._remember(question, value, centre)
-        doubt = np.where(high > low, (slope[1] - slope[0]) * (high - low), 0.0)
+        undercut = np.where(high > low, (slope[1] - slope[0]) * (high - low), 0.0)
         if not smooth.all():
-            doubt[:, ~smooth] = self._tape.blame(low[:, ~smooth], high[:, ~smooth])
-        telling = np.isfinite(doubt).all(axis=0) & doubt.any(axis=0)
+            undercut[:, ~smooth] = self._tape.blame(low[:, ~smooth], high[:, ~smooth])
+        telling = np.isfinite(undercut).all(axis=0) & undercut.any(axis=0)
         by_size = (high - low) / np.minimum(
             self._width[:, question], np.where(low > 0, high, np.inf)
         )
         return _Cells(
-            question, low, high, np.where(telling, doubt, by_size), np.fmax(bound, cells.bound)
+            question, low, high, np.where(telling, undercut, by_size), np.fmax(bound, cells.bound)
         )
 
     def _remember(self, question: NDArray[np.int64], value: Floats, centre: Floats) -> None:

@@ -1,7 +1,7 @@
 """Linear rows that hold for everything a block of formulas can give.
 
 For any weights, the weighted sum of a block's outputs is at least its global minimum over the
-inputs, which interval arithmetic proves. With the prices from a locally best design as weights,
+inputs, which interval arithmetic proves. With the multipliers of a locally best design as weights,
 that row says that no recipe does better for this design, if that is so. Where the formulas bend
 the wrong way the rows fall short, and the inputs are split into regions, of which a binary picks
 one.
@@ -65,15 +65,15 @@ class Hull:
         return found.bound.reshape(rows, boxes)
 
     def cut(
-        self, prices: Floats, region: int, at: Floats, tolerance: float
+        self, multipliers: Floats, region: int, at: Floats, tolerance: float
     ) -> tuple[float, Floats]:
-        """Add the row for these prices of the outputs.
+        """Add the row for these multipliers of the outputs.
 
         Returns how much less than `at` the cheapest inputs of the region cost, and those inputs.
         """
-        if (size := np.abs(prices).max()) <= 1e-3 * tolerance:
+        if (size := np.abs(multipliers).max()) <= 1e-3 * tolerance:
             return 0.0, at
-        weights = np.where(np.abs(prices) > 1e-7 * size, prices / size, 0.0)[:, None]
+        weights = np.where(np.abs(multipliers) > 1e-7 * size, multipliers / size, 0.0)[:, None]
         count, tolerance = self.low.shape[1], tolerance / size
         own, others = np.array([region]), np.flatnonzero(np.arange(count) != region)
         found = self._lowest(weights, self.low[:, own], self.high[:, own], np.array([tolerance]))

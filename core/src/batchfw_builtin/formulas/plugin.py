@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from batchfw.host import Minlp, Optimum, Span
@@ -15,9 +16,14 @@ def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
     if not minlp.definitions:
         return None
     from batchfw_builtin.formulas.search import Search
+    from batchfw_builtin.solver.optimise import second_opinion
     from batchfw_builtin.solver.program import read_program
 
-    return Search(read_program(minlp), monitor, minlp.uses_speedup).run().by_label(minlp)
+    program = read_program(minlp)
+    outcome = Search(program, monitor).run()
+    if outcome.bound == math.inf:  # "infeasible" stands only if another solver says so too
+        outcome = Search(program, second_opinion(monitor)).run()
+    return outcome.by_label(minlp)
 
 
 def span(

@@ -1,4 +1,4 @@
-"""The locally best inputs for one design, by successive linear programs, and their exact price."""
+"""The locally best inputs for one design, by successive linear programs, and their exact cost."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from batchfw.sdk import Monitor
 from batchfw_builtin.formulas.blocks import Block
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
-from batchfw_builtin.solver.pricing import CurvedLp, Priced, Pricer
+from batchfw_builtin.solver.nlp import CuttingPlaneLp, FixedNlp, Incumbent
+from batchfw_builtin.solver.overtime import Overtime
 from batchfw_builtin.solver.program import Program
 
 _STEPS = 60
@@ -20,10 +22,10 @@ _PENALTY = 30.0
 
 @dataclass(frozen=True)
 class Polished:
-    """`prices` say, for each block, what a little more of each output would cost."""
+    """`multipliers` say, for each block, what a little more of each output would cost."""
 
     point: Floats
-    prices: list[Floats]
+    multipliers: list[Floats]
 
 
 def turnover(linear: Linear, point: Floats) -> float:
@@ -35,11 +37,11 @@ class Polish:
     """Whole numbers stay as in `start`. Each step may move a column only so far.
 
     That limit halves when the column turns back and grows while it runs on. A formula may be
-    missed at a penalty, so a design that no inputs suit still yields the prices that say why.
+    missed at a penalty, so a design that no inputs suit still yields the multipliers that say why.
     """
 
     def __init__(
-        self, program: Program, blocks: Sequence[Block], start: Floats, deadline: float
+        self, program: Program, blocks: Sequence[Block], start: Floats, monitor: Monitor
     ) -> None:
         self._program, self._blocks = program, blocks
         linear, curves = program.linear, program.curves
@@ -56,11 +58,11 @@ class Polish:
         # Without a nudge, the rate of something that is not made would stay as bad as it began.
         self._rates = np.unique(program.bilinears.rate)
         self._linear.cost[self._rates] += 1e-9 * self._size / np.maximum(start[self._rates], 1e-6)
-        bent = np.isin(curves.result, curves.result[~curves.convex])
-        self._bent = curves[bent]
+        nonconvex = np.isin(curves.result, curves.result[~curves.convex])
+        self._nonconvex = curves[nonconvex]
         inputs = [block.inputs for block in blocks]
-        self._moving = np.unique(np.concatenate([*inputs, self._rates, self._bent.argument]))
-        self._lp = CurvedLp(self._linear, curves[~bent], self.point, deadline)
+        self._moving = np.unique(np.concatenate([*inputs, self._rates, self._nonconvex.argument]))
+        self._lp = CuttingPlaneLp(self._linear, curves[~nonconvex], self.point, Overtime(monitor))
         self._rows = np.zeros(0, dtype=int)
         self._slopes: list[Floats] = []
 
@@ -75,7 +77,7 @@ class Polish:
         self.point = self.point.clip(lower, upper)
         ends = lower[self._moving], upper[self._moving]
         share, last = np.full(len(self._moving), 0.2), np.zeros(len(self._moving))
-        prices, precision = None, 1e-4
+        multipliers, precision = None, 1e-4
         for number in range(_STEPS):
             reach = share * self._reach()
             if (move := self._step(reach, ends, precision)) is None:
@@ -84,7 +86,7 @@ class Polish:
                 share /= 3
                 continue
             row_duals, column_duals = (d / self._linear.cost_scale for d in self._lp.duals())
-            prices = self._prices(row_duals[self._rows], column_duals)
+            multipliers = self._multipliers(row_duals[self._rows], column_duals)
             held_back = np.abs(move) >= 0.99 * reach
             to_gain = np.abs(column_duals[self._moving] * move)[held_back].sum()
             to_lose = np.abs(row_duals[self._rows][: len(self._results)]) @ self._errors()
@@ -95,14 +97,14 @@ class Polish:
             turned, ran_on = move * last < 0, held_back & (move * last > 0)
             share = np.minimum(share * np.select([turned, ran_on], [0.4, 1.5], 1.0), 1.0)
             last = move
-        if prices is None:
+        if multipliers is None:
             return None
         for _ in range(6):  # ever shorter steps close the last error of the linearisation
             share /= 8
             moved = self._step(share * self._reach(), ends, 3e-9)
             if moved is None or self._errors().max() < 1e-10:
                 break
-        return Polished(self.point[: self._program.linear.width], prices)
+        return Polished(self.point[: self._program.linear.width], multipliers)
 
     def _reach(self) -> Floats:
         reach = np.ones(len(self.point))
@@ -126,7 +128,7 @@ class Polish:
         rows = [
             self._linearised(values),
             products.plane(point[products.amount], point[products.rate], self._program.one, width),
-            self._bent.tangents(self._bent.position(point), width),
+            self._nonconvex.tangents(self._nonconvex.position(point), width),
         ]
         self._lp.release(self._rows)
         self._rows = self._lp.add(Rows.stack(rows, width))
@@ -151,14 +153,14 @@ class Polish:
         right = values - slopes.tocsr() @ self.point[inputs]
         return Rows(matrix, right, right)
 
-    def _prices(self, row_duals: Floats, column_duals: Floats) -> list[Floats]:
-        prices, first = [], 0
+    def _multipliers(self, row_duals: Floats, column_duals: Floats) -> list[Floats]:
+        multipliers, first = [], 0
         for block, slopes in zip(self._blocks, self._slopes, strict=True):
             own = row_duals[first : first + len(block.results)]
             elsewhere = column_duals[block.inputs] - own @ slopes
-            prices.append(np.concatenate([own, elsewhere[block.shared]]))
+            multipliers.append(np.concatenate([own, elsewhere[block.shared]]))
             first += len(block.results)
-        return prices
+        return multipliers
 
 
 def holding(
@@ -181,13 +183,18 @@ def holding(
     return replace(program, linear=held)
 
 
-def price(
-    program: Program, blocks: Sequence[Block], point: Floats, deadline: float, *, tidy: bool = False
-) -> Priced | None:
+def evaluate(
+    program: Program,
+    blocks: Sequence[Block],
+    point: Floats,
+    monitor: Monitor,
+    *,
+    tidy: bool = False,
+) -> Incumbent | None:
     """Inputs tuned right up to a limit may miss it by rounding, so a second try has some play."""
     for play in (0.0, 1e-8):
         if (held := holding(program, blocks, point, play)) is not None:
-            pricer = Pricer(held, point, deadline)
-            if (priced := pricer.price()) is not None:
-                return pricer.tidy(priced) if tidy else priced
+            nlp = FixedNlp(held, point, monitor)
+            if (solved := nlp.solve()) is not None:
+                return nlp.tidy(solved) if tidy else solved
     return None

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import copy
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from batchfw.host import SMALLEST_GAP, Part, relative_gap
+from batchfw.host import SMALLEST_GAP, MilpRequest, Part, relative_gap
 from batchfw.sdk import Monitor
-from batchfw_builtin.formulas.blocks import separate, widened
+from batchfw_builtin.formulas.blocks import separate
 from batchfw_builtin.formulas.extremes import middle
 from batchfw_builtin.formulas.hull import Hull
-from batchfw_builtin.formulas.polish import Polish, Polished, price, turnover
-from batchfw_builtin.formulas.scout import Scout, seconds_to_search
+from batchfw_builtin.formulas.polish import Polish, Polished, evaluate, turnover
+from batchfw_builtin.formulas.target import TargetMonitor, seconds_to_search
 from batchfw_builtin.solver.linear import Extension, Floats, Ints
-from batchfw_builtin.solver.loop import Outcome, optimise
-from batchfw_builtin.solver.pricing import Priced
-from batchfw_builtin.solver.program import Program
-from batchfw_builtin.solver.request import Request
-from batchfw_builtin.solver.search import GRACE
+from batchfw_builtin.solver.nlp import Incumbent
+from batchfw_builtin.solver.optimise import Outcome, optimise
+from batchfw_builtin.solver.program import Program, widened
 
 PATIENCE = 10
 """The search is spent after this many rounds that close less than a tenth of the gap."""
@@ -31,25 +28,18 @@ METHOD = "branch and bound, with local tuning and interval bounds of the formula
 
 
 class Search:
-    def __init__(
-        self, program: Program, monitor: Monitor, uses_speedup: Callable[[str], bool]
-    ) -> None:
-        self.monitor, self.uses_speedup = monitor, uses_speedup
+    def __init__(self, program: Program, monitor: Monitor) -> None:
+        self.monitor = monitor
         self.width, self.gap = program.linear.width, max(monitor.gap, SMALLEST_GAP)
         self.program, self.blocks = separate(program)
         self.hulls = [Hull(block, self.should_stop) for block in self.blocks]
         self.inputs = [middle(block.low, block.high) for block in self.blocks]
         """The last tuned inputs, from which the next design starts."""
-        self.best: Priced | None = None
+        self.best: Incumbent | None = None
         self.bound = -math.inf
 
     def should_stop(self) -> bool:
         return self.monitor.should_stop
-
-    @property
-    def deadline(self) -> float:
-        left = 0.0 if self.monitor.interrupted else max(self.monitor.remaining, 0.0)
-        return time.monotonic() + left + GRACE
 
     @property
     def target(self) -> float:
@@ -65,8 +55,8 @@ class Search:
         return self.open_gap <= self.gap or self.bound == math.inf or self.should_stop()
 
     def run(self) -> Outcome:
-        if self.uses_speedup("first-guess"):
-            self.rehearse()
+        if self.program.uses_speedup("first-guess"):
+            self.warm_start()
         self.repeat(self.round)
         while not self.finished and self.redesign():
             pass
@@ -74,7 +64,7 @@ class Search:
             self.prove()
         if self.best is None:
             return Outcome(None, self.bound, METHOD)
-        best = price(self.program, self.blocks, self.best.point, self.deadline, tidy=True)
+        best = evaluate(self.program, self.blocks, self.best.point, self.monitor, tidy=True)
         best = best if best and best.cost <= self.best.cost + 1e-9 * abs(best.cost) else self.best
         on_highs = self.monitor.solver != "scip" and not self.should_stop()
         remedy = "--solver scip" if on_highs else "more time"
@@ -83,10 +73,10 @@ class Search:
             f"ranges for their variables, or {remedy}, may close the gap"
         )
         notes = (note,) if self.open_gap > self.gap else ()
-        answer = Priced(best.point[: self.width], best.cost)
+        answer = Incumbent(best.point[: self.width], best.cost)
         return Outcome(answer, min(self.bound, best.cost), METHOD, notes)
 
-    def rehearse(self) -> None:
+    def warm_start(self) -> None:
         """Search first where rounds are quick: on HiGHS, with few integers beside the design's.
 
         That is a relaxation, so its cuts hold. The bound is left to the solver that was asked for.
@@ -150,8 +140,8 @@ class Search:
     def round(self) -> float | None:
         program, picks = self.relaxed(self.hulls)
         open_gap = 0.0 if self.best and self.bound == -math.inf else self.open_gap
-        scout = Scout(self.monitor, self.target, open_gap, self.report)
-        found = optimise(program, scout, self.uses_speedup)
+        monitor = TargetMonitor(self.monitor, self.target, open_gap, self.report)
+        found = optimise(program, monitor)
         self.accept_bound(found.bound)
         before = self.best
         if found.best is None or self.open_gap <= self.gap or not self.learn(found.best, picks):
@@ -176,58 +166,60 @@ class Search:
             return None
         return relative_gap(self.best.cost, found.cost)
 
-    def explore(self, part: Program) -> Priced | None:
+    def explore(self, part: Program) -> Incumbent | None:
         """Look for a design in a part of the program, whose bound says nothing of the whole."""
-        scout = Scout(self.monitor, self.target, 0.0, lambda _: self.report(), share=0.25)
-        return optimise(part, scout, self.uses_speedup).best
+        monitor = TargetMonitor(self.monitor, self.target, 0.0, lambda _: self.report(), share=0.25)
+        return optimise(part, monitor).best
 
-    def learn(self, design: Priced, picks: Sequence[Ints]) -> bool:
+    def learn(self, design: Incumbent, picks: Sequence[Ints]) -> bool:
         """Tune a design of the relaxation, and tighten that. False if it stays as it was."""
         regions = [int(design.point[columns].argmax()) for columns in picks]
         tuned = self.tune(design.point, self.inputs, regions)
-        if tuned is None or not self.uses_speedup("formula-cuts"):
+        if tuned is None or not self.program.uses_speedup("formula-cuts"):
             return False
-        doubt = relative_gap(self.best.cost, design.cost) if self.best else 1.0
-        self.tighten(tuned, regions, min(doubt, 1.0))
+        undercut = relative_gap(self.best.cost, design.cost) if self.best else 1.0
+        self.tighten(tuned, regions, min(undercut, 1.0))
         return True
 
     def tune(
         self, point: Floats, starts: Sequence[Floats], regions: Sequence[int] | None = None
     ) -> Polished | None:
-        """Tune and price the design at `point`, within the given regions if there are any."""
+        """Tune and evaluate the design at `point`, within the given regions if there are any."""
         point, boxes = point.copy(), [(block.low, block.high) for block in self.blocks]
         if regions is not None:
             boxes = [(h.low[:, r], h.high[:, r]) for h, r in zip(self.hulls, regions, strict=True)]
         for block, start in zip(self.blocks, starts, strict=True):
             own = ~block.shared & ~block.integer
             point[block.inputs[own]] = start[own]
-        tuned = Polish(self.program, self.blocks, point, self.deadline).run(boxes, self.should_stop)
+        tuned = Polish(self.program, self.blocks, point, self.monitor).run(boxes, self.should_stop)
         if tuned is None:
             return None
         self.inputs = [tuned.point[block.inputs] for block in self.blocks]
-        priced = price(self.program, self.blocks, tuned.point, self.deadline)
-        if priced and (self.best is None or priced.cost < self.best.cost):
-            self.best = priced
+        solved = evaluate(self.program, self.blocks, tuned.point, self.monitor)
+        if solved and (self.best is None or solved.cost < self.best.cost):
+            self.best = solved
             self.accept_bound(self.bound)
         return tuned
 
-    def tighten(self, tuned: Polished, regions: Sequence[int], doubt: float) -> None:
-        """Cut at the tuned design's prices. If other inputs look cheaper, try them, then split.
+    def tighten(self, tuned: Polished, regions: Sequence[int], undercut: float) -> None:
+        """Cut with the tuned design's duals. If other inputs look cheaper, try them, then split.
 
-        `doubt` is the share by which the relaxation undercut the best answer.
+        `undercut` is the share by which the relaxation undercut the best answer.
         """
         size = abs(self.best.cost) if self.best else turnover(self.program.linear, tuned.point)
-        wanted = max(self.gap, doubt / 50)
+        wanted = max(self.gap, undercut / 50)
         tolerance = max(wanted * size / (8 * len(self.blocks)), 1e-9)
 
         def cut(at: Polished) -> list[tuple[float, Floats]]:
             return [
-                hull.cut(prices, region, at.point[hull.block.inputs], tolerance)
-                for hull, prices, region in zip(self.hulls, at.prices, regions, strict=True)
+                hull.cut(multipliers, region, at.point[hull.block.inputs], tolerance)
+                for hull, multipliers, region in zip(
+                    self.hulls, at.multipliers, regions, strict=True
+                )
             ]
 
         # A shortfall that is small beside that is not what holds the bound back.
-        matters = max(2 * tolerance, doubt * size / (5 * len(self.blocks)))
+        matters = max(2 * tolerance, undercut * size / (5 * len(self.blocks)))
         cheapest = cut(tuned)
         if all(saving <= matters for saving, _ in cheapest) or self.should_stop():
             return
@@ -266,7 +258,7 @@ class Search:
         seconds = seconds_to_search(self.monitor)
         # The cut-off leaves the best answer in, so that a search that loses it is found out.
         cutoff = self.best.cost + 1e-4 * abs(self.best.cost) + 1e-6 if self.best else math.inf
-        request = Request(self.gap / 2, seconds, on_progress, cutoff=cutoff)
+        request = MilpRequest(self.gap / 2, seconds, on_progress, cutoff=cutoff)
         answer = solve_whole(self.relaxed(self.hulls)[0], self.blocks, request)
         for point in answer.points[:2]:
             self.tune(point, [point[block.inputs] for block in self.blocks])

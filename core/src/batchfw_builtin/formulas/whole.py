@@ -5,35 +5,36 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
+from batchfw.host import Milp, MilpAnswer, MilpRequest, Solver
 from batchfw_builtin.formulas import intervals
 from batchfw_builtin.formulas.blocks import Block
 from batchfw_builtin.formulas.intervals import Interval
-from batchfw_builtin.solver import scip
+from batchfw_builtin.solver.backends import scip
+from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.program import Program
-from batchfw_builtin.solver.request import Answer, Request
 from batchfw_builtin.solver.scaling import Scaling
 
 Term = tuple[Any, Interval]
 """A number or a variable of SCIP's, with its range."""
 
 
-def solve_whole(program: Program, blocks: Sequence[Block], request: Request) -> Answer:
-    started = time.monotonic()
-    scaling = Scaling(program.linear)
-    scaled, units = scaling.linear, scaling.units
-    model, variables = scip.load(scaled)
-    columns = [unit * variable for unit, variable in zip(units.tolist(), variables, strict=True)]
-    _add_relations(model, columns, program)
-    for block in blocks:
-        _add_block(model, columns, block)
-    answer = scip.run(model, variables, scaled.cost_scale, request, time.monotonic() - started)
-    return replace(answer, points=[point * units for point in answer.points])
+def solve_whole(program: Program, blocks: Sequence[Block], request: MilpRequest) -> MilpAnswer:
+    def solve(milp: Milp, scaled: MilpRequest) -> MilpAnswer:
+        started = time.monotonic()
+        model, variables = scip.load(milp)
+        columns = [unit * variable for unit, variable in zip(units, variables, strict=True)]
+        _add_relations(model, columns, program)
+        for block in blocks:
+            _add_block(model, columns, block)
+        return scip.run(model, variables, scaled, time.monotonic() - started)
+
+    units = Scaling(program.linear).units.tolist()
+    return solve_milp(Solver("scip", solve), program.linear, request)
 
 
 def _add_relations(model: Any, columns: list[Any], program: Program) -> None:

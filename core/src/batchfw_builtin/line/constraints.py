@@ -1,115 +1,35 @@
-"""The line's physics and running costs."""
+"""The line's part of the model, put together."""
 
 from __future__ import annotations
 
-import math
-from itertools import pairwise
+from itertools import pairwise, product
 
-from batchfw.host import Case
-from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, StageModel, total
-
-RUNNING_COSTS = "running costs"
-
-
-def add_production(problem: PlantProblem, line: LineModel) -> None:
-    plant = problem.plant
-    hours_per_kg = {
-        case: problem.exp("hours_per_kg", line.log_hours_per_kg[case]) for case in line.cases
-    }
-    for product in problem.products:
-        for period in problem.periods:
-            pair = product, period.name
-            if plant.structure.planned:
-                most = period.hours / math.exp(problem.bounds(line.log_hours_per_kg[pair])[0])
-                made = problem.continuous(
-                    "production", 0, most, product=product, period=period.name
-                )
-            else:
-                made = Expr(plant.spec.products[product].demand or 0.0)
-            problem.production[pair] = made
-            problem.hours[pair] = problem.product("hours", made, hours_per_kg[line.alike[pair]])
+from batchfw.sdk import LineModel, PlantProblem
+from batchfw_builtin.line.limits import PACE_CEILING
+from batchfw_builtin.line.model import LineBuilder
+from batchfw_builtin.line.seasons import Season, like_periods
 
 
-def add_constraints(problem: PlantProblem, line: LineModel) -> None:
-    for case in line.cases:
-        for model in line.stages:
-            if case in model.log_batch:
-                _hold_batch(problem, model, case)
-            if case in model.steps:
-                _keep_pace(problem, model, case, line.log_hours_per_kg[case])
-        for buffer in line.buffers.values():
-            _link_batches(problem, buffer, case)
-        _charge_running_costs(problem, line, case)
-    _match_identical_stages(problem, line)
+class _Seasons(list[Season]):
+    pass
 
 
-def _hold_batch(problem: PlantProblem, model: StageModel, case: Case) -> None:
-    margin = math.log1p(problem.plant.structure.vessel_margin)
-    largest = model.stage.largest_batch(problem.plant.spec.products[case[0]])
-    if math.isfinite(largest):
-        problem.require(
-            "largest_batch",
-            model.log_batch[case] <= math.log(largest),
-            when=[model.active],
-            because=f"a batch of {case[0]} in {model.stage.name} is at most {largest:,.6g} "
-            f"{problem.plant.units.mass}",
-        )
-    for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
-        if (factor := item.size_factor.at(*case)) == 0:
-            continue
-        log_load = problem.log_of(factor) + model.log_batch[case] - model.parallel.log_in_phase
-        log_needed = log_load + margin - math.log(item.max_fill)
-        problem.require("holds_batch", equipment.log_size >= log_needed, when=[model.active])
-        if item.min_fill:
-            problem.require(
-                "least_fill",
-                log_load >= equipment.log_size + math.log(item.min_fill),
-                when=[model.active],
-                because=f"{equipment.name} must be at least {item.min_fill:.0%} full of {case[0]}",
-            )
+def add_variables(problem: PlantProblem) -> None:
+    line = problem.line = problem.stash.put(LineBuilder(problem))
+    # In the order of the file, whatever the order of the seasons.
+    pairs = list(product(problem.products, (period.name for period in problem.periods)))
+    line.alike = {pair: pair for pair in pairs}
+    problem.stash.put(_Seasons(Season(line, like) for like in like_periods(line)))
+    problem.production = {pair: problem.production[pair] for pair in pairs}
+    line.cases = list(dict.fromkeys(line.alike.values()))
+    if problem.plant.uses_speedup(PACE_CEILING):
+        problem.assume(PACE_CEILING, ["log_hours_per_kg"], harmless="down")
 
 
-def _keep_pace(problem: PlantProblem, model: StageModel, case: Case, log_pace: Expr) -> None:
-    """Each step takes a share of the time between a unit's batches, and the shares fit in 1."""
-    log_available = log_pace + model.parallel.log_out_of_phase
-    steps = model.steps[case]
-    if len(steps) == 1:
-        for term in steps[0].terms:
-            problem.require("keeps_pace", term.log_time <= log_available, when=[term.when])
-    elif steps:
-        shares = [step.at_least(problem, "time_share", -log_available, 1.0) for step in steps]
-        problem.require("time_shares_fit", total(shares) <= model.active)
-
-
-def _link_batches(problem: PlantProblem, buffer: BufferModel, case: Case) -> None:
-    if case not in buffer.log_batch_in or case not in buffer.log_batch_out:
-        return
-    change = buffer.log_batch_out[case] - buffer.log_batch_in[case]
-    ratio = buffer.site.max_batch_ratio
-    for side in (change, -change):
-        most = max(0.0, min(problem.bounds(side)[1], math.log(ratio) if ratio else math.inf))
-        problem.require("batch_changes_only_at_a_tank", side <= most * buffer.built)
-
-
-def _charge_running_costs(problem: PlantProblem, line: LineModel, case: Case) -> None:
-    per_kg = []
-    for model in line.stages:
-        if case not in model.steps:
-            continue
-        stage, logs = model.stage, []
-        if (cost := stage.cost_per_kg.at(*case)) != 0:
-            logs.append(problem.log_of(cost))
-        if (cost := stage.cost_per_batch.at(*case)) != 0:
-            logs.append(problem.log_of(cost) - model.log_batch[case])
-        for item, equipment in zip(stage.parts, model.equipment, strict=True):
-            if (cost := item.cost_per_batch_per_size.at(*case)) != 0:
-                installed = equipment.log_size + model.parallel.log_in_phase + math.log(item.count)
-                logs.append(problem.log_of(cost) + installed - model.log_batch[case])
-        per_kg += [problem.exp("cost_per_kg", log, when=[model.active]) for log in logs]
-    if per_kg:
-        pairs = [(period.weight, (case[0], period.name)) for period in problem.periods]
-        made = total(w * problem.production[pair] for w, pair in pairs if line.alike[pair] == case)
-        problem.ledger.add_cost(RUNNING_COSTS, problem.product("running_cost", made, total(per_kg)))
+def add_constraints(problem: PlantProblem) -> None:
+    for season in problem.stash[_Seasons]:
+        season.add_constraints()
+    _match_identical_stages(problem, problem.stash[LineBuilder])
 
 
 def _match_identical_stages(problem: PlantProblem, line: LineModel) -> None:

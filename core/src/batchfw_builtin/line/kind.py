@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from batchfw.host import DEFAULT
 from batchfw.sdk import (
@@ -13,13 +13,13 @@ from batchfw.sdk import (
     PlantProblem,
     Result,
     Solution,
+    Stage,
     Superstructure,
     suggest,
 )
 from batchfw_builtin.line import constraints
 from batchfw_builtin.line.explain import explain_line
 from batchfw_builtin.line.limits import withdraw_proof_at_slowest_pace
-from batchfw_builtin.line.model import LineBuilder
 from batchfw_builtin.line.read import read_line
 from batchfw_builtin.line.verify import verify_line
 
@@ -52,6 +52,8 @@ class Line(PlantKind):
                 if stage.name in names:
                     plant.complain(("stages", operation), f"two stages are called '{stage.name}'")
                 names.add(stage.name)
+                for what in _without_effect(stage):
+                    plant.notice(f"stage {stage.name}: {what}")
                 for factor in stage.factors:
                     self._check_periods(factor, operation)
         for site in structure.buffers:
@@ -100,12 +102,10 @@ class Line(PlantKind):
                 self.plant.complain(("products", product), message)
 
     def add_variables(self, problem: PlantProblem) -> None:
-        problem.line = problem.stash.put(LineBuilder(problem))
-        constraints.add_production(problem, problem.line)
+        constraints.add_variables(problem)
 
     def add_constraints(self, problem: PlantProblem) -> None:
-        assert problem.line is not None
-        constraints.add_constraints(problem, problem.line)
+        constraints.add_constraints(problem)
 
     def read(self, problem: PlantProblem, solution: Solution, result: Result) -> None:
         read_line(problem, solution, result)
@@ -116,3 +116,18 @@ class Line(PlantKind):
 
     def explain(self, problem: PlantProblem) -> Iterable[str]:
         return explain_line(problem)
+
+
+def _without_effect(stage: Stage) -> Iterator[str]:
+    given = stage.model_fields_set
+    if "time_exponent" in given and "time_per_kg" not in given:
+        yield "`time_exponent` has no effect without `time_per_kg`"
+    may_grow = any(len(stage.allowed(c)) > 1 for c in (stage.in_phase, stage.out_of_phase))
+    for item in stage.parts:
+        own = item.model_fields_set
+        for key in sorted(own & {"min_fill", "max_fill"}) if "size_factor" not in own else ():
+            yield f"`{key}` has no effect on {item.name}, which has no `size_factor`"
+        if stage.existing and item.cost is not None and not may_grow:
+            yield f"the `cost` of {item.name} has no effect, as it exists and no copy may be added"
+        if stage.existing and item.cost is None and may_grow:
+            yield f"copies of {item.name} above `min` are free; give it a `cost` to charge for them"

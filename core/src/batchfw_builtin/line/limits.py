@@ -1,4 +1,4 @@
-"""The range of a product's batch size, which logarithms need to be finite."""
+"""The ranges of a product's batch size and pace, which logarithms need to be finite."""
 
 from __future__ import annotations
 
@@ -7,11 +7,16 @@ from collections.abc import Iterator, Sequence
 
 from batchfw.host import Case, Value, least_log_size
 from batchfw.sdk import Plant, PlantProblem, Solution, StageModel, Tuned
+from batchfw_builtin.line.route import Route
+from batchfw_builtin.line.timing import fastest_pace, stage_pace
 
 SMALLEST_FILL = 0.001
 """No batch is below this share of what the smallest vessel on offer holds."""
-SLOWEST_PACE = 1e6
-"""With no demand to meet, a product takes at most this many times the fastest plant's time."""
+SLOWEST_PACE, LEAST_OUTPUT = 1e6, 1.0
+"""No pace is both this many times the fastest on offer, and short of this mass in a period."""
+NO_TIME = 1e-9
+"""The hours per unit mass of a product that takes none."""
+PACE_CEILING = "pace-ceiling"
 
 
 def span(value: Value) -> tuple[float, float]:
@@ -82,12 +87,33 @@ def batch_limits(
     return limits
 
 
+def pace_limits(problem: PlantProblem, route: Route, case: Case) -> tuple[float, float]:
+    """Bounds on the log of a product's time per unit mass."""
+    plant = problem.plant
+    slowest = max((stage_pace(problem, model, case)[1] for model in route.stages), default=0.0)
+    fastest = fastest_pace(problem, route, case)[0] or min(slowest or 1, 1) * NO_TIME
+    ceiling = _ceiling(problem, case[0], fastest)
+    # Nothing is gained by running slower than the slowest stage, unless a plugin says so.
+    if plant.uses_speedup(PACE_CEILING):
+        ceiling = min(ceiling, slowest)
+    return math.log(fastest), math.log(max(fastest, ceiling))
+
+
+def _ceiling(problem: PlantProblem, product: str, fastest: float) -> float:
+    hours = max(period.hours for period in problem.periods)
+    demand = problem.plant.spec.products[product].demand
+    if demand and not problem.plant.structure.planned:
+        return hours / demand
+    return max(fastest * SLOWEST_PACE, hours / LEAST_OUTPUT)
+
+
 def withdraw_proof_at_slowest_pace(problem: PlantProblem, solution: Solution) -> None:
-    for (product, _), log_pace in problem.line.log_hours_per_kg.items() if problem.line else ():
-        fastest, slowest = problem.bounds(log_pace)
-        capped = slowest == fastest + math.log(SLOWEST_PACE)
-        if capped and solution.value(log_pace) > slowest - 1e-5:
+    assert problem.line is not None
+    for case, log_pace in problem.line.log_hours_per_kg.items():
+        ceiling = _ceiling(problem, case[0], math.exp(problem.bounds(log_pace)[0]))
+        held = solution.value(log_pace) > math.log(ceiling) - 1e-5
+        if held and problem.plant.structure.planned and solution.value(problem.production[case]):
             problem.withdraw_proof(
-                f"no plant that makes {product} over {SLOWEST_PACE:,.0f} times slower than the "
+                f"no plant that makes {case[0]} over {SLOWEST_PACE:,.0f} times slower than the "
                 "largest one was considered; lower the `max` sizes"
             )

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from batchfw.host import Case
-from batchfw.sdk import Expr, LineModel, PlantProblem, Result, Solution, StageModel
+from batchfw.sdk import Expr, LineModel, PlantProblem, Result, Solution, StageModel, total
 
 _AT_ITS_LIMIT = 0.99
 """A stage that uses less of its time or room than this limits nothing."""
@@ -85,8 +85,15 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
             {"tank": "", "product": "", "period": "", "batch_in": mass, "batch_out": mass},
             [
                 {"tank": buffer.site.name, "product": pair[0], "period": pair[1]}
-                | {"batch_in": unlog(buffer.log_batch_in, pair)}
-                | {"batch_out": unlog(buffer.log_batch_out, pair)}
+                | {
+                    column: unlog(logs, pair) if solution.is_on(batched) else None
+                    for column, logs, batched in zip(
+                        ("batch_in", "batch_out"),
+                        (buffer.log_batch_in, buffer.log_batch_out),
+                        buffer.batched[pair[0]],
+                        strict=True,
+                    )
+                }
                 for buffer in built
                 for pair in line.alike
             ],
@@ -101,11 +108,18 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
         [
             _summary(case, stretch, unlog(line.log_hours_per_kg, case) or 0.0)
             for case in line.cases
+            if len(line.cases) == len(problem.products) or solution.value(_made(problem, case)) > 0
             for stretch in _stretches(uses[case], chosen, tanks_after)
         ],
         index=["product", "period", "from"],
         summary=True,
     )
+
+
+def _made(problem: PlantProblem, case: Case) -> Expr:
+    assert problem.line is not None
+    pairs = [(case[0], period.name) for period in problem.periods]
+    return total(problem.production[pair] for pair in pairs if problem.line.alike[pair] == case)
 
 
 def _tank_after(

@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeGuard
 
-from batchfw.sdk import BufferModel, Expr, StageModel
+from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, total
 
 Node = StageModel | BufferModel
 
 
 def is_stage(node: Node) -> TypeGuard[StageModel]:
     return isinstance(node, StageModel)
+
+
+def ends_subtrain(node: Node) -> bool:
+    return not is_stage(node) or node.stage.kind == "batch"
 
 
 class Route:
@@ -43,6 +47,13 @@ class Route:
             else:
                 stretches.append([])
         return stretches
+
+    def meets_batches(self, problem: PlantProblem, start: BufferModel, direction: int) -> Expr:
+        """Whether a batch stage comes before the next built tank, or the end of the line."""
+        reached = self.walk(start, direction, ends_subtrain)
+        return total(
+            problem.all_of(on) for node, on in reached if is_stage(node) and ends_subtrain(node)
+        )
 
     def walk(
         self, start: Node, direction: int, stops: Callable[[Node], bool]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from batchfw.host import Case, Term
-from batchfw.sdk import BufferModel, PlantProblem, StageModel, Step
-from batchfw_builtin.line.route import Route, is_stage
+from batchfw.sdk import PlantProblem, StageModel, Step
+from batchfw_builtin.line.route import Route, ends_subtrain, is_stage
 
 
 def rate_terms(problem: PlantProblem, model: StageModel, case: Case) -> list[Term]:
@@ -20,9 +20,6 @@ def rate_terms(problem: PlantProblem, model: StageModel, case: Case) -> list[Ter
 
 def steps_of(problem: PlantProblem, route: Route, model: StageModel, case: Case) -> list[Step]:
     """Filling through the subtrain before a batch stage, its own work, and emptying."""
-
-    def ends_subtrain(node: StageModel | BufferModel) -> bool:
-        return not is_stage(node) or node.stage.kind == "batch"
 
     def subtrain(direction: int) -> list[Term]:
         return [
@@ -68,11 +65,3 @@ def fastest_pace(problem: PlantProblem, route: Route, case: Case) -> tuple[float
             best = min(max(stage_pace(problem, m, case)[0] for m in option) for option in stages)
             paces.append((best, stages[0][0].operation))
     return max(paces)
-
-
-def pace_limits(problem: PlantProblem, route: Route, case: Case) -> tuple[float, float]:
-    """Bounds on the log of a product's time per unit mass."""
-    slowest = max((stage_pace(problem, model, case)[1] for model in route.stages), default=0.0)
-    slowest = slowest or 1e-9
-    fastest = fastest_pace(problem, route, case)[0] or slowest * 1e-9
-    return math.log(min(fastest, slowest)), math.log(slowest)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from itertools import pairwise, takewhile
 from typing import Any
 
-from batchfw.sdk import Audit, BufferSite, Factor, Item, Plant, Result, Stage
+from batchfw.sdk import Audit, BufferSite, CostLaw, Factor, Item, Plant, Result, Stage
 
 Node = Stage | BufferSite
+_NOTHING = 1e-6
+"""An amount below this share of a batch is rounding."""
 
 
 def verify_line(plant: Plant, result: Result, audit: Audit) -> None:
@@ -73,13 +75,16 @@ def _chosen_flow(plant: Plant, result: Result, audit: Audit) -> list[Node]:
 def _check_stage(stage: Stage, row: dict[str, Any], audit: Audit) -> list[float]:
     design = [row["in_phase"], row["out_of_phase"]]
     for key, copies in (("in_phase", stage.in_phase), ("out_of_phase", stage.out_of_phase)):
-        least = copies.max if stage.existing else copies.min
-        allowed = row[key] in range(least, copies.max + 1)
+        allowed = row[key] in stage.allowed(copies)
         audit.require(allowed, f"{stage.name} may not have {row[key]} copies {key}")
     for item in stage.parts:
         assert item.size is not None
         name, units = stage.equipment_name(item), design[0] * design[1] * item.count
-        found = audit.equipment(name, item.size, stage.price_of(item), copies=units, required=True)
+        cost = stage.price_of(item)
+        if stage.existing and item.cost:
+            new = 1 - stage.existing_copies / (design[0] * design[1])
+            cost = CostLaw(fixed=new * item.cost.price(item.size.most))
+        found = audit.equipment(name, item.size, cost, copies=units, required=True)
         if found is not None:
             same = [found.in_phase, found.out_of_phase] == design[:2]
             audit.require(same, f"the copies of {name} differ from those of its stage")
@@ -157,7 +162,8 @@ class _Campaign:
         if batch is not None:
             self.audit.equal(entering, batch, f"batch of {what} into {site.name}", scale=0)
         if leaving is None:
-            batches_follow = any(isinstance(n, Stage) and n.kind == "batch" for n in rest)
+            train = takewhile(lambda node: isinstance(node, Stage), rest)
+            batches_follow = any(isinstance(n, Stage) and n.kind == "batch" for n in train)
             self.audit.require(not batches_follow, f"{site.name} lacks a batch out for {what}")
         elif entering is not None and site.max_batch_ratio:
             ratio = max(entering / leaving, leaving / entering)
@@ -176,7 +182,8 @@ class _Campaign:
                 margin = 1 + self.plant.structure.vessel_margin
                 filled = f"share of the volume filled by {what}"
                 audit.at_most(fills[-1] * margin, item.max_fill, filled)
-                audit.at_most(item.min_fill, fills[-1], f"least fill of {what}")
+                if self.made > _NOTHING * batch:
+                    audit.at_most(item.min_fill, fills[-1], f"least fill of {what}")
         audit.equal(use["volume_use"] or 0, max(fills, default=0), f"volume use of {what}")
         in_unit = batch / self.result.item(_main_item(stage)).in_phase
         times = {

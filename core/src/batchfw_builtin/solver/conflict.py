@@ -15,7 +15,7 @@ import numpy as np
 
 from batchfw.host import Minlp, Part, Row
 from batchfw.sdk import Monitor
-from batchfw_builtin.solver.loop import optimise
+from batchfw_builtin.solver.optimise import optimise
 from batchfw_builtin.solver.program import read_program
 
 _LEAST_SECONDS_A_TRIAL = 5.0

@@ -1,4 +1,4 @@
-"""Rows under each product `amount * rate`, redrawn for the rate's range in a tree node."""
+"""McCormick envelopes under each product `amount * rate`, redrawn for a tree node's ranges."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ import math
 import numpy as np
 from scipy import sparse
 
-from batchfw_builtin.solver.linear import Floats, Linear, Rows
+from batchfw_builtin.solver.lagrangian import LagrangianCut, LagrangianCuts
+from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.pieces import WIDEST
-from batchfw_builtin.solver.price_cuts import PriceCut, PriceCuts
 from batchfw_builtin.solver.relations import Bilinears
 from batchfw_builtin.solver.scaling import Scaling
 
 _MOST_CUTS_A_RATE = 12
+_APART = 0.03
 
 
 class Envelopes:
@@ -23,42 +24,42 @@ class Envelopes:
     def __init__(
         self,
         products: Bilinears,
-        prices: PriceCuts | None,
+        lagrangian: LagrangianCuts | None,
         domain: Linear,
         lp: Lp,
         scaling: Scaling,
     ) -> None:
-        self._products, self._prices, self._lp, self._units = products, prices, lp, scaling.units
+        self._products, self._lagrangian, self._lp, self._units = (
+            products,
+            lagrangian,
+            lp,
+            scaling.units,
+        )
         self.rates, self._group = np.unique(products.rate, return_inverse=True)
-        self._corners = domain.lower[products.amount], domain.upper[products.amount]
-        self._drawn = np.full((2, len(self.rates)), np.nan)
-        self._cuts: list[list[tuple[PriceCut, int, float]]] = [[] for _ in self.rates]
+        self._box = np.array([domain.lower, domain.upper])
+        self._stale = np.ones(len(self.rates), dtype=bool)
+        self._spans: dict[int, tuple[float, float]] = {}
+        self._cuts: list[list[tuple[LagrangianCut, int, float]]] = [[] for _ in self.rates]
         self._known_cuts = 0
         # Divided by the result's unit, so that the result's coefficient is 1.
         self._factor = products.factor / self._units[products.result]
-        self._planes = [
-            lp.add(
-                Rows.at_least_zero(
-                    [products.result, products.rate],
-                    [np.ones(len(products)), -self._factor * corner * self._units[products.rate]],
-                    lp.width,
-                )
-            )
-            for corner in self._corners
-        ]
+        results = Rows.at_least_zero([products.result], [np.ones(len(products))], lp.width)
+        self._planes = [lp.add(results), lp.add(results)]
+        self._slopes = np.zeros((2, 2, len(products)))
         self._add_new_cuts()
 
-    def learn_prices(self, point: Floats, apart: float) -> None:
-        """Also takes in any cuts that others have found."""
-        if self._prices and max(map(len, self._cuts)) < _MOST_CUTS_A_RATE:
-            self._prices.add(point, apart)
+    def separate(self, point: Floats, final: bool) -> bool:
+        """Add Lagrangian cuts, and any that others have found. They can wait for the next node."""
+        if self._lagrangian and max(map(len, self._cuts)) < _MOST_CUTS_A_RATE:
+            self._lagrangian.add(point, _APART)
         self._add_new_cuts()
+        return False
 
     def _add_new_cuts(self) -> None:
-        if self._prices is None:
+        if self._lagrangian is None:
             return
-        for cut in self._prices.cuts[self._known_cuts :]:
-            columns, weights = map(np.array, zip(*self._prices.left_side(cut), strict=True))
+        for cut in self._lagrangian.cuts[self._known_cuts :]:
+            columns, weights = map(np.array, zip(*self._lagrangian.left_side(cut), strict=True))
             weights = weights * self._units[columns]
             scale = 64 / abs(weights).max()
             row = sparse.csr_array(
@@ -68,31 +69,44 @@ class Envelopes:
             number = self._lp.add(Rows(row, np.array([-np.inf]), np.array([np.inf])))[0]
             group = int(np.searchsorted(self.rates, cut.rate))
             self._cuts[group].append((cut, int(number), scale))
-            self._drawn[:, group] = np.nan
-        self._known_cuts = len(self._prices.cuts)
+            self._stale[group] = True
+            self._spans.pop(cut.rate, None)
+        self._known_cuts = len(self._lagrangian.cuts)
 
-    def redraw(self, lower: Floats, upper: Floats) -> None:
-        changed = np.flatnonzero((lower != self._drawn[0]) | (upper != self._drawn[1]))
-        if not len(changed):
-            return
-        self._drawn[:] = lower, upper
-        units = self._units[self.rates]
-        self._lp.limit(self.rates, lower / units, upper / units)
-        if self._prices:
-            self._prices.evaluate({self.rates[g]: [lower[g], upper[g]] for g in changed})
-        for group in changed.tolist():
-            self._redraw_planes(group, lower[group], upper[group])
-            self._redraw_chords(group, lower[group], upper[group])
+    def redraw(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """For new limits of some columns, which include every rate."""
+        before, self._box = self._box, self._box.copy()
+        self._box[:, columns] = lower, upper
+        moved = (self._box != before).any(axis=0)
+        moved[self.rates[self._stale]] = True
+        self._stale[:] = False
+        rates = self.rates[moved[self.rates]]
+        self._lp.limit(rates, *(self._box[:, rates] / self._units[rates]))
+        products = self._products
+        self._redraw_planes(np.flatnonzero(moved[products.rate] | moved[products.amount]))
+        if self._lagrangian:
+            spans = {int(rate): _rounded_out(*self._box[:, rate]) for rate in rates}
+            spans = {rate: span for rate, span in spans.items() if span != self._spans.get(rate)}
+            self._spans |= spans
+            self._lagrangian.evaluate(spans)
+            for rate, span in spans.items():
+                self._redraw_chords(int(np.searchsorted(self.rates, rate)), *span)
 
-    def _redraw_planes(self, group: int, low: float, high: float) -> None:
-        terms = np.flatnonzero(self._group == group)
-        amounts, factor = self._products.amount[terms], self._factor[terms]
-        for planes, corner, edge in zip(self._planes, self._corners, (low, high), strict=True):
-            if edge > WIDEST * low > 0:
-                self._lp.release(planes[terms])
-                continue
-            slopes = -factor * edge * self._units[amounts]
-            self._lp.rewrite(planes[terms], amounts, slopes, -factor * edge * corner[terms])
+    def _redraw_planes(self, terms: Ints) -> None:
+        amounts, rates = self._products.amount[terms], self._products.rate[terms]
+        factor, (low, high) = self._factor[terms], self._box[:, rates]
+        for planes, side in zip(self._planes, (0, 1), strict=True):
+            rows, edge, corner = planes[terms], self._box[side, rates], self._box[side, amounts]
+            at_least = -factor * edge * corner
+            if side:
+                useless = (high > WIDEST * low) & (low > 0)
+                edge, at_least = np.where(useless, 0.0, edge), np.where(useless, -np.inf, at_least)
+            for n, (others, at) in enumerate(((amounts, edge), (rates, corner))):
+                slopes = -factor * at * self._units[others]
+                new = slopes != self._slopes[side, n, terms]
+                self._slopes[side, n, terms] = slopes
+                self._lp.rewrite(rows[new], others[new], slopes[new])
+            self._lp.at_least(rows, at_least)
 
     def _redraw_chords(self, group: int, low: float, high: float) -> None:
         if not self._cuts[group]:
@@ -104,8 +118,8 @@ class Envelopes:
         # The least sum never falls as the rate grows, so a level line is always safe.
         slopes = np.where(np.isfinite(slopes) & (high - low > 1e-7 * high), slopes, 0.0).clip(0)
         rate = self.rates[group]
-        columns = np.full(len(rows), rate)
-        self._lp.rewrite(np.array(rows), columns, -slopes * self._units[rate], first - slopes * low)
+        self._lp.rewrite(np.array(rows), np.full(len(rows), rate), -slopes * self._units[rate])
+        self._lp.at_least(np.array(rows), first - slopes * low)
 
     def errors(self, point: Floats) -> Floats:
         """For each rate, the share by which the point understates its products."""
@@ -127,3 +141,12 @@ class Envelopes:
         while (at := math.floor(end / step) * step) < start:
             step /= 2
         return math.exp(at)
+
+
+def _rounded_out(low: float, high: float) -> tuple[float, float]:
+    """A slightly wider range with round ends (in logarithms), so that nodes share their work."""
+    if not 0 < low < high:
+        return float(low), float(high)
+    step = 2.0 ** math.floor(math.log2(max(math.log(high / low) / 4, 1e-6)))
+    ends = math.floor(math.log(low) / step + 1e-9), math.ceil(math.log(high) / step - 1e-9)
+    return math.exp(ends[0] * step), math.exp(ends[1] * step)

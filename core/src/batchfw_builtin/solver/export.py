@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 from batchfw.host import Minlp
-from batchfw_builtin.solver import highs
+from batchfw_builtin.solver.backends import highs
 from batchfw_builtin.solver.program import Program, read_program
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.tightening import propagated
@@ -24,7 +24,7 @@ def export_model(minlp: Minlp, file_format: str) -> tuple[str, list[str]]:
     program, maximises = read_program(minlp), minlp.model.sense == "max"
     domain = program.linear if program.is_linear else propagated(program, program.linear)
     linear = Relaxation(program, spacing=0.05).build(domain)
-    model = highs.load(linear, integers=True)
+    model = highs.load(linear.milp(), integers=True)
     sign = -1.0 if maximises else 1.0
     model.changeColsCost(linear.width, range(linear.width), sign * linear.cost)
     if maximises:

@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from batchfw.host import Milp
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+_OUTLIER = 1e5
+_WIDEST_COSTS = 1e10
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,10 @@ class Rows:
             np.concatenate([part.upper for part in parts]),
         )
 
+    def touch(self, marked: Mask) -> Mask:
+        """Which rows have one of the marked columns."""
+        return np.asarray(abs(self.matrix) @ marked.astype(float) > 0)
+
     def select(self, keep: Mask) -> Rows:
         return Rows(self.matrix[np.flatnonzero(keep)], self.lower[keep], self.upper[keep])
 
@@ -60,13 +70,24 @@ class Linear:
     def width(self) -> int:
         return len(self.cost)
 
-    @property
+    @cached_property
     def cost_scale(self) -> float:
-        """A power of two that brings the costs to a size the solvers' tolerances suit."""
-        largest = float(np.abs(self.cost).max(initial=0.0))
-        if largest == 0 or 1e2 <= largest <= 1e6:
+        """A power of two that brings the costs to a size the solvers' tolerances suit.
+
+        A prohibitive price does not set it, or the real ones would fall below the dual tolerance.
+        """
+        costs = np.abs(self.cost[(self.cost != 0) & (self.lower < self.upper)])
+        if not len(costs):
             return 1.0
-        return 2.0 ** round(math.log2(1e4 / largest))
+        typical = float(np.quantile(costs, 0.5, method="lower"))
+        usual = float(costs[costs <= _OUTLIER * typical].max())
+        usual = max(usual, float(costs.max()) / _WIDEST_COSTS)
+        return 1.0 if 1e2 <= usual <= 1e6 else 2.0 ** round(math.log2(1e4 / usual))
+
+    def milp(self) -> Milp:
+        """With its costs times `cost_scale`."""
+        rows, cost = self.rows, self.cost * self.cost_scale
+        return Milp(cost, self.lower, self.upper, self.integer, rows.matrix, rows.lower, rows.upper)
 
     def with_rows(self, *more: Rows) -> Linear:
         return replace(self, rows=Rows.stack([self.rows, *more], self.width))

@@ -2,27 +2,40 @@
 
 from __future__ import annotations
 
-import time
 from typing import Any
 
 import numpy as np
 
-from batchfw_builtin.solver import highs
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.backends import highs
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
+
+_LONG_LP = 20_000
+"""Rows and columns from which one solve is long enough to be worth polling for Ctrl-C."""
+_FAR = 1e4
+"""How far a scaled column or row without a limit is taken to reach, in `dual_bound`."""
 
 
 class Lp:
     """Integrality is ignored. When a solve gives no point, `infeasible` says if that is proved."""
 
-    def __init__(self, linear: Linear, deadline: float, tolerance: float = 1e-9) -> None:
-        self._highs = highs.load(linear, integers=False)
-        self._deadline, self._tolerance = deadline, tolerance
+    def __init__(self, linear: Linear, monitor: Monitor, tolerance: float = 1e-9) -> None:
+        milp = linear.milp()
+        self._highs = highs.load(milp, integers=False)
+        self._monitor, self._tolerance = monitor, tolerance
         self.width, self.height = linear.width, len(linear.rows)
         self.infeasible = False
-        # A simplex run that cycles would otherwise be deaf to Ctrl-C until the deadline.
+        self._cost, self.cost_scale = milp.cost, linear.cost_scale
+        self._columns = np.array([linear.lower, linear.upper])
+        self._rows = np.array([linear.rows.lower, linear.rows.upper])
+        # A simplex run that cycles would otherwise be deaf to Ctrl-C until the time is up.
         highs.set_options(
             self._highs, simplex_iteration_limit=20 * (self.width + self.height) + 10_000
         )
+        if self.width + self.height > _LONG_LP:
+            self._highs.cbSimplexInterrupt.subscribe(
+                lambda event: event.interrupt(monitor.should_stop)
+            )
 
     def add(self, rows: Rows) -> Ints:
         matrix = rows.matrix
@@ -36,25 +49,29 @@ class Lp:
             matrix.data,
         )
         self.height += len(rows)
+        self._rows = np.hstack([self._rows, [rows.lower, rows.upper]])
         return np.arange(self.height - len(rows), self.height)
 
     def release(self, rows: Ints) -> None:
         """Deleting rows would lose the basis, so they lose their limits instead."""
-        free = np.full(len(rows), np.inf)
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), -free, free)
+        self.at_least(rows, np.full(len(rows), -np.inf))
 
-    def rewrite(self, rows: Ints, columns: Ints, values: Floats, at_least: Floats) -> None:
-        """Give each row one new coefficient, and a new lower limit."""
+    def rewrite(self, rows: Ints, columns: Ints, values: Floats) -> None:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             self._highs.changeCoeff(*entry)
+
+    def at_least(self, rows: Ints, limits: Floats) -> None:
         free = np.full(len(rows), np.inf)
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), at_least, free)
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), limits, free)
+        self._rows[:, rows] = limits, free
 
     def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        self._columns[:, columns] = lower, upper
 
     def aim(self, cost: Floats) -> None:
         self._highs.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), cost)
+        self._cost = cost
 
     def expect_new_aims(self) -> None:
         """A new objective leaves the basis feasible, which suits the primal simplex method."""
@@ -86,21 +103,37 @@ class Lp:
         """Of the rows and of the columns, at the last optimum."""
         return np.array(self._solution.row_dual), self.reduced_costs()
 
+    def dual_bound(self) -> float:
+        """A bound on the last solve's scaled cost, by weak duality.
+
+        The LP's own value is no bound where a real cost lies below the dual tolerance.
+        """
+        row_duals, column_duals = self.duals()
+        bound = float(self._cost @ self._point)
+        for duals, values, ends in (
+            (column_duals, self._point, self._columns),
+            (row_duals, np.array(self._solution.row_value), self._rows),
+        ):
+            room = np.where(duals > 0, values - ends[0], ends[1] - values)
+            bound -= float(np.abs(duals) @ np.where(np.isfinite(room), room, _FAR))
+        return bound
+
     def solve(self) -> Floats | None:
         self.infeasible = False
         for tolerance in (self._tolerance, 1e-7):
-            if (seconds := self._deadline - time.monotonic()) <= 0:
+            if self._monitor.should_stop:
                 return None
             highs.set_options(
                 self._highs,
                 primal_feasibility_tolerance=tolerance,
-                time_limit=self._highs.getRunTime() + seconds,
+                time_limit=self._highs.getRunTime() + max(self._monitor.remaining, 1e-3),
             )
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == highs.Status.kOptimal:
                 self._solution = self._highs.getSolution()
-                return np.array(self._solution.col_value)
+                self._point = np.array(self._solution.col_value)
+                return self._point.copy()
             if status == highs.Status.kInfeasible:
                 self.infeasible = True
                 return None

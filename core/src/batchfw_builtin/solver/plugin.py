@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from importlib import import_module
 
-from batchfw.host import Minlp, Optimum, Row
+from batchfw.host import Milp, MilpAnswer, MilpRequest, Minlp, Optimum, Row, Solver
 from batchfw.sdk import Monitor, hookimpl
 
-SPEEDUPS = ("first-guess", "tightening", "price-cuts", "design-tree")
+SPEEDUPS = ("decomposition", "first-guess", "tightening", "price-cuts", "design-tree")
 
 
 @hookimpl
 def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
     if minlp.definitions:
         return None
-    from batchfw_builtin.solver.loop import optimise
+    from batchfw_builtin.solver.optimise import confirmed, optimise
     from batchfw_builtin.solver.program import read_program
 
-    return optimise(read_program(minlp), monitor, minlp.uses_speedup).by_label(minlp)
+    program = read_program(minlp)
+    return confirmed(program, monitor, optimise(program, monitor)).by_label(minlp)
 
 
 @hookimpl
@@ -27,3 +30,21 @@ def batchfw_find_conflict(
     from batchfw_builtin.solver.conflict import find_conflict
 
     return list(find_conflict(minlp, monitor, rows, periods))
+
+
+@hookimpl
+def batchfw_solvers() -> Iterator[Solver]:
+    """The others come last, as it takes a second to ask linopy for them."""
+    for name in ("highs", "scip"):
+        yield Solver(name, partial(_solve_directly, name))
+    from batchfw_builtin.solver.backends import through_linopy
+
+    for name in through_linopy.installed():
+        yield Solver(name, partial(through_linopy.solve, name))
+
+
+def _solve_directly(name: str, milp: Milp, request: MilpRequest) -> MilpAnswer:
+    answer: MilpAnswer = import_module(f"batchfw_builtin.solver.backends.{name}").solve(
+        milp, request
+    )
+    return answer

@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from batchfw.host import Definition, Heuristic, Minlp
-from batchfw.sdk import Expr, InputError
-from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
+from batchfw.sdk import Expr, InputError, Solution
+from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.relations import Bilinears, Curves
 
 if TYPE_CHECKING:
     import linopy
 
 
+_MOST_STEPS = 1_000_000
+_NOISE = 1e-7
+
+
 @dataclass(frozen=True)
 class Program:
-    """`column[v]` is the column of the problem's variable `v`. Column `one` is fixed at 1."""
+    """`column[v]` is the column of the problem's variable `v`. Column `one` is fixed at 1.
+
+    In a subprogram it is -1 for a variable that was left out, and `known[v]` is then its value.
+    """
 
     linear: Linear
     curves: Curves
@@ -28,13 +37,55 @@ class Program:
     preference: Floats
     one: int
     column: Ints
+    known: Floats
+    uses_speedup: Callable[[str], bool]
     definitions: list[Definition] = field(default_factory=list)
     reasons: dict[int, str] = field(default_factory=dict)
     """By row: the user's demand that the row states."""
     suggestions: Rows | None = None
+    heuristics: Sequence[Heuristic] = ()
     design: tuple[int, ...] = ()
     """The integer columns that choose sizes, copies, configurations and tanks."""
-    heuristics: Sequence[Heuristic] = ()
+    detail: tuple[int, ...] = ()
+    """Columns that only matter once the design is fixed."""
+    names: NDArray[np.str_] = field(default_factory=lambda: np.zeros(0, dtype=str))
+    places: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
+    products: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """For each column: its variable, its place in time and its product, or else -1."""
+    tolerance: float = 0.0
+    """A difference in cost this small is lost in rounding, however near 0 the objective is."""
+
+    def mask(self, columns: Sequence[int] | Ints) -> Mask:
+        marked = np.zeros(self.linear.width, dtype=bool)
+        marked[list(columns)] = True
+        return marked
+
+    @property
+    def free_integers(self) -> Mask:
+        return self.linear.integer & (self.linear.lower < self.linear.upper)
+
+    def closes(self, cost: float, bound: float, gap: float) -> bool:
+        """Whether the bound proves the cost. An infinite one proves that there is no solution."""
+        if math.isinf(cost):
+            return bound == math.inf
+        return cost - bound <= max(gap * abs(cost), self.tolerance)
+
+    def solution(self, point: Floats) -> Solution:
+        return Solution(np.where(self.column >= 0, point[self.column], self.known).tolist())
+
+    def equal_to_zero(self, exprs: Sequence[Expr]) -> Rows | None:
+        """Rows for those of the expressions that have a column here."""
+        entries = [(n, v, c) for n, expr in enumerate(exprs) for v, c in expr.terms.items()]
+        if not entries:
+            return None
+        row, variable, value = map(np.array, zip(*entries, strict=True))
+        here = self.column[variable] >= 0
+        right = -np.array([expr.constant for expr in exprs])
+        right -= np.bincount(row[~here], (value * self.known[variable])[~here], len(exprs))
+        places = row[here], self.column[variable[here]]
+        matrix = sparse.csr_array((value[here], places), shape=(len(exprs), self.linear.width))
+        rows = Rows(matrix, right, right).select((np.diff(matrix.indptr) > 0) & np.isfinite(right))
+        return rows if len(rows) else None
 
     @property
     def is_linear(self) -> bool:
@@ -43,6 +94,20 @@ class Program:
     @property
     def is_convex(self) -> bool:
         return bool(self.curves.convex.all()) and not len(self.bilinears)
+
+
+def widened(program: Program, linear: Linear) -> Program:
+    """The program on `linear`, which has its columns and perhaps more."""
+    more = linear.width - program.linear.width
+    return replace(
+        program,
+        linear=linear,
+        preference=np.pad(program.preference, (0, more)),
+        names=np.append(program.names, [""] * more),
+        products=np.pad(program.products, (0, more), constant_values=-1),
+        places=np.pad(program.places, (0, more), constant_values=-1),
+        suggestions=program.suggestions and Rows.stack([program.suggestions], linear.width),
+    )
 
 
 def read_program(minlp: Minlp) -> Program:
@@ -86,7 +151,7 @@ def read_program(minlp: Minlp) -> Program:
     preference, wanted = np.zeros(width), minlp.preference
     preference[column[list(wanted.terms)]] = list(wanted.terms.values())
     curves, products = minlp.curves, minlp.bilinears
-    return Program(
+    program = Program(
         linear,
         Curves(
             column[[c.result for c in curves]],
@@ -105,23 +170,54 @@ def read_program(minlp: Minlp) -> Program:
         preference,
         one,
         column,
+        np.full(len(column), np.nan),
+        minlp.uses_speedup,
         minlp.definitions,
         reasons,
-        equal_to_zero([condition.expr for condition in minlp.suggestions], column, width),
-        tuple(column[list(minlp.design)].tolist()),
-        minlp.heuristics,
+        heuristics=minlp.heuristics,
+        design=tuple(column[list(minlp.design)].tolist()),
+        detail=tuple(column[list(minlp.detail)].tolist()),
+        names=_names(model, position, width),
+        places=_places(minlp, column, width),
+        products=_products(minlp, column, width),
+        tolerance=_tolerance(linear),
     )
+    suggested = program.equal_to_zero([condition.expr for condition in minlp.suggestions])
+    return replace(program, suggestions=suggested)
 
 
-def equal_to_zero(exprs: Sequence[Expr], column: Ints, width: int) -> Rows | None:
-    exprs = [expr for expr in exprs if expr.terms]
-    if not exprs:
-        return None
-    entries = [(n, v, c) for n, expr in enumerate(exprs) for v, c in expr.terms.items()]
-    rows, variables, values = map(list, zip(*entries, strict=True))
-    matrix = sparse.csr_array((values, (rows, column[variables])), shape=(len(exprs), width))
-    right = -np.array([expr.constant for expr in exprs])
-    return Rows(matrix, right, right)
+def _names(model: linopy.Model, position: Ints, width: int) -> NDArray[np.str_]:
+    names = np.full(width, "", dtype=object)
+    for name, variable in model.variables.items():
+        labels = variable.labels.values
+        names[position[labels[labels >= 0]]] = name
+    return names.astype(str)
+
+
+def _places(minlp: Minlp, column: Ints, width: int) -> Ints:
+    """Periods go in the order in which they are first met, and steps by their numbers."""
+    places, periods = np.full(width, -1), dict[Hashable, int]()
+    for number, index in enumerate(minlp.coordinates):
+        if "period" in index or "step" in index:
+            period, step = periods.setdefault(index.get("period"), len(periods)), index.get("step")
+            places[column[number]] = period * _MOST_STEPS + (step if isinstance(step, int) else 0)
+    return places
+
+
+def _products(minlp: Minlp, column: Ints, width: int) -> Ints:
+    products, numbers = np.full(width, -1), dict[Hashable, int]()
+    for number, index in enumerate(minlp.coordinates):
+        if "product" in index:
+            products[column[number]] = numbers.setdefault(index["product"], len(numbers))
+    return products
+
+
+def _tolerance(linear: Linear) -> float:
+    """A crumb of what a typical cost term can come to."""
+    with np.errstate(invalid="ignore"):
+        terms = np.abs(linear.cost) * (linear.upper - linear.lower)
+    terms = terms[np.isfinite(terms) & (terms > 0)]
+    return _NOISE * float(np.quantile(terms, 0.5, method="lower")) if len(terms) else 0.0
 
 
 def _refuse_unsupported(model: linopy.Model) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass, fields, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -15,7 +15,18 @@ SMALL = 1e-3
 
 @dataclass(frozen=True)
 class _Arrays:
+    _COLUMNS: ClassVar[tuple[str, str, str]]
     result: Ints
+
+    @property
+    def columns(self) -> list[Ints]:
+        return [getattr(self, name) for name in self._COLUMNS]
+
+    def renumbered(self, position: Ints) -> Self:
+        return replace(self, **{name: position[getattr(self, name)] for name in self._COLUMNS})
+
+    def touch(self, marked: Mask) -> Mask:
+        return np.asarray(np.any([marked[columns] for columns in self.columns], axis=0))
 
     def __len__(self) -> int:
         return len(self.result)
@@ -28,6 +39,7 @@ class _Arrays:
 class Curves(_Arrays):
     """side * (result - switch * f(argument / switch)) >= 0; f is exp where `exponent` is NaN."""
 
+    _COLUMNS = "result", "argument", "switch"
     argument: Ints
     switch: Ints
     exponent: Floats
@@ -69,6 +81,7 @@ class Curves(_Arrays):
 class Bilinears(_Arrays):
     """result >= factor * amount * rate."""
 
+    _COLUMNS = "result", "amount", "rate"
     amount: Ints
     rate: Ints
     factor: Floats

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from batchfw_builtin.solver.lagrangian import LagrangianCuts
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Mask, Rows
 from batchfw_builtin.solver.pieces import WIDEST, Piece, cut_into_pieces, ends_of, less_chords
-from batchfw_builtin.solver.price_cuts import PriceCuts
 from batchfw_builtin.solver.program import Program
 
 Split = dict[int, list[Piece]]
@@ -20,21 +20,23 @@ class Relaxation:
     """It remembers where it was found wanting, and is tighter there each time it is built."""
 
     def __init__(
-        self, program: Program, prices: PriceCuts | None = None, spacing: float = 0.3
+        self, program: Program, lagrangian: LagrangianCuts | None = None, spacing: float = 0.3
     ) -> None:
-        self._program, self.prices, self._spacing = program, prices, spacing
-        self.piecewise_products = prices is None or len(program.bilinears) <= 24
+        self._program, self.lagrangian, self._spacing = program, lagrangian, spacing
+        self.piecewise_products = lagrangian is None or len(program.bilinears) <= 24
         """Price cuts mostly do the work of giving every product its own pieces, at less cost."""
         self.incumbent: Floats | None = None
         """The relaxation is made exact here."""
         self._convex = program.curves[program.curves.convex]
-        self._bent = program.curves[~program.curves.convex]
-        self._touches: list[list[float]] = [[] for _ in range(len(self._convex))]
-        self._rates: list[int] = np.setdiff1d(program.bilinears.rate, self._bent.argument).tolist()
-        split = np.union1d(program.bilinears.rate, self._bent.argument)
+        self._nonconvex = program.curves[~program.curves.convex]
+        self._tangent_points: list[list[float]] = [[] for _ in range(len(self._convex))]
+        self._rates: list[int] = np.setdiff1d(
+            program.bilinears.rate, self._nonconvex.argument
+        ).tolist()
+        split = np.union1d(program.bilinears.rate, self._nonconvex.argument)
         self._breaks: dict[int, list[float]] = {int(column): [] for column in split}
 
-    def touch(
+    def add_tangents(
         self, point: Floats, only: Mask | None = None, around: tuple[float, ...] = ()
     ) -> bool:
         """Add tangents at the point, and at these distances from it. True if any is new."""
@@ -42,7 +44,9 @@ class Relaxation:
         live = point[self._convex.switch] > 1e-7
         for curve in np.flatnonzero(live if only is None else live & only):
             for step in (0.0, *around, *(-step for step in around)):
-                added |= _insert(self._touches[curve], at[curve] + step, abs(step) / 2 + 2e-6)
+                added |= _insert(
+                    self._tangent_points[curve], at[curve] + step, abs(step) / 2 + 2e-6
+                )
         return added
 
     def split(self, point: Floats, columns: list[int] | None = None) -> bool:
@@ -52,19 +56,19 @@ class Relaxation:
             added |= _insert(self._breaks[column], at, 1e-8 * abs(at) + 1e-12)
         return added
 
-    def learn_prices(self, point: Floats, apart: float = 1e-6) -> bool:
-        return self.prices is not None and self.prices.add(point, apart)
+    def add_lagrangian_cuts(self, point: Floats, apart: float = 1e-6) -> bool:
+        return self.lagrangian is not None and self.lagrangian.add(point, apart)
 
     def refine(self, point: Floats, precision: float) -> bool:
         """Cut off a point of the relaxation that breaks a relation. True if anything changed."""
         products = self._program.bilinears
         columns = [
             *products.rate[products.shortfall(point) > precision],
-            *self._bent.argument[self._bent.shortfall(point) > precision],
+            *self._nonconvex.argument[self._nonconvex.shortfall(point) > precision],
         ]
-        touched = self.touch(point, self._convex.shortfall(point) > precision)
-        priced = bool(columns) and self.learn_prices(point, precision)
-        return self.split(point, sorted(set(map(int, columns)))) or touched or priced
+        touched = self.add_tangents(point, self._convex.shortfall(point) > precision)
+        solved = bool(columns) and self.add_lagrangian_cuts(point, precision)
+        return self.split(point, sorted(set(map(int, columns)))) or touched or solved
 
     def build(self, linear: Linear) -> Linear:
         """The relaxation within the bounds of `linear`."""
@@ -83,7 +87,7 @@ class Relaxation:
 
     def _centre_on(self, point: Floats, linear: Linear) -> None:
         self.split(point)
-        self.learn_prices(point)
+        self.add_lagrangian_cuts(point)
         for rate in self._rates:
             if linear.upper[rate] < 4 * linear.lower[rate] or not self.piecewise_products:
                 continue
@@ -99,7 +103,7 @@ class Relaxation:
             low = min(max(least, -9.0), high)
             count = int(min(high - low, 4.2) / self._spacing) + 3 if high > low else 1
             at = [*np.linspace(low, high, count)]
-            at += [touch for touch in self._touches[curve] if least < touch < high]
+            at += [touch for touch in self._tangent_points[curve] if least < touch < high]
             which += [curve] * len(at)
             places += at
         return self._convex[np.array(which, dtype=int)].tangents(np.array(places), linear.width)
@@ -112,8 +116,8 @@ class Relaxation:
         return cut_into_pieces(more, column, ends, one, is_rate=column in self._rates)
 
     def _add_secants(self, more: Extension, split: Split) -> None:
-        for n in range(len(self._bent)):
-            curve = self._bent[np.array([n])]
+        for n in range(len(self._nonconvex)):
+            curve = self._nonconvex[np.array([n])]
             pieces = split[int(curve.argument[0])]
             heights = curve.f(np.array(ends_of(pieces))).tolist()
             terms = [(int(curve.result[0]), 1.0), *less_chords(pieces, heights)]
@@ -151,14 +155,14 @@ class Relaxation:
                 more.row(over)
 
     def _add_price_cuts(self, more: Extension, split: Split) -> None:
-        if (prices := self.prices) is None:
+        if (lagrangian := self.lagrangian) is None:
             return
         ends = {column: ends_of(pieces) for column, pieces in split.items()}
-        prices.evaluate(ends)
-        for cut in prices.cuts:
+        lagrangian.evaluate(ends)
+        for cut in lagrangian.cuts:
             least = [cut.least[at] for at in ends[cut.rate]]
             if np.isfinite(least).all():
-                terms = prices.left_side(cut)
+                terms = lagrangian.left_side(cut)
                 scale = 1 / max(abs(weight) for _, weight in terms)
                 terms += less_chords(split[cut.rate], least)
                 more.row((column, scale * weight) for column, weight in terms)

@@ -14,6 +14,8 @@ from batchfw_builtin.solver.linear import Floats, Linear, Rows
 _COLUMN_SIZES = 0.125, 64.0
 _LARGEST_COEFFICIENTS = 1.0, 1024.0
 _NEGLIGIBLE = 1e-7
+_NO_LIMIT = 1e8
+"""People write 1e9 for "no limit", so a bound this large says nothing of a column's size."""
 
 
 class Scaling:
@@ -22,12 +24,15 @@ class Scaling:
     def __init__(self, original: Linear) -> None:
         self.units = np.where(original.integer, 1.0, _unit_for(_sizes(original), *_COLUMN_SIZES))
         self._lower, self._upper = original.lower / self.units, original.upper / self.units
-        rows = self.rows(original.rows)
+        rows, self.row_units = self._scaled(original.rows)
         cost = original.cost * self.units
         self.linear = Linear(cost, self._lower, self._upper, original.integer, rows)
 
     def rows(self, rows: Rows) -> Rows:
         """These rows in the new units."""
+        return self._scaled(rows)[0]
+
+    def _scaled(self, rows: Rows) -> tuple[Rows, Floats]:
         entries = rows.matrix.tocoo()
         (row, column), height = entries.coords, len(rows)
         values = entries.data * self.units[column]
@@ -39,11 +44,12 @@ class Scaling:
         # Rather than let the solver drop these, we give their whole range to the row's limits.
         tiny = (abs(values) < _NEGLIGIBLE) & np.isfinite(self._upper - self._lower)[column]
         ends = [values[tiny] * bound[column[tiny]] for bound in (self._lower, self._upper)]
-        return Rows(
+        scaled = Rows(
             sparse.csr_array((values[~tiny], (row[~tiny], column[~tiny])), shape=entries.shape),
             rows.lower / units - np.bincount(row[tiny], np.maximum(*ends), height),
             rows.upper / units - np.bincount(row[tiny], np.minimum(*ends), height),
         )
+        return scaled, units
 
 
 def _unit_for(sizes: Floats, least: float, most: float) -> Floats:
@@ -54,14 +60,16 @@ def _unit_for(sizes: Floats, least: float, most: float) -> Floats:
 
 
 def _sizes(linear: Linear) -> Floats:
-    """How large each column gets. One without a bound is as large as the terms it balances."""
-    sizes = np.maximum(abs(linear.lower), abs(linear.upper))
+    """How large each column gets. One without a real bound is as large as the terms it balances."""
+    bounds = np.maximum(abs(linear.lower), abs(linear.upper))
+    sizes = np.where(bounds < _NO_LIMIT, bounds, np.inf)
     entries = abs(linear.rows.matrix).tocoo()
     entries.eliminate_zeros()
     row, column = entries.coords
     limits = np.maximum(
         *(abs(np.nan_to_num(a, posinf=0, neginf=0)) for a in (linear.rows.lower, linear.rows.upper))
     )
+    limits[limits >= _NO_LIMIT] = 0.0
     for _ in range(5):
         known = np.isfinite(sizes)
         if known.all():
@@ -72,4 +80,4 @@ def _sizes(linear: Linear) -> Floats:
         telling = terms[row] > 0
         np.minimum.at(guess, column[telling], (terms[row] / entries.data)[telling])
         sizes = np.where(known, sizes, guess)
-    return sizes
+    return np.where(np.isfinite(bounds), np.minimum(bounds, np.minimum(sizes, _NO_LIMIT)), sizes)

@@ -1,14 +1,14 @@
-"""Bounds that only solutions worse than the incumbent break. They make the relaxation tight."""
+"""Optimisation-based bound tightening: ranges that hold all that may beat the incumbent."""
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from batchfw.host import Part
 from batchfw.sdk import Monitor
-from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
+from batchfw_builtin.solver.linear import Ints, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.propagation import propagate
@@ -17,6 +17,7 @@ from batchfw_builtin.solver.scaling import Scaling
 
 _MARGIN = 1e-5
 _FEW_PRODUCTS = 40
+_LOOSE = 1e3
 
 
 def shaping_columns(program: Program) -> Ints:
@@ -31,7 +32,12 @@ def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
     tight = propagate(program, domain, *extra)
     if tight is None:
         return domain  # the solver is left to prove that nothing is here
-    keep = domain.integer.copy()
+    # A bound that stood for "no limit" would spoil the scaling.
+    keep = (
+        domain.integer
+        | (tight.lower == tight.upper)
+        | (np.isfinite(domain.upper) & (domain.upper > _LOOSE * abs(tight.upper)))
+    )
     keep[shaping_columns(program)] = True
     return replace(
         domain,
@@ -57,24 +63,24 @@ def tightened(
     if thorough:
         more = shaping_columns(program) if len(products) <= _FEW_PRODUCTS else curves.argument
         columns = np.union1d(columns, np.union1d(more, program.design)).astype(int)
-    deadline = time.monotonic() + monitor.remaining / 3
+    monitor = Part(monitor, monitor.gap, monitor.remaining / 3)
     for _ in range(10 if thorough else 4):
         widths = (domain.upper - domain.lower)[columns]
         columns, widths = columns[widths > 0], widths[widths > 0]
         if not len(columns):
             break
-        squeeze = Squeeze(domain, relaxation.build(domain), cutoff, deadline, monitor)
-        if squeeze.optimum is None:
+        tightening = BoundTightening(domain, relaxation.build(domain), cutoff, monitor)
+        if tightening.optimum is None:
             break
-        relaxation.learn_prices(squeeze.optimum, apart=0.02)
-        squeeze.narrow(columns)
-        domain = propagated(program, squeeze.domain, domain.cost_at_most(cutoff))
+        relaxation.add_lagrangian_cuts(tightening.optimum, apart=0.02)
+        tightening.narrow(columns)
+        domain = propagated(program, tightening.domain, domain.cost_at_most(cutoff))
         if np.mean((domain.upper - domain.lower)[columns] / widths) > 0.85:
             break
     return domain
 
 
-class Squeeze:
+class BoundTightening:
     """Minimises and maximises columns over the relaxation's LP, with its cost held to `cutoff`."""
 
     def __init__(
@@ -82,15 +88,13 @@ class Squeeze:
         domain: Linear,
         relaxed: Linear,
         cutoff: float,
-        deadline: float,
         monitor: Monitor,
     ) -> None:
         self._domain, self._monitor = domain, monitor
         scaling = Scaling(relaxed.with_rows(relaxed.cost_at_most(cutoff)))
         self._linear, self._units = scaling.linear, scaling.units
-        self._transposed = self._linear.rows.matrix.T.tocsr()
         self._lower, self._upper = self._linear.lower.copy(), self._linear.upper.copy()
-        self._lp = Lp(self._linear, deadline, 1e-7)
+        self._lp = Lp(self._linear, monitor, 1e-7)
         optimum = self._lp.solve()
         self.optimum = None if optimum is None else optimum * self._units
         self._lp.expect_new_aims()
@@ -131,14 +135,4 @@ class Squeeze:
         close = 1e-3 * (self._upper - self._lower).clip(max=1e3)
         self._reached[1] |= point <= self._lower + close
         self._reached[-1] |= point >= self._upper - close
-        rows, duals = self._linear.rows, self._lp.duals()[0]
-        duals[np.isinf(np.where(duals > 0, rows.lower, rows.upper))] = 0.0
-        reduced = aim - self._transposed @ duals
-        ends = np.where(reduced > 0, self._lower, self._upper)
-        reduced[np.isinf(ends) & (abs(reduced) < 1e-11)] = 0.0
-        return _dot(duals, np.where(duals > 0, rows.lower, rows.upper)) + _dot(reduced, ends)
-
-
-def _dot(weights: Floats, limits: Floats) -> float:
-    used = weights != 0
-    return float(weights[used] @ limits[used])
+        return self._lp.dual_bound()

@@ -1,32 +1,35 @@
-"""Branch and bound over the design's integers and the ranges of rates, on HiGHS's simplex method.
+"""LP/NLP branch and bound, with spatial branching on the rates and pseudo-costs.
 
-A MILP solver must start again whenever the relaxation is refined. This tree refines it and prices
-designs as it goes, so it is searched once. It has no presolve or general cuts, so it only pays
-while most of the integers are sizes, copies and tanks.
+A MILP solver must start again whenever the outer approximation is refined. This tree refines it as
+it goes, on HiGHS's simplex method, so it is searched once. It has no presolve or general cuts, so
+it only pays while the integers are few, or are sizes, copies and tanks.
 """
 
 from __future__ import annotations
 
 import heapq
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 
+from batchfw.sdk import Monitor
 from batchfw_builtin.solver.envelopes import Envelopes
-from batchfw_builtin.solver.linear import Floats, Linear
+from batchfw_builtin.solver.linear import Floats, Ints, Linear
 from batchfw_builtin.solver.lp import Lp
-from batchfw_builtin.solver.price_cuts import PriceCuts
 from batchfw_builtin.solver.program import Program
-from batchfw_builtin.solver.request import Answer, Request
+from batchfw_builtin.solver.propagation import Propagator
 from batchfw_builtin.solver.scaling import Scaling
 
 _WHOLE = 1e-6
-_TRIALS = 2
-"""Both branches on a column are tried this often before its averages are trusted."""
+_RELIABLE = 2
+"""Strong branching tries a column this often before its pseudo-costs are trusted."""
+_DIVE = 0.005
+_ROUGH_TANGENTS = 0.03
+_MOST_CUT_ROUNDS = 100
 
 
 @dataclass(order=True)
@@ -41,80 +44,124 @@ class _Node:
     """The direction (0 down, 1 up), which limit, and how far the parent was from meeting it."""
 
 
+class RateCuts(Protocol):
+    """Rows that hold for given ranges of the rates."""
+
+    rates: Ints
+
+    def redraw(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def errors(self, point: Floats) -> Floats: ...
+
+    def separate(self, point: Floats, final: bool) -> bool: ...
+
+
 class Tree:
     """`linear` has the program's columns and tangents. All the program's curves must be convex.
 
-    `price(point)` is given each promising design, and returns the best true cost so far.
+    `on_integers(point, bound, final)` is told of each node whose integers are whole; a `final` one
+    is searched no further. With `enumerates`, such a node holds that one setting of the integers
+    and no other, and its bound is left to the caller.
     """
 
     def __init__(
         self,
         program: Program,
         linear: Linear,
-        prices: PriceCuts | None,
-        request: Request,
-        price: Callable[[Floats], float],
+        monitor: Monitor,
+        gap: float,
+        on_integers: Callable[[Floats, float, bool], None],
+        cuts: Callable[[Linear, Lp, Scaling], RateCuts] | None = None,
+        *,
+        enumerates: bool = False,
     ) -> None:
-        self._linear, self._curves, self._request = linear, program.curves, request
-        self._price, self._deadline = price, time.monotonic() + request.seconds
+        self._program, self._linear, self._curves = program, linear, program.curves
+        self._gap, self._on_integers, self._enumerates = gap, on_integers, enumerates
         self._scaling = Scaling(linear)
-        self._lp = Lp(self._scaling.linear, self._deadline, 1e-7)
+        self._lp = Lp(self._scaling.linear, monitor, 1e-7)
         self._lp.expect_new_limits()
-        self._envelopes = Envelopes(program.bilinears, prices, linear, self._lp, self._scaling)
+        self._cuts = (cuts or partial(Envelopes, program.bilinears, None))(
+            linear, self._lp, self._scaling
+        )
         self._integers = np.flatnonzero(linear.integer & (linear.lower < linear.upper))
-        self._columns = np.concatenate([self._integers, self._envelopes.rates])
-        self._gains, self._trials = np.zeros((2, 2, len(self._columns)))
-        self._precision = max(request.gap / 20, 2e-7)
-        self._best = self._closed = request.cutoff
-        """`_closed` is the lowest bound of any part of the tree that is no longer searched."""
-        self._visited = 0
-        self._priced: dict[bytes, int] = {}
-
-    def search(self) -> Answer:
-        """The answer has no points: they have all gone through `price`."""
-        linear, request = self._linear, self._request
-        node: _Node | None = _Node(
+        self._columns = np.concatenate([self._integers, self._cuts.rates])
+        self._propagator = Propagator(program, program.linear.rows, linear.integer)
+        self._pseudo_costs, self._trials = np.zeros((2, 2, len(self._columns)))
+        self._precision = max(gap / 20, 2e-7)
+        self.cutoff = math.inf
+        """Nothing above this is wanted. It may only fall."""
+        self.visited = 0
+        self._closed = math.inf
+        """The lowest bound of any part of the tree that is no longer searched."""
+        self._waiting: list[_Node] = []
+        self._diving: _Node | None = _Node(
             -math.inf, linear.lower[self._columns], linear.upper[self._columns]
         )
-        waiting: list[_Node] = []
-        while node or waiting:
-            dives = node is not None
-            node = node or heapq.heappop(waiting)
-            bound = min(self._closed, node.bound, waiting[0].bound if waiting else math.inf)
-            spent = self._visited == request.node_limit or time.monotonic() >= self._deadline
-            if request.on_progress(math.inf, bound) or spent:
-                return Answer("stopped", bound)
-            if self._closes(node.bound):
-                node = None
-                continue
-            self._visited += 1
-            children = self._visit(node, None if dives else node.basis)
-            node = children[0] if children else None
-            for other in children[1:]:
-                heapq.heappush(waiting, other)
-        return Answer("finished", self._closed)
+
+    @property
+    def finished(self) -> bool:
+        return self._diving is None and not self._waiting
+
+    @property
+    def frontier(self) -> float:
+        """The lowest bound of a node that is still to be searched."""
+        nodes = [*self._waiting[:1], *([self._diving] if self._diving else [])]
+        return min((node.bound for node in nodes), default=math.inf)
+
+    @property
+    def bound(self) -> float:
+        return min(self._closed, self.frontier, self.cutoff)
+
+    def step(self) -> None:
+        """Visit one node: a child of the last, or else the one with the lowest bound."""
+        dives, self._diving = self._diving, None
+        node = dives or heapq.heappop(self._waiting)
+        if self._closes(node.bound):
+            return
+        self.visited += 1
+        children = self._visit(node, None if dives else node.basis)
+        if children and not (self._enumerates and children[0].bound > self._dive_limit()):
+            self._diving = children.pop(0)
+        for other in children:
+            heapq.heappush(self._waiting, other)
+
+    def _dive_limit(self) -> float:
+        """Where each design is dear to look at, none is until it is nearly the lowest."""
+        lowest = self._waiting[0].bound if self._waiting else math.inf
+        return lowest + _DIVE * abs(lowest)
 
     def _closes(self, bound: float) -> bool:
-        slack = self._request.gap * abs(self._best) if math.isfinite(self._best) else 0.0
-        if bound < self._best - slack:
+        gap = 0.0 if self._enumerates else self._gap
+        if not self._program.closes(self.cutoff, bound, gap):
             return False
         self._closed = min(self._closed, bound)
         return True
 
+    def _propagate(self, node: _Node) -> bool:
+        """Pass the design's limits on to the rates, and back. False if nothing is left."""
+        lower, upper = self._linear.lower.copy(), self._linear.upper.copy()
+        lower[self._columns], upper[self._columns] = node.lower, node.upper
+        changed = np.flatnonzero((lower != self._linear.lower) | (upper != self._linear.upper))
+        if (ends := self._propagator.tighten(lower, upper, changed)) is not None:
+            node.lower, node.upper = (end[self._columns] for end in ends)
+        return ends is not None
+
     def _relax(self, node: _Node, basis: Any = None) -> tuple[float, Floats | None]:
-        """The LP's cost and point. The cost is minus infinity if the LP could not be solved."""
+        """The LP's bound and point. The bound is minus infinity if the LP could not be solved."""
         count = len(self._integers)
         self._lp.limit(self._integers, node.lower[:count], node.upper[:count])
-        self._envelopes.redraw(node.lower[count:], node.upper[count:])
+        self._cuts.redraw(self._columns, node.lower, node.upper)
         if basis is not None:
             self._lp.restore(basis)
         if (point := self._lp.solve()) is None:
             return (math.inf if self._lp.infeasible else -math.inf), None
-        point *= self._scaling.units
-        return float(self._linear.cost @ point), point
+        return self._lp.dual_bound() / self._scaling.linear.cost_scale, point * self._scaling.units
 
     def _visit(self, node: _Node, basis: Any) -> list[_Node]:
-        for attempt in range(100):
+        count = len(self._integers)
+        if len(self._cuts.rates) and not self._propagate(node):
+            return []
+        for attempt in range(_MOST_CUT_ROUNDS):
             cost, point = self._relax(node, None if attempt else basis)
             if node.branch and attempt == 0:
                 self._learn(*node.branch, node.bound, cost)
@@ -124,44 +171,63 @@ class Tree:
                 return []
             node.bound = max(node.bound, cost)
             moves = self._moves(node, point)
-            whole = not moves[:, : len(self._integers)].any()
+            whole = not moves[:, :count].any()
             # Tangents need be no more exact than the products that are still to be branched on.
-            precision = max(self._precision, moves.max(initial=0) / 20) if whole else 0.03
-            missed = self._curves[self._curves.shortfall(point) > precision]
-            if len(missed):
+            precision = max(self._precision, moves.max(initial=0) / 20)
+            shortfall = self._curves.shortfall(point)
+            if len(missed := self._curves[shortfall > (precision if whole else _ROUGH_TANGENTS)]):
                 tangents = missed.tangents(missed.position(point), self._lp.width)
                 self._lp.add(self._scaling.rows(tangents))
                 continue
+            if not whole:
+                return self._branch(node, cost, point, moves)
+            if self._enumerates and node.bound > self._dive_limit():
+                return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
+            if self._cuts.separate(point, not moves.any()):
+                continue
+            several = (node.lower[:count] < node.upper[:count]).any()
+            if self._enumerates and several and not moves.any():
+                return self._single_out(node, point)
             children = self._branch(node, cost, point, moves) if moves.any() else []
-            if whole:
-                self._consider(point, final=not children)
-            if children:
+            self._on_integers(point, node.bound, not children)
+            if children or self._enumerates:
                 return children
             break
         self._closed = min(self._closed, node.bound)
         return []
 
-    def _consider(self, point: Floats, *, final: bool) -> None:
-        """Price a design when it is new, and again only when the search has doubled since."""
-        design = np.round(point[self._integers]).astype(np.int32).tobytes()
-        if final or self._visited > 2 * self._priced.get(design, -10) + 10:
-            self._priced[design] = self._visited
-            self._best = min(self._best, self._price(point))
-        self._envelopes.learn_prices(point, apart=0.03)
+    def _single_out(self, node: _Node, point: Floats) -> list[_Node]:
+        """A node for the point's integers alone, then nodes that hold all their other settings."""
+        lower, upper, basis = node.lower.copy(), node.upper.copy(), self._lp.basis()
+        values, reduced = np.round(point[self._integers]), self._reduced_costs()
+        others = []
+        for which in np.argsort(abs(reduced), kind="stable").tolist():
+            for up, beyond in ((0, values[which] - 1), (1, values[which] + 1)):
+                if lower[which] <= beyond <= upper[which]:
+                    limits = [lower.copy(), upper.copy()]
+                    limits[1 - up][which] = beyond
+                    others.append(_Node(node.bound, limits[0], limits[1], basis))
+            lower[which] = upper[which] = values[which]
+        return [_Node(node.bound, lower, upper, basis), *others]
+
+    def _reduced_costs(self) -> Floats:
+        return self._lp.reduced_costs()[self._integers] / self._scaling.linear.cost_scale
 
     def _moves(self, node: _Node, point: Floats) -> Floats:
         """How far the point is from each column's down and up branch; 0 if it needs none."""
         values, count = point[self._columns], len(self._integers)
         above = values[:count] - np.floor(values[:count])
         moves = np.array([above, 1 - above]) * (abs(above - 0.5) < 0.5 - _WHOLE)
-        errors = self._envelopes.errors(point)
+        errors = self._cuts.errors(point)
         can_split = np.minimum(values, node.upper) > node.lower * (1 + 1e-7)
         errors *= (errors > self._precision) & can_split[count:]
         return np.hstack([moves, [errors, errors]])
 
     def _learn(self, up: int, which: int, moved: float, before: float, after: float) -> None:
         if after > -math.inf:
-            self._gains[up, which] += min(max(after - before, 0), 0.1 * abs(before) + 1e-9) / moved
+            self._pseudo_costs[up, which] += (
+                min(max(after - before, 0), 0.1 * abs(before) + 1e-9) / moved
+            )
             self._trials[up, which] += 1
 
     def _branch(self, node: _Node, cost: float, point: Floats, moves: Floats) -> list[_Node]:
@@ -169,8 +235,8 @@ class Tree:
         lower, upper, count = node.lower, node.upper, len(self._integers)
         # An integer whose reduced cost alone passes the incumbent stays where it is.
         reduced = np.zeros(len(self._columns))
-        reduced[:count] = self._lp.reduced_costs()[self._integers] / self._scaling.linear.cost_scale
-        room = self._best - cost + 1e-7 * abs(cost)
+        reduced[:count] = self._reduced_costs()
+        room = self.cutoff - cost + 1e-7 * abs(cost)
         lower, upper = (
             np.where(-reduced > room, upper, lower),
             np.where(reduced > room, lower, upper),
@@ -188,7 +254,7 @@ class Tree:
             )
             return _Node(node.bound, limits[0], limits[1], basis, (up, which, moves[up, which]))
 
-        untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < _TRIALS)).tolist()
+        untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < _RELIABLE)).tolist()
         for which in untried:
             for up in (0, 1):
                 self._learn(
@@ -196,7 +262,7 @@ class Tree:
                 )
         if untried:
             self._lp.restore(basis)
-        hoped = self._gains / np.maximum(self._trials, 1) * moves
+        hoped = self._pseudo_costs / np.maximum(self._trials, 1) * moves
         score = np.maximum(hoped, 1e-7 * abs(cost) + 1e-12).prod(axis=0)
         which = int(np.argmax(np.where(open_, score, -1)))
         first = int(hoped[1, which] < hoped[0, which])

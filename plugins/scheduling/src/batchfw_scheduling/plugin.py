@@ -16,6 +16,7 @@ from batchfw.sdk import (
     Result,
     Section,
     Solution,
+    Superstructure,
     hookimpl,
 )
 from batchfw_scheduling.spec import Scheduling
@@ -41,7 +42,7 @@ def batchfw_section() -> Section:
         Scheduling,
         "Campaigns, recipe networks, schemes, peaks",
         SAMPLE,
-        speedups=("network-limits", "network-counts", "annealing", "shuffle"),
+        speedups=("campaign-bounds", "network-limits", "network-counts", "annealing", "shuffle"),
     )
 
 
@@ -68,6 +69,12 @@ def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
 def batchfw_check(plant: Plant) -> None:
     if campaigns := plant.section(Scheduling).campaigns:
         campaigns.check(plant)
+
+
+@hookimpl
+def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
+    if plant.section(Scheduling).campaigns:
+        structure.batches_by_period = True
 
 
 @hookimpl

@@ -30,7 +30,6 @@ def test_mistakes_are_named(keys, message):
     ("keys", "reason"),
     [
         ({"changeover_time": 60}, "each change-over takes 60 h"),
-        ({"horizon": 920}, "start up and run out"),
         ({"forbidden": {"A": ["B", "C"], "B": ["A", "C"]}}, "B may not be followed by A, C"),
         ({"min_amount": 40_000}, "makes at least 40,000 kg"),
     ],
@@ -39,3 +38,9 @@ def test_an_impossible_plan_says_why(keys, reason):
     result = solve(line(DEMANDS, [stage("reactor")], **keys))
     assert result.status == "infeasible"
     assert reason in " ".join(result.explanation)
+
+
+def test_a_plan_that_fails_only_by_whole_batches_says_so():
+    result = solve(line({"A": 2500}, [stage("reactor")], horizon=29))
+    assert result.status == "infeasible"
+    assert "each campaign makes whole batches" in " ".join(result.explanation)

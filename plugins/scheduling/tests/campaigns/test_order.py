@@ -1,3 +1,4 @@
+import math
 import random
 from itertools import pairwise, permutations, product
 
@@ -15,8 +16,8 @@ def test_changeover_time_buys_a_larger_unit():
         data = line({"A": 48_000, "B": 48_000}, stages, changeover_time=changeover)
         return solve(data).item("reactor").size
 
-    # 96 batches of 10 h and two run-outs of 10 h leave 20 h of the 1,000.
-    assert (size(20), size(21)) == (1000, 1600)
+    # 96 batches of 10 h leave 40 h of the 1,000.
+    assert (size(40), size(41)) == (1000, 1600)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +114,7 @@ def brute_force(data, amounts):
     def campaign_hours(design, p, amount):
         batch = min(size / s["size_factor"][p] for s, (size, _) in zip(stages, design, strict=True))
         cycle = max(s["time"][p] / copies for s, (_, copies) in zip(stages, design, strict=True))
-        return amount / batch * cycle + sum(s["time"][p] for s in stages)
+        return (math.ceil(amount / batch) - 1) * cycle + sum(s["time"][p] for s in stages)
 
     costs = []
     for design in product(*(product(s["size"], (1, 2)) for s in stages)):

@@ -19,16 +19,44 @@ def test_a_timetable_worked_out_on_paper():
         pump("pump"),
         stage("reactor", 1000, 8, out_of_phase={"min": 2, "max": 2}),
     ]
-    result = solve(line({"A": 2700}, stages, horizon=26))
+    result = solve(line({"A": 2700}, stages, horizon=22))
     assert bars(result, "mixer") == [(c, 450, t, t + 4) for t in (0, 5, 10) for c in (1, 2)]
     assert bars(result, "pump") == [(1, 900, 2, 4), (1, 900, 7, 9), (1, 900, 12, 14)]
     assert bars(result, "reactor") == [(1, 900, 2, 12), (2, 900, 7, 17), (1, 900, 12, 22)]
-    assert reserved(result, "start-up and run-out") == pytest.approx(12)  # the pumping counts once
+    assert reserved(result, "start-up and run-out") == pytest.approx(22 - 2700 * 5 / 1000)
 
 
-def test_the_reserve_is_needed_in_full_when_a_batch_only_just_spills_over():
+def test_a_batch_that_only_just_spills_over_takes_a_whole_cycle():
     result = solve(line({"A": 5001}, [stage("first", time=3), stage("second")], horizon=63.02))
     assert result.rows("campaigns")[0]["end"] == pytest.approx(63, abs=0.03)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_plant_whose_timetable_just_fits_is_feasible(solver):
+    stages = [stage("first", time=3), stage("second")]
+    demands = {"A": 1000, "B": 2500}  # 13 h, then 2 h to clean, and 33 h
+    statuses = [
+        solve(line(demands, stages, h, changeover_time=2), solver).status for h in (48, 47.9)
+    ]
+    assert statuses == ["optimal", "infeasible"]
+
+
+@pytest.mark.parametrize(("second", "time", "hours"), [(1000, 5, 25), (500, 5, 30), (2000, 15, 35)])
+def test_batches_that_keep_step_pass_a_tank_without_waiting_a_cycle(second, time, hours):
+    """Two batches of 10 h, then in the second stage one of 5 h, two of 5 h or one of 15 h."""
+    tank = {"after": "first", "size": 9000, "cost": 1, "size_factor": 1, "required": True}
+    data = line({"A": 2000}, [stage("first"), stage("second", second, time)], hours)
+    result = solve(data | {"plugins": ["scheduling", "storage"], "storage": {"tanks": [tank]}})
+    assert result.status == "optimal"
+    assert result.rows("campaigns")[0]["end"] == pytest.approx(hours)
+
+
+@pytest.mark.parametrize(("wait", "end"), [("least", 25), ("cycle", 35)])
+def test_a_train_may_be_told_to_wait_a_cycle_after_a_tank(wait, end):
+    tank = {"after": "first", "size": 9000, "cost": 1, "size_factor": 1, "required": True}
+    data = line({"A": 2000}, [stage("first"), stage("second", time=5)], tank_wait=wait)
+    result = solve(data | {"plugins": ["scheduling", "storage"], "storage": {"tanks": [tank]}})
+    assert result.rows("campaigns")[0]["end"] == pytest.approx(end)
 
 
 def test_a_demand_below_one_batch_is_one_small_batch():

@@ -73,7 +73,7 @@ TAMPERINGS = {
     "A may not follow B": lambda result: result.rows("campaigns").reverse(),
     "the campaign of B": drop("campaigns", product="B"),
     "time for change-overs": change("reserved_time", {"use": "change-overs"}, hours=4),
-    "time for start-up": change("reserved_time", {"use": "start-up and run-out"}, hours=20),
+    "time for start-up": change("reserved_time", {"use": "start-up and run-out"}, hours=2),
     "account 'change-overs'": cheapen,
     "incomplete": lambda result: result.tables.pop("campaigns"),
 }

@@ -53,6 +53,8 @@ def withdraw_proof_at_floors(problem: PlantProblem, storage: Storage, result: Re
 def add_rules(problem: PlantProblem, storage: Storage) -> None:
     """Make each built tank large enough for every product."""
     in_step = InStep(problem, problem.stash[StepChoices])
+    if not storage.cycle_times:  # the line reads from the sites what the tanks allow
+        problem.respect("shared-batches")
     for tank in storage.tanks:
         with problem.at(tank=tank.label):
             _add_rule(problem, tank, in_step)
@@ -64,7 +66,7 @@ def _add_rule(problem: PlantProblem, tank: Tank, in_step: InStep) -> None:
     for case in problem.line.cases:
         if tank.size_factor.at(*case) == 0:
             continue
-        with problem.at(product=case[0], period=case[1]):
+        with problem.line.at(case):
             passage = Passage(problem, tank, case)
             _keep_up(passage)
             empty = _hold_batches(passage, in_step)

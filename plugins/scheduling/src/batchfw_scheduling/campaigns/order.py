@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import nullcontext
 from itertools import permutations
 
 from batchfw.sdk import Expr, PlantProblem, Solution, total
+from batchfw_scheduling.campaigns.least_changeovers import LeastChangeovers
 from batchfw_scheduling.campaigns.spec import CHANGEOVERS, Campaigns
 
 SetUp = Mapping[str | None, Expr]
@@ -14,19 +17,31 @@ Moves = list[tuple[str | None, str, Expr]]
 """Whether a campaign of the second product comes straight after the first."""
 
 
-def add_order(problem: PlantProblem, spec: Campaigns) -> None:
+def add_order(problem: PlantProblem, spec: Campaigns) -> dict[tuple[str, str], Expr]:
+    """Returns the least change-over time before each campaign, by product and period."""
     if not spec.order_matters(problem.products):
-        return
+        return defaultdict(Expr)
+    # In a single period, the order's own relaxation is small, and much the better bound.
+    outlined = len(problem.periods) > 1 and problem.plant.uses_speedup("campaign-bounds")
+    least = LeastChangeovers(problem, spec) if outlined else None
+    times: dict[tuple[str, str], Expr] = defaultdict(Expr)
+    detail = problem.detail if least else nullcontext
     opening: SetUp = {spec.initial: Expr(1)}
     if spec.cyclic:
-        opening = dict(problem.choose("campaign_opening", problem.products).picked.items())
+        with detail():
+            opening = dict(problem.choose("campaign_opening", problem.products).picked.items())
     set_up = opening
-    for period in problem.periods:
-        moves, set_up = _add_period(problem, period.name, set_up)
-        _charge(problem, spec, period.name, moves)
+    for period in (period.name for period in problem.periods):
+        with problem.at(period=period):
+            with detail():
+                moves, set_up = _add_period(problem, period, set_up)
+            _charge(problem, spec, period, moves, least)
+        if least:
+            times |= {(p, period): least.time(p, period) for p in problem.products}
     if spec.cyclic:
         for product, first in opening.items():
             problem.require("campaigns_repeat", set_up[product] == first)
+    return times
 
 
 def read_order(
@@ -55,23 +70,31 @@ def _add_period(problem: PlantProblem, period: str, set_up: SetUp) -> tuple[Move
         for a, b in permutations(runs, 2)
     }
     # These are whole without being binary, once `runs` and `follows` are.
-    opens = {(a, b): problem.continuous("campaign_opens", 0, 1) for a in set_up for b in runs}
+    opens = {
+        (a, b): problem.continuous("campaign_opens", 0, 1, before=a or "", product=b, period=period)
+        for a in set_up
+        for b in runs
+    }
     after: dict[str | None, Expr] = {}
     for before, on in set_up.items():
-        after[before] = problem.continuous("campaign_none", 0, 1)
+        after[before] = problem.continuous(
+            "campaign_none", 0, 1, before=before or "", period=period
+        )
         first = total(opens[before, product] for product in runs)
         problem.require("campaign_carries_over", first + after[before] == on)
     idle = total(after.values())
     for product, on in runs.items():
         others = [other for other in runs if other != product]
         entered = [opens[a, product] for a in set_up] + [follows[a, product] for a in others]
-        closes = problem.continuous("campaign_closes", 0, 1)
+        closes = problem.continuous("campaign_closes", 0, 1, product=product, period=period)
         left = [closes] + [follows[product, b] for b in others]
         problem.require("campaign_entered", total(entered) == on)
         problem.require("campaign_left", total(left) == on)
         problem.require("campaign_fills_period", idle + on <= 1)
         after[product] = after.get(product, Expr()) + closes
     _forbid_loops(problem, period, list(runs), follows)
+    for (a, b), on in follows.items():  # implied, but it keeps the relaxation from pairing them off
+        problem.require("campaign_no_loop", on + follows[b, a] <= runs[a])
     moves: Moves = [(a, b, on) for (a, b), on in (*opens.items(), *follows.items())]
     return moves, after
 
@@ -90,18 +113,32 @@ def _forbid_loops(
         problem.require("campaign_no_loop", place[a] - place[b] + steps <= count - 1)
 
 
-def _charge(problem: PlantProblem, spec: Campaigns, period: str, moves: Moves) -> None:
+def _charge(
+    problem: PlantProblem,
+    spec: Campaigns,
+    period: str,
+    moves: Moves,
+    least: LeastChangeovers | None,
+) -> None:
     for before, after, on in moves:
         if spec.forbids(before, after):
             because = f"{before} may not be followed by {', '.join(spec.forbidden[before or ''])}"
             problem.require("campaign_forbidden", on <= 0, because=because)
     cost = total(spec.cost_between(before, after) * on for before, after, on in moves)
     if not cost.is_constant:
-        problem.ledger.add_cost(CHANGEOVERS, cost, period)
+        paid = problem.continuous("changeover_cost", 0, problem.bounds(cost)[1], period=period)
+        problem.require("changeovers_cost", paid == cost)
+        if least:
+            problem.require(
+                "changeovers_cost", paid >= total(least.cost(p, period) for p in problem.products)
+            )
+        problem.ledger.add_cost(CHANGEOVERS, paid, period)
     needed = total(spec.time_between(before, after) * on for before, after, on in moves)
     if not needed.is_constant:
         hours = problem.continuous("changeover_hours", 0, problem.bounds(needed)[1], period=period)
-        problem.require("changeovers_take_time", hours >= needed, because=_demand(problem, spec))
+        floors = [total(least.time(p, period) for p in problem.products)] if least else []
+        for time in (needed, *floors):
+            problem.require("changeovers_take_time", hours >= time, because=_demand(problem, spec))
         problem.reserve_time(CHANGEOVERS, period, hours)
 
 

@@ -32,19 +32,21 @@ class _Campaign:
 def read_campaigns(
     problem: PlantProblem, spec: Campaigns, solution: Solution, result: Result
 ) -> None:
-    line = _DesignedLine(problem.plant, result)
+    line = _DesignedLine(problem.plant, result, spec.waits_a_cycle(problem.plant))
     production = result.keyed("production")
     clock = dict.fromkeys((period.name for period in problem.periods), 0.0)
     reserved = {(use, period): 0.0 for use in (CHANGEOVERS, START_UP) for period in clock}
     campaigns, rows = [], []
     for period, before, product in read_order(problem, spec, solution):
         amount, timetable = production[product, period]["amount"], line.timetable(product, period)
-        changeover, lead = spec.time_between(before, product), line.lead(timetable, product, period)
-        fill = timetable.best_fill(amount, amount * timetable.pace + lead)
+        changeover = spec.time_between(before, product)
+        fill = timetable.best_fill(amount)
         campaign = _Campaign(period, product, amount, clock[period] + changeover, timetable, fill)
         clock[period] = campaign.start + timetable.duration(amount, fill)
         reserved[CHANGEOVERS, period] += changeover
-        reserved[START_UP, period] += lead
+        reserved[START_UP, period] += max(
+            0.0, clock[period] - campaign.start - amount * timetable.pace
+        )
         campaigns.append(campaign)
         counts = [campaign.series(train).count for train in timetable.trains if train.batch]
         rows.append(
@@ -72,8 +74,8 @@ def read_campaigns(
 
 
 class _DesignedLine:
-    def __init__(self, plant: Plant, result: Result) -> None:
-        self._plant, self._result = plant, result
+    def __init__(self, plant: Plant, result: Result, waits_a_cycle: bool) -> None:
+        self._plant, self._result, self._waits_a_cycle = plant, result, waits_a_cycle
         self.stages = {row["stage"]: row for row in result.rows("stages")}
         self._uses, self._paces = result.keyed("stage_use"), result.keyed("pace")
         self._tank_batches = result.keyed("tank_batches")
@@ -90,18 +92,9 @@ class _DesignedLine:
                 if site.after == operation and (site.name, product, period) in self._tank_batches:
                     tanks.append(Tank(site, site.size_factor.number(product, period, self._result)))
                     uses.append([])
-        return Timetable(uses, tanks, self._paces[product, period]["hours_per_kg"])
-
-    def lead(self, timetable: Timetable, product: str, period: str) -> float:
-        """The time that the model reserves for start-up and run-out."""
-        hours = sum(train.passage for train in timetable.trains)
-        for tank in timetable.tanks:
-            row = self._tank_batches[tank.site.name, product, period]
-            entering, leaving = row["batch_in"] or 0.0, row["batch_out"] or 0.0
-            hours += (leaving + (entering if tank.site.opening_stock else 0.0)) * timetable.pace
-            hours += tank.pumping(entering, tank.site.fill_rate)
-            hours += tank.pumping(leaving, tank.site.draw_rate)
-        return hours
+        return Timetable(
+            uses, tanks, self._paces[product, period]["hours_per_kg"], self._waits_a_cycle
+        )
 
 
 def _add_timetable(

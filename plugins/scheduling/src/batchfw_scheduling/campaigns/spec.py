@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from itertools import permutations
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from batchfw.sdk import Factor, Measure, Plant, ProductName, Spec, Tuned, suggest
+from batchfw.sdk import BufferSite, Factor, Measure, Plant, ProductName, Spec, Tuned, suggest
 
 CHANGEOVERS = "change-overs"
 """Names both the cost account and the reserved time."""
@@ -33,6 +33,10 @@ class Campaigns(Spec):
     min_amount: Annotated[Factor | None, Measure("mass")] = Field(
         None, description="The least that a campaign makes"
     )
+    tank_wait: Literal["least", "cycle"] | None = Field(
+        None,
+        description="How long the train after a tank waits; `cycle` under a plan, else `least`",
+    )
 
     @model_validator(mode="after")
     def _one_beginning(self) -> Self:
@@ -55,6 +59,20 @@ class Campaigns(Spec):
             for pair in permutations(products, 2)
         )
 
+    def waits_a_cycle(self, plant: Plant) -> bool:
+        """That wait suits any ratio, but only a tank that holds both batches and has no pumps."""
+        wanted = self.tank_wait == "cycle" if self.tank_wait else plant.structure.planned
+        sites = plant.structure.buffers
+        possible = all(site.least_volume and is_direct(site) for site in sites)
+        if self.tank_wait and not (sites and (possible or not wanted)):
+            why = (
+                "a tank has pumps, an opening stock or an exact volume"
+                if sites
+                else "no tank is on offer"
+            )
+            plant.notice(f"`tank_wait` has no effect, as {why}")
+        return wanted and possible
+
     def least_amount(self, plant: Plant, product: str, period: str) -> float:
         """The least that a campaign makes, so that a token one cannot dodge a change-over."""
         stated = None if self.min_amount is None else self.min_amount.number(product)
@@ -67,10 +85,10 @@ class Campaigns(Spec):
                 for item in stage.parts:
                     assert item.size is not None
                     smallest = item.size.least or _LEAST_SHARE * item.size.most
-                    if factor := _highest(item.size_factor.at(product, period)):
+                    if factor := ends(item.size_factor.at(product, period))[1]:
                         largest = stage.largest_batch(plant.spec.products[product])
                         batches.append(min(smallest * item.max_fill / factor, largest))
-                    if duty := _highest(item.duty.at(product, period)):
+                    if duty := ends(item.duty.at(product, period))[1]:
                         flows.append(smallest / duty * _LEAST_SHARE * hours)
         if batches:
             return min(batches) if stated is None else stated
@@ -119,9 +137,14 @@ def _entry(table: Factor, before: str | None, after: str) -> float | None:
     for row in (table.values.get(before, {}), table.values.get(_DEFAULT, {})):
         for column in (after, _DEFAULT):
             if column in row:
-                return _highest(row[column])
+                return ends(row[column])[1]
     return None
 
 
-def _highest(value: float | Tuned) -> float:
-    return value.high if isinstance(value, Tuned) else value
+def is_direct(site: BufferSite) -> bool:
+    """Whether nothing leaves the tank before a batch has finished the stages that feed it."""
+    return not (site.fill_rate or site.draw_rate or site.opening_stock)
+
+
+def ends(value: float | Tuned) -> tuple[float, float]:
+    return (value.low, value.high) if isinstance(value, Tuned) else (value, value)

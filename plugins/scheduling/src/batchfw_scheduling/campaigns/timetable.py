@@ -72,8 +72,10 @@ class Series:
 class Timetable:
     """`uses` holds each train's rows of `stage_use`, and `tanks` stand between the trains."""
 
-    def __init__(self, uses: list[list[dict[str, Any]]], tanks: list[Tank], pace: float) -> None:
-        self.tanks, self.pace = tanks, pace
+    def __init__(
+        self, uses: list[list[dict[str, Any]]], tanks: list[Tank], pace: float, waits_a_cycle: bool
+    ) -> None:
+        self.tanks, self.pace, self._waits_a_cycle = tanks, pace, waits_a_cycle
         ends: list[Tank | None] = [None, *tanks, None]
         self.trains = [_train(rows, ends[n], ends[n + 1]) for n, rows in enumerate(uses)]
         self._start_trains(self._snap_batches())
@@ -100,6 +102,8 @@ class Timetable:
             before, after = self.trains[number : number + 2]
             first_delivery = before.start + before.length - before.delivery
             after.start = first_delivery + self._lag(before, after, parts, tank.stock)
+            if self._waits_a_cycle:
+                after.start = before.start + before.length + after.batch * self.pace
         earliest = min(train.start for train in self.trains)
         for train in self.trains:
             train.start -= earliest
@@ -131,15 +135,13 @@ class Timetable:
             ends.append(train.start + busy)
         return max(ends)
 
-    def best_fill(self, amount: float, hours: float) -> float:
-        """Trim every train alike, so that one comes out even and the least batch is largest.
-
-        Full batches with a short last one always fit the `hours` that the model allows.
-        """
+    def best_fill(self, amount: float) -> float:
+        """Trim every train alike, to end soonest and then to make the least batch largest."""
         trains = [train for train in self.trains if train.batch]
         counts = [amount / train.batch for train in trains]
         even = [count / math.ceil(count * (1 - _NOISE)) for count in counts]
-        fills = [fill for fill in even if self.duration(amount, fill) <= hours] + [1.0]
+        times = {fill: self.duration(amount, fill) for fill in (*even, 1.0)}
+        fills = [fill for fill, time in times.items() if time <= min(times.values()) * (1 + 1e-9)]
 
         def least_batch(fill: float) -> float:
             return min((self.series(t, amount, fill).last / t.batch for t in trains), default=1.0)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
-
 from batchfw.sdk import Audit, BufferSite, Plant, Result, Stage
 from batchfw_scheduling.campaigns.entries import MOST_REPLAYED, Row, grouped
 from batchfw_scheduling.campaigns.replay import Replay
@@ -20,12 +18,14 @@ def verify_campaigns(plant: Plant, spec: Campaigns, result: Result, audit: Audit
     _check_amounts(plant, spec, result, audit)
     units = grouped(result.rows("timetable"), "product", "period")
     transfers = grouped(result.rows("tank_transfers"), "product", "period")
-    flow, tables = _flow(plant, result), _Tables(result)
+    flow, tank_batches = _flow(plant, result), result.keyed("tank_batches")
+    production = result.keyed("production")
     for campaign in campaigns:
         pair = campaign["product"], campaign["period"]
         route = [node for node in flow if isinstance(node, BufferSite) or node.serves(pair[0])]
-        audit.reserved_time(START_UP, pair[1], tables.lead_time(route, pair))
-        replay = Replay(plant, result, audit, campaign, tables.tank_batches)
+        beside = campaign["end"] - campaign["start"] - production[pair]["hours"]
+        audit.reserved_time(START_UP, pair[1], max(0.0, beside))
+        replay = Replay(plant, result, audit, campaign, tank_batches)
         replay.run(route, units.pop(pair, []), transfers.pop(pair, []))
     audit.require(not units and not transfers, "the timetable has batches of no campaign")
 
@@ -75,32 +75,3 @@ def _flow(plant: Plant, result: Result) -> list[Stage | BufferSite]:
         flow += [stage for c in configurations for stage in c.stages if stage.name in chosen]
         flow += [s for s in plant.structure.buffers if s.after == operation and s.name in installed]
     return flow
-
-
-class _Tables:
-    """The line's own tables, which the core verifies."""
-
-    def __init__(self, result: Result) -> None:
-        self._result = result
-        self._uses, self._paces = result.keyed("stage_use"), result.keyed("pace")
-        self.tank_batches = result.keyed("tank_batches")
-
-    def lead_time(self, route: list[Stage | BufferSite], pair: tuple[str, str]) -> float:
-        hours = 0.0
-        for position, node in enumerate(route):
-            if isinstance(node, BufferSite):
-                hours += self._tank_delay(node, pair)
-            elif node.kind == "batch":
-                use = self._uses[(*pair, node.name)]
-                earlier = takewhile(lambda n: isinstance(n, Stage), route[:position][::-1])
-                fed = any(isinstance(n, Stage) and n.kind == "batch" for n in earlier)
-                hours += use["process"] + use["empty"] + (0.0 if fed else use["fill"])
-        return hours
-
-    def _tank_delay(self, site: BufferSite, pair: tuple[str, str]) -> float:
-        row, pace = self.tank_batches[(site.name, *pair)], self._paces[pair]["hours_per_kg"]
-        factor = site.size_factor.number(*pair, self._result)
-        per_mass_in = factor / site.fill_rate if site.fill_rate else 0.0
-        per_mass_out = factor / site.draw_rate if site.draw_rate else 0.0
-        entering = (row["batch_in"] or 0.0) * (per_mass_in + (pace if site.opening_stock else 0.0))
-        return float(entering + (row["batch_out"] or 0.0) * (per_mass_out + pace))

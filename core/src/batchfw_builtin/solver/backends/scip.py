@@ -10,8 +10,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt.scip import Term
 
-from batchfw_builtin.solver.linear import Linear
-from batchfw_builtin.solver.request import Answer, Request
+from batchfw.host import Milp, MilpAnswer, MilpRequest
+from batchfw_builtin.solver.linear import Floats
 
 _EVENTS = pyscipopt.SCIP_EVENTTYPE
 _STOPPED = ("timelimit", "userinterrupt", "nodelimit", "totalnodelimit", "memlimit")
@@ -21,41 +21,52 @@ def _finite(limit: float) -> float | None:
     return limit if math.isfinite(limit) else None
 
 
-def load(linear: Linear) -> tuple[Any, list[Any]]:
-    """The program in a silent SCIP, with its costs times `linear.cost_scale`, and its columns."""
+def load(milp: Milp) -> tuple[Any, list[Any]]:
+    """The program in a silent SCIP, and its columns."""
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     # With this on, SCIP 10 cuts off the optimum where a catalogue's sizes differ much in cost.
     model.setParam("propagating/pseudoobj/propuseimplics", False)
-    costs = (linear.cost * linear.cost_scale).tolist()
+    costs = milp.cost.tolist()
     columns = [
         model.addVar(lb=_finite(low), ub=_finite(high), obj=cost, vtype="I" if whole else "C")
         for low, high, cost, whole in zip(
-            linear.lower.tolist(), linear.upper.tolist(), costs, linear.integer, strict=True
+            milp.lower.tolist(), milp.upper.tolist(), costs, milp.integer, strict=True
         )
     ]
-    terms, rows = [Term(column) for column in columns], linear.rows
-    starts = rows.matrix.indptr.tolist()
-    entries = list(zip(rows.matrix.indices.tolist(), rows.matrix.data.tolist(), strict=True))
-    for row, (low, high) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)):
+    terms = [Term(column) for column in columns]
+    starts = milp.matrix.indptr.tolist()
+    entries = list(zip(milp.matrix.indices.tolist(), milp.matrix.data.tolist(), strict=True))
+    for row, (low, high) in enumerate(
+        zip(milp.row_lower.tolist(), milp.row_upper.tolist(), strict=True)
+    ):
         if math.isfinite(low) or math.isfinite(high):
             left = pyscipopt.Expr({terms[j]: a for j, a in entries[starts[row] : starts[row + 1]]})
             model.addCons(pyscipopt.ExprCons(left, _finite(low), _finite(high)))
     return model, columns
 
 
-def solve(linear: Linear, request: Request) -> Answer:
+def solve(milp: Milp, request: MilpRequest) -> MilpAnswer:
     started = time.monotonic()
-    model, columns = load(linear)
-    return run(model, columns, linear.cost_scale, request, time.monotonic() - started)
+    model, columns = load(milp)
+    if (start := request.incumbent()) is not None:
+        model.addSol(_solution(model, columns, start))
+    return run(model, columns, request, time.monotonic() - started)
 
 
-def run(model: Any, columns: list[Any], scale: float, request: Request, spent: float = 0) -> Answer:
+def _solution(model: Any, columns: list[Any], point: Floats) -> Any:
+    solution = model.createOrigSol()
+    for column, value in zip(columns, point.tolist(), strict=True):
+        model.setSolVal(solution, column, value)
+    return solution
+
+
+def run(model: Any, columns: list[Any], request: MilpRequest, spent: float = 0) -> MilpAnswer:
     model.setParam("limits/gap", request.gap)
     model.setParam("limits/time", min(max(request.seconds - spent, 1e-3), 1e9))
-    model.setParam("numerics/feastol", 1e-8 if request.care else 1e-6)
-    if request.care > 1:
+    model.setParam("numerics/feastol", 1e-8 if request.numeric_focus else 1e-6)
+    if request.numeric_focus > 1:
         model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if request.node_limit is not None:
         model.setParam("limits/totalnodes", request.node_limit)
@@ -63,28 +74,30 @@ def run(model: Any, columns: list[Any], scale: float, request: Request, spent: f
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     if math.isfinite(request.cutoff):
-        model.setObjlimit(request.cutoff * scale)
+        model.setObjlimit(request.cutoff)
 
     def on_progress(model: Any, _: Any) -> None:
         solving = model.getStage() == pyscipopt.SCIP_STAGE.SOLVING
+        if solving and (point := request.incumbent()) is not None:
+            model.trySol(_solution(model, columns, point), printreason=False)
         ends = (model.getPrimalbound(), model.getDualbound()) if solving else (1e20, -1e20)
-        if request.on_progress(*(e / scale if abs(e) < 1e19 else e * math.inf for e in ends)):
+        if request.on_progress(*(e if abs(e) < 1e19 else e * math.inf for e in ends)):
             model.interruptSolve()
 
     events = [_EVENTS.PRESOLVEROUND, _EVENTS.LPSOLVED, _EVENTS.FIRSTLPSOLVED, _EVENTS.NODEFOCUSED]
     model.attachEventHandlerCallback(on_progress, events)
     try:
-        model.optimize()
+        model.optimizeNogil()
     except Exception:  # pyscipopt has no class for numerical trouble
-        return Answer("failed")
+        return MilpAnswer("failed")
     status = model.getStatus()
     if status == "infeasible":
-        return Answer("infeasible", request.cutoff)
-    if status == "unbounded" or (status == "inforunbd" and request.care > 1):
-        return Answer("unbounded")
+        return MilpAnswer("infeasible")
+    if status == "unbounded" or (status == "inforunbd" and request.numeric_focus > 1):
+        return MilpAnswer("unbounded")
     if status not in ("optimal", "gaplimit", *_STOPPED):
-        return Answer("failed")
+        return MilpAnswer("failed")
     points = [np.array([model.getSolVal(s, c) for c in columns]) for s in model.getSols()[:5]]
     bound = model.getDualbound()
-    bound = min(bound / scale, request.cutoff) if abs(bound) < 1e19 else -math.inf
-    return Answer("stopped" if status in _STOPPED else "finished", bound, points)
+    bound = bound if abs(bound) < 1e19 else -math.inf
+    return MilpAnswer("stopped" if status in _STOPPED else "finished", bound, points)

@@ -14,7 +14,7 @@ def seconds_to_search(monitor: Monitor) -> float:
     return max(monitor.remaining - min(2.0, monitor.time_limit / 10), 1e-3)
 
 
-class Scout(Part):
+class TargetMonitor(Part):
     """For a solve that only has to find a design that costs less than `target`, or rule one out."""
 
     def __init__(

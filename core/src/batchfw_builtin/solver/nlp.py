@@ -1,14 +1,15 @@
-"""The true cost of a design: its whole numbers are fixed, and every relation is met exactly."""
+"""The NLP subproblem of outer approximation: integers are fixed, and every relation is met."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from batchfw.sdk import Monitor
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
+from batchfw_builtin.solver.overtime import Overtime
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.relations import Curves
 
@@ -18,18 +19,18 @@ _ACCEPTABLE = 2e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
+class Incumbent:
     point: Floats
     cost: float
 
 
-class CurvedLp(Lp):
+class CuttingPlaneLp(Lp):
     """An LP that adds tangents to convex curves until its optimum meets them."""
 
-    def __init__(self, linear: Linear, curves: Curves, near: Floats, deadline: float) -> None:
+    def __init__(self, linear: Linear, curves: Curves, near: Floats, monitor: Monitor) -> None:
         at = curves.position(near)
         seeds = [curves.tangents(at + step, linear.width) for step in (0, -0.05, 0.05, -0.5, 0.5)]
-        super().__init__(linear.with_rows(*seeds), deadline)
+        super().__init__(linear.with_rows(*seeds), monitor)
         self._curves = curves
         self.visited: list[Floats] = []
 
@@ -48,47 +49,53 @@ class CurvedLp(Lp):
         return point if worst <= max(precision, _ACCEPTABLE) else None
 
 
-class Pricer:
-    """The price is the design's optimum if the program is convex, and else a local one."""
+class FixedNlp:
+    """Its optimum is global if the program is convex, and else local."""
 
     def __init__(
         self,
         program: Program,
         near: Floats,
-        deadline: float,
-        should_stop: Callable[[], bool] = lambda: False,
+        monitor: Monitor,
     ) -> None:
-        self._should_stop = should_stop
+        self._monitor, overtime = monitor, Overtime(monitor)
         self._program, linear, curves = program, program.linear, program.curves
         self._near = np.clip(near[: linear.width], linear.lower, linear.upper)
         self._near[linear.integer] = np.round(self._near[linear.integer])
         self._linear = linear.fixed(linear.integer, self._near)
-        bent = np.isin(curves.result, curves.result[~curves.convex])
-        self._bent, self._deadline = curves[bent], deadline
-        self._held: Ints = np.union1d(program.bilinears.rate, self._bent.argument)
+        nonconvex = np.isin(curves.result, curves.result[~curves.convex])
+        self._nonconvex, self._overtime = curves[nonconvex], overtime
+        self._held: Ints = np.union1d(program.bilinears.rate, self._nonconvex.argument)
         self._precision = _EXACT
         self._temporary: Ints = np.zeros(0, dtype=int)
-        self.lp = CurvedLp(self._linear, curves[~bent], self._near, deadline)
+        self.lp = CuttingPlaneLp(self._linear, curves[~nonconvex], self._near, overtime)
 
-    def price(self, precision: float = 1e-8, worth_below: float = np.inf) -> Priced | None:
-        """A design that roughly costs more than `worth_below` is not polished any further."""
+    def solve(
+        self, precision: float = 1e-8, worth_below: float = np.inf, *, rough: bool = False
+    ) -> Incumbent | None:
+        """A design that roughly costs more than `worth_below` is not polished any further.
+
+        With `rough` none is, and the point only shows where to look.
+        """
         if self._program.is_convex:
-            return self._priced(self.lp.converge())
+            return self._incumbent(self.lp.converge())
         self._precision = _ROUGH
-        rough = self._descend(self._near, np.inf, max(precision, _ROUGH), steps=20)
+        first = self._descend(self._near, np.inf, max(precision, _ROUGH), steps=20)
         self._precision = _EXACT
-        if rough is None:
+        if rough:
+            return first
+        if first is None:
             return self._descend(self._near, np.inf, precision, 5) or self._restricted(self._near)
-        hopeless = rough.cost > worth_below + 1e-3 * abs(worth_below)
-        return self._descend(rough.point, 0.01, precision, steps=2 if hopeless else 20)
+        hopeless = first.cost > worth_below + 1e-3 * abs(worth_below)
+        return self._descend(first.point, 0.01, precision, steps=2 if hopeless else 20)
 
     def _descend(
         self, centre: Floats, radius: float, precision: float, steps: int
-    ) -> Priced | None:
+    ) -> Incumbent | None:
         """Successive linear programs in a trust region."""
         best = None
         for _ in range(steps):
-            if best is not None and self._should_stop():
+            if best is not None and self._monitor.should_stop:
                 break
             if (step := self._linearised(centre, radius)) is None:
                 break
@@ -127,7 +134,7 @@ class Pricer:
         products, width = self._program.bilinears, self._linear.width
         return [
             products.plane(amounts, point[products.rate], self._program.one, width),
-            self._bent.tangents(self._bent.position(point), width),
+            self._nonconvex.tangents(self._nonconvex.position(point), width),
         ]
 
     def _linearised(self, centre: Floats, radius: float) -> Floats | None:
@@ -140,14 +147,16 @@ class Pricer:
         rows = self._planes(centre[products.amount], centre)
         return self._solve_with(rows, held - reach, held + reach, cost)
 
-    def _restricted(self, point: Floats) -> Priced | None:
-        """With the rates and bent arguments held, what is left is convex and exact."""
+    def _restricted(self, point: Floats) -> Incumbent | None:
+        """With the rates and nonconvex arguments held, what is left is convex and exact."""
         products, held = self._program.bilinears, point[self._held]
         slack = 2 * self._precision * self._reach(point)
         rows = self._planes(np.zeros(len(products)), point)
-        return self._priced(self._solve_with(rows, held - slack, held + slack, self._linear.cost))
+        return self._incumbent(
+            self._solve_with(rows, held - slack, held + slack, self._linear.cost)
+        )
 
-    def _priced(self, point: Floats | None) -> Priced | None:
+    def _incumbent(self, point: Floats | None) -> Incumbent | None:
         """Close the last crumbs of error against us, so that no cost is understated."""
         if point is None:
             return None
@@ -156,14 +165,14 @@ class Pricer:
         above = curves[curves.side > 0]
         np.maximum.at(point, above.result, above.value(point))
         np.maximum.at(point, products.result, products.value(point))
-        return Priced(point, float(linear.cost @ point))
+        return Incumbent(point, float(linear.cost @ point))
 
-    def tidy(self, priced: Priced) -> Priced:
+    def tidy(self, solved: Incumbent) -> Incumbent:
         """Spend the slack that costs nothing on what the model prefers, such as full batches."""
-        linear, products, point = self._linear, self._program.bilinears, priced.point
+        linear, products, point = self._linear, self._program.bilinears, solved.point
         if not self._program.preference.any():
-            return priced
-        linear = linear.fixed(np.union1d(products.amount, self._bent.argument), point)
+            return solved
+        linear = linear.fixed(np.union1d(products.amount, self._nonconvex.argument), point)
         slack = 0.0 if self._program.is_linear else 1e-9 * np.abs(point) + 1e-11
         eased = point + np.sign(linear.cost) * slack
         linear = replace(
@@ -173,14 +182,14 @@ class Pricer:
             upper=np.where(linear.cost > 0, np.minimum(linear.upper, eased), linear.upper),
         )
         linear = linear.with_rows(*self._planes(point[products.amount], point))
-        found = CurvedLp(linear, self.lp._curves, point, self._deadline).converge()
+        found = CuttingPlaneLp(linear, self.lp._curves, point, self._overtime).converge()
         if found is None:
-            return priced
+            return solved
         # The costs were free to drift upward within their slack, so settle them again.
         kept = np.flatnonzero(self._program.preference)
         settled = replace(linear.fixed(kept, found), cost=self._linear.cost)
-        again = CurvedLp(settled, self.lp._curves, found, self._deadline).converge()
-        tidied = self._priced(found if again is None else again)
-        if tidied is None or tidied.cost > priced.cost + 2e-8 * abs(priced.cost) + 1e-9:
-            return priced
+        again = CuttingPlaneLp(settled, self.lp._curves, found, self._overtime).converge()
+        tidied = self._incumbent(found if again is None else again)
+        if tidied is None or tidied.cost > solved.cost + 2e-8 * abs(solved.cost) + 1e-9:
+            return solved
         return tidied

@@ -8,8 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from batchfw_builtin.solver.linear import Linear
-from batchfw_builtin.solver.request import Answer, Request
+from batchfw.host import Milp, MilpAnswer, MilpRequest
 
 Status = highspy.HighsModelStatus
 BASIC = highspy.HighsBasisStatus.kBasic
@@ -22,47 +21,47 @@ def set_options(highs: Any, **options: object) -> None:
             raise ValueError(f"HiGHS refuses the option {name}={value!r}")
 
 
-def load(linear: Linear, *, integers: bool) -> Any:
-    """The program in a silent HiGHS, with its costs times `linear.cost_scale`."""
+def load(milp: Milp, *, integers: bool) -> Any:
+    """The program in a silent HiGHS."""
     highs = highspy.Highs()
     set_options(highs, output_flag=False, small_matrix_value=1e-12)
-    matrix = linear.rows.matrix
+    matrix = milp.matrix
     status = highs.passModel(
-        linear.width,
-        len(linear.rows),
+        len(milp.cost),
+        len(milp.row_lower),
         matrix.nnz,
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        linear.cost * linear.cost_scale,
-        linear.lower,
-        linear.upper,
-        linear.rows.lower,
-        linear.rows.upper,
+        milp.cost,
+        milp.lower,
+        milp.upper,
+        milp.row_lower,
+        milp.row_upper,
         matrix.indptr.astype(np.int32),
         matrix.indices.astype(np.int32),
         matrix.data,
-        (linear.integer & integers).astype(np.int32),
+        (milp.integer & integers).astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise ArithmeticError("the model's numbers are too far apart for HiGHS")
     return highs
 
 
-def solve(linear: Linear, request: Request) -> Answer:
-    highs, scale = load(linear, integers=True), linear.cost_scale
+def solve(milp: Milp, request: MilpRequest) -> MilpAnswer:
+    highs = load(milp, integers=True)
     set_options(
         highs,
         mip_rel_gap=request.gap,
         mip_abs_gap=1e-9,
         time_limit=max(request.seconds, 1e-3),
         mip_improving_solution_save=True,
-        mip_feasibility_tolerance=1e-9 if request.care else 1e-6,
-        presolve="off" if request.care > 1 else "choose",
+        mip_feasibility_tolerance=1e-9 if request.numeric_focus else 1e-6,
+        presolve="off" if request.numeric_focus > 1 else "choose",
     )
-    is_milp = bool(linear.integer.any())
+    is_milp = bool(milp.integer.any())
     if is_milp and math.isfinite(request.cutoff):
-        set_options(highs, objective_bound=request.cutoff * scale)
+        set_options(highs, objective_bound=request.cutoff)
     if request.node_limit is not None:
         set_options(highs, mip_max_nodes=request.node_limit)
     if not request.heuristics:
@@ -75,29 +74,37 @@ def solve(linear: Linear, request: Request) -> Answer:
             mip_allow_restart=False,
         )
 
+    if is_milp and (start := request.incumbent()) is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def hand_over(event: Any) -> None:
+        if (point := request.incumbent()) is not None:
+            event.data_in.setSolution(point)
+
     def on_progress(event: Any) -> None:
         out = event.data_out
-        if request.on_progress(out.mip_primal_bound / scale, out.mip_dual_bound / scale):
+        if request.on_progress(out.mip_primal_bound, out.mip_dual_bound):
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(on_progress)
+    highs.cbMipUserSolution.subscribe(hand_over)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == Status.kUnboundedOrInfeasible and request.care < 2:
-        return Answer("failed")
+    if status == Status.kUnboundedOrInfeasible and request.numeric_focus < 2:
+        return MilpAnswer("failed")
     if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
-        return Answer("unbounded")
+        return MilpAnswer("unbounded")
     if status in (Status.kInfeasible, Status.kObjectiveBound):
-        return Answer("infeasible", request.cutoff)
+        return MilpAnswer("infeasible")
     if status != Status.kOptimal and status not in _STOPPED:
-        return Answer("failed")
+        return MilpAnswer("failed")
     points = []
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         points = [np.array(highs.getSolution().col_value)]
         points += [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()[-2::-1]]
     if is_milp:
-        bound = info.mip_dual_bound / scale
+        bound = info.mip_dual_bound
     else:  # HiGHS's MIP bound means nothing for an LP
-        bound = info.objective_function_value / scale if status == Status.kOptimal else -math.inf
+        bound = info.objective_function_value if status == Status.kOptimal else -math.inf
     finished = status == Status.kOptimal
-    return Answer("finished" if finished else "stopped", min(bound, request.cutoff), points)
+    return MilpAnswer("finished" if finished else "stopped", bound, points)

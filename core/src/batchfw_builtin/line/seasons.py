@@ -1,0 +1,173 @@
+"""A product over the periods in which its factors are the same.
+
+They share one set of batch sizes where one set is best for all: if nothing is paid by the batch,
+or the largest batches are always possible together. Otherwise each period has its own, and a best
+case bounds them all, so that the search over designs need not see each period.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+
+from batchfw.host import Case
+from batchfw.sdk import Expr, PlantProblem, total
+from batchfw_builtin.line.limits import NO_TIME
+from batchfw_builtin.line.model import LineBuilder
+from batchfw_builtin.line.operation import Operation
+
+RUNNING_COSTS = "running costs"
+SHARED_BATCHES = "shared-batches"
+
+
+def like_periods(line: LineBuilder) -> list[list[Case]]:
+    factors = [factor for model in line.stages for factor in model.stage.factors]
+    factors += [buffer.site.size_factor for buffer in line.buffers.values()]
+    groups: dict[Hashable, list[Case]] = {}
+    for product in line.problem.products:
+        varying = [factor for factor in factors if len(factor.by_period(product)) > 1]
+        for period in line.problem.periods:
+            values = (product, *(factor.at(product, period.name) for factor in varying))
+            groups.setdefault(values, []).append((product, period.name))
+    return list(groups.values())
+
+
+class Season:
+    """`fastest` and `cheapest` are the shared operation, or else the best cases."""
+
+    def __init__(self, line: LineBuilder, pairs: list[Case]) -> None:
+        self._line, self._problem, self._pairs, case = line, line.problem, pairs, pairs[0]
+        plant = line.problem.plant
+        one_is_best = not _pays_by_the_batch(line, case) or all(
+            buffer.site.caps_each_batch for buffer in line.buffers.values()
+        )
+        may_share = plant.uses_speedup(SHARED_BATCHES) and not plant.structure.batches_by_period
+        self.shared = len(pairs) == 1 or (one_is_best and may_share)
+        if self.shared:
+            self._fastest = self._cheapest = Operation(line, case)
+            self._own = [self._fastest]
+            self._share()
+        else:
+            self._fastest = self._cheapest = Operation(line.twin(), case, "fastest")
+            if not one_is_best:
+                self._cheapest = Operation(line.twin(), case, "cheapest")
+            line.mark_as_details(pairs)
+            self._own = [Operation(line, pair) for pair in pairs]
+            line.alike |= {pair: pair for pair in pairs}
+        self._add_production()
+
+    def _share(self) -> None:
+        line, case = self._line, self._pairs[0]
+        mappings = [line.log_hours_per_kg, *(model.log_batch for model in line.stages)]
+        for buffer in line.buffers.values():
+            mappings += [buffer.log_batch_in, buffer.log_batch_out]
+        for mapping in (mapping for mapping in mappings if case in mapping):
+            mapping.update(dict.fromkeys(self._pairs, mapping[case]))
+        line.alike |= dict.fromkeys(self._pairs, case)
+        if len(self._pairs) > 1:
+            own = [*self._fastest.log_batches, self._fastest.log_pace]
+            self._problem.assume(SHARED_BATCHES, [*own, "batch_hours"])
+
+    def _add_production(self) -> None:
+        problem, plant, log_pace = self._problem, self._problem.plant, self._fastest.log_pace
+        hours = {period.name: period.hours for period in problem.periods}
+        with problem.at(product=self._pairs[0][0], period=self._pairs[0][1]):
+            pace = problem.exp("hours_per_kg", log_pace)
+        fastest, slowest = map(math.exp, problem.bounds(log_pace))
+        for product, period in self._pairs:
+            index = {"product": product, "period": period}
+            if plant.structure.planned:
+                made = problem.continuous("production", 0, hours[period] / fastest, **index)
+            else:
+                made = Expr(plant.spec.products[product].demand or 0.0)
+            problem.production[product, period] = made
+            with problem.at(**index):
+                taken = problem.product("hours", made, pace) if slowest > 2 * NO_TIME else Expr()
+            problem.hours[product, period] = taken
+
+    def add_constraints(self) -> None:
+        problem, line, case = self._problem, self._line, self._pairs[0]
+        weights = {period.name: period.weight for period in problem.periods}
+        with problem.at(product=case[0], period=case[1]):
+            for operation in dict.fromkeys((self._fastest, self._cheapest)):
+                operation.add_rules()
+                if not self.shared:
+                    _leave_room_in_tanks(problem, operation)
+            per_kg = self._cheapest.cost_per_kg()
+            made = total(weights[pair[1]] * problem.production[pair] for pair in self._pairs)
+            cost = problem.product("running_cost", made, per_kg)
+        if not per_kg.is_always(0):
+            problem.ledger.add_cost(RUNNING_COSTS, cost)
+        for operation in self._own:
+            _fill_vessels(operation, self._pairs if self.shared else [operation.case])
+        if self.shared:
+            return
+        own_costs = []
+        for operation in self._own:
+            with line.at(pair := operation.case):
+                operation.add_rules()
+                self._bound_by_best_case(operation)
+                own = problem.product(
+                    "own_running_cost", problem.production[pair], operation.cost_per_kg()
+                )
+                own_costs.append(weights[pair[1]] * own)
+        if not cost.is_constant:
+            with problem.at(product=case[0], period=case[1]):
+                problem.require("running_cost_adds_up", cost >= total(own_costs))
+
+    def _bound_by_best_case(self, operation: Operation) -> None:
+        problem, best = self._problem, self._fastest
+        made, hours = problem.production[operation.case], problem.hours[operation.case]
+        if not hours.is_constant:
+            pace = problem.exp("hours_per_kg", operation.log_pace)
+            problem.require("takes_its_hours", hours >= problem.product("own_hours", made, pace))
+        for own, guess in zip(operation.log_batches, best.log_batches, strict=True):
+            problem.suggest(own - guess, 0)
+        problem.suggest(operation.log_pace - best.log_pace, 0)
+
+
+def _pays_by_the_batch(line: LineBuilder, case: Case) -> bool:
+    stages = [model.stage for model in line.stages if model.stage.serves(case[0])]
+    factors = [stage.cost_per_batch for stage in stages]
+    factors += [item.cost_per_batch_per_size for stage in stages for item in stage.parts]
+    return any(factor.at(*case) != 0 for factor in factors)
+
+
+def _leave_room_in_tanks(problem: PlantProblem, best: Operation) -> None:
+    """Plugins constrain only real periods, so a best case takes what their sites promise."""
+    for buffer in best.line.buffers.values():
+        site, case = buffer.site, best.case
+        if site.least_volume is None or (factor := site.size_factor.at(*case)) == 0:
+            continue
+        log_share = problem.log_of(factor) - problem.equipment[site.name].log_size
+        sides = zip(
+            (buffer.log_batch_in, buffer.log_batch_out), buffer.batched[case[0]], strict=True
+        )
+        shares = [
+            (logs[case] + log_share, [buffer.built, on]) for logs, on in sides if case in logs
+        ]
+        with problem.at(tank=site.name):
+            if site.least_volume == "twice":
+                for share, when in shares:
+                    problem.require("best_case_fits_tank", share <= -math.log(2), when=when)
+            else:
+                filled = [problem.exp("best_tank_share", s, when=on, at_most=1) for s, on in shares]
+                problem.require("best_case_fits_tank", total(filled) <= buffer.built)
+
+
+def _fill_vessels(operation: Operation, pairs: list[Case]) -> None:
+    """`min_fill` does not bind a product that is not made."""
+    problem, case = operation.line.problem, operation.case
+    for model in (model for model in operation.line.stages if case in model.log_batch):
+        for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
+            if not item.min_fill or (factor := item.size_factor.at(*case)) == 0:
+                continue
+            log_load = problem.log_of(factor) + model.log_batch[case] - model.parallel.log_in_phase
+            with problem.at(product=case[0], period=case[1], stage=model.stage.name):
+                problem.require(
+                    "least_fill",
+                    log_load >= equipment.log_size + math.log(item.min_fill),
+                    when=[model.active, problem.any_of(problem.runs(*pair) for pair in pairs)],
+                    because=f"{equipment.name} must be at least {item.min_fill:.0%} full of "
+                    f"{case[0]}",
+                )

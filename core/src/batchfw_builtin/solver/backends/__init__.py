@@ -1,0 +1,1 @@
+"""The MILP solvers that come with batchfw."""

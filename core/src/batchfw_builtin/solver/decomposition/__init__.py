@@ -1,0 +1,1 @@
+"""The design is searched on a small master, and the parts that then fall apart are solved apart."""

@@ -1,0 +1,158 @@
+"""Looking for better plants: trying new designs, and improving the parts of the best ones."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from batchfw.host import MilpRequest
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.assembly import Assembly
+from batchfw_builtin.solver.decomposition.block import Block
+from batchfw_builtin.solver.decomposition.candidate import Candidate
+from batchfw_builtin.solver.decomposition.pool import Pool
+from batchfw_builtin.solver.linear import Floats
+from batchfw_builtin.solver.milp import solve_milp
+from batchfw_builtin.solver.relaxation import Relaxation
+from batchfw_builtin.solver.tightening import propagated
+
+_HOPE = 0.15
+"""The share of its gap that a part is expected to close."""
+_PATIENCE = 0.8
+"""Each fruitless turn makes a part this much less promising."""
+_POLISH_RATE = 2000
+"""Columns a second, until a polish has been timed."""
+_POLISH_PAUSE = 6
+"""Between two polishes, in times the length of one."""
+_LEADERS_SHARE = 0.6
+"""Of the time, for the best design so far."""
+
+Turn = tuple[float, Candidate, Callable[[], None]]
+"""The cost that it is hoped to reach, the design, and the work."""
+
+
+class Answers:
+    def __init__(self, pool: Pool, clock: Monitor) -> None:
+        self._pool, self._clock = pool, clock
+        self._seconds = {True: 0.0, False: 0.0}
+        self._searched_for: bytes | None = None
+        self._lock, self._polishing = threading.Lock(), threading.Lock()
+        self._polished, self._polish_seconds, self._polished_at = math.inf, 0.0, 0.0
+
+    def begin(self, alone: Callable[[], bool]) -> None:
+        pool = self._pool
+        if pool.designs:
+            pool.designs.guess()
+            if alone():
+                self.step()
+        elif whole := pool.whole.open():
+            whole.start(self._clock, self._first_design())
+            pool.note(pool.whole)
+
+    def _first_design(self) -> Floats:
+        """For the plugins' own searches: the best design while all else may be fractional."""
+        program, clock = self._pool.program, self._clock
+        points, design = [program.linear.lower.clip(-1e9)], program.mask(program.design)
+        if program.heuristics and (design & program.free_integers).any():
+            domain = replace(propagated(program, program.linear), integer=design)
+            request = MilpRequest(1e-2, clock.remaining / 6, lambda *_: clock.should_stop)
+            points[:0] = solve_milp(
+                clock.backend, Relaxation(program).build(domain), request
+            ).points
+        return points[0][: program.linear.width]
+
+    def try_out(self, candidate: Candidate) -> None:
+        with self._lock:
+            tried, candidate.tried = candidate.tried, True
+        if not tried:
+            best = self._pool.best
+            candidate.try_out(self._clock, best.point if best else None)
+            self._pool.note(candidate)
+
+    def step(self) -> bool:
+        """Take the most promising turn. False if there is none."""
+        pool = self._pool
+        self._follow_the_design()
+        if self._polish():
+            return True
+        turns = sorted(self._turns(), key=lambda turn: turn[0])
+        leads = self._seconds[True] <= _LEADERS_SHARE * sum(self._seconds.values())
+        turns = [turn for turn in turns if (turn[1] is pool.leader) == leads] or turns
+        if not turns:
+            return False
+        (_, candidate, work), started = turns[0], self._clock.elapsed
+        is_leader = candidate is pool.leader
+        work()
+        pool.note(candidate)
+        self._seconds[is_leader] += self._clock.elapsed - started
+        return True
+
+    def _polish(self) -> bool:
+        """Free what the best design's trial holds. That is slow, so it is done now and then."""
+        leader, clock = self._pool.leader, self._clock
+        trial, started = leader.trial, clock.elapsed
+        if trial is None or trial.cost >= self._polished or not self._polishing.acquire(False):
+            return False
+        try:
+            seconds = self._polish_seconds or self._pool.program.linear.width / _POLISH_RATE
+            last_chance = seconds < clock.remaining < 2 * seconds
+            if started < self._polished_at + _POLISH_PAUSE * seconds and not last_chance:
+                return False
+            self._polished = trial.cost
+            if (exact := leader.open()) and (best := trial.best):
+                for block in exact.blocks.keys() - trial.blocks.keys():
+                    block.polish(best.point[exact.blocks[block]], clock)
+            self._pool.note(leader)
+            self._polish_seconds, self._polished_at = clock.elapsed - started, clock.elapsed
+            return True
+        finally:
+            self._polishing.release()
+
+    def _follow_the_design(self) -> None:
+        """Where a solver chooses the design, the plugins' searches start again for each new one."""
+        pool, program = self._pool, self._pool.program
+        if pool.designs or not (pool.best and pool.whole.exact and program.heuristics):
+            return
+        design = np.round(pool.best.point[list(program.design)]).tobytes()
+        if design and design != self._searched_for:
+            self._searched_for = design
+            pool.whole.exact.start(self._clock, pool.best.point)
+            pool.note(pool.whole)
+
+    def _turns(self) -> Iterator[Turn]:
+        pool, candidates = self._pool, self._pool.candidates
+        flattery = min((c.cost - c.estimate for c in candidates if c.cost < math.inf), default=0.0)
+        for candidate in candidates:
+            if pool.designs and not candidate.tried:
+                hoped = candidate.estimate + (1 - _HOPE) * flattery
+                if not pool.closes(hoped) and not (
+                    candidate.exact and pool.closes(candidate.bound)
+                ):
+                    yield hoped, candidate, partial(self.try_out, candidate)
+            elif (assembly := candidate.trial if pool.designs else candidate.exact) is not None:
+                for block in assembly.blocks:
+                    if (reach := self._hope(candidate, assembly, block)) is not None:
+                        yield reach, candidate, partial(self._improve, block)
+
+    def _hope(self, candidate: Candidate, assembly: Assembly, block: Block) -> float | None:
+        pool = self._pool
+        if not block.can_improve or block.improving.locked():
+            return None
+        if math.isinf(assembly.cost):
+            return candidate.estimate if math.isinf(block.cost) else None
+        gap = min(block.cost - block.bound, abs(assembly.cost))
+        hoped = assembly.cost - _HOPE * gap * _PATIENCE**block.stalls
+        if candidate is pool.leader:
+            proved = pool.program.closes(assembly.cost, assembly.cost - gap, self._clock.gap / 4)
+            return None if proved else hoped
+        return None if pool.closes(hoped) else hoped
+
+    def _improve(self, block: Block) -> None:
+        with block.improving:
+            if block.can_improve:
+                block.improve(self._clock)

@@ -1,0 +1,113 @@
+"""One design, and what is known of the best plant that has it."""
+
+from __future__ import annotations
+
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.assembly import Assembly
+from batchfw_builtin.solver.decomposition.block import Block
+from batchfw_builtin.solver.decomposition.master import Master
+from batchfw_builtin.solver.linear import Floats, Linear
+from batchfw_builtin.solver.nlp import FixedNlp
+from batchfw_builtin.solver.presolve import presolve
+from batchfw_builtin.solver.program import Program
+
+_LEEWAY = 1.002
+"""The master's point meets its curves only roughly, so its rates may be a little too good."""
+
+
+class Candidate:
+    """`exact` is the program with the design fixed. `trial` is a restriction of it, for answers.
+
+    Without a master there is one candidate, the whole program, and the two are the same.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        monitor: Monitor,
+        known: dict[bytes, Block],
+        master: Master | None = None,
+        point: Floats | None = None,
+    ) -> None:
+        self._program, self._monitor, self._known = program, monitor, known
+        self._master, self.point = master, point
+        self.estimate = math.inf
+        """What the master makes of it."""
+        self.floor = math.inf if master else -math.inf
+        """The lowest bound of a node of the master's tree that was closed on this design."""
+        self.tried = False
+        self.trial: Assembly | None = None
+        self.exact: Assembly | None = None
+        self._refuted = False
+        self._lock = threading.Lock()
+
+    @property
+    def bound(self) -> float:
+        if self._refuted:
+            return math.inf
+        return max(self.floor, self.exact.bound) if self.exact else self.floor
+
+    @property
+    def opened(self) -> bool:
+        return self._refuted or self.exact is not None
+
+    @property
+    def cost(self) -> float:
+        return min((a.cost for a in (self.trial, self.exact) if a), default=math.inf)
+
+    def _with_design(self) -> Linear:
+        linear = self._program.linear
+        if self._master is None or self.point is None:
+            return linear
+        design = self._program.mask(self._program.design)
+        return linear.fixed(design, np.round(self._master.design.lift(self.point)))
+
+    def _assemble(self, linear: Linear, held: bool = True) -> Assembly | None:
+        reduced = presolve(replace(self._program, linear=linear), on_curves=held)
+        return Assembly(reduced, self._monitor, self._known) if reduced else None
+
+    def open(self) -> Assembly | None:
+        """The exact program, or None if it plainly has no solution."""
+        with self._lock:
+            if self.exact is None and not self._refuted:
+                self.exact = self._assemble(self._with_design(), held=False)
+                self._refuted = self.exact is None
+        if self.exact and self.trial and (best := self.trial.best):
+            self.exact.offer(best.point)
+        return self.exact
+
+    def try_out(self, clock: Monitor, like: Floats | None) -> None:
+        """Hold sizes and batches where the master has them, which mostly leaves linear parts."""
+        assert self._master is not None and self.point is not None
+        master, rates, program = self._master.design, self._master.rates, self._program
+        upper = master.program.linear.upper.copy()
+        upper[rates] = np.minimum(upper[rates], self.point[rates] * _LEEWAY + 1e-9)
+        capped = replace(master.program, linear=replace(master.program.linear, upper=upper))
+        nlp = FixedNlp(capped, self.point, self._monitor)
+        if (solved := nlp.solve(1e-5)) is None:
+            return
+        point = master.lift(nlp.tidy(solved).point)
+        details = program.mask(program.detail)
+        hints = program.suggestions and program.suggestions.select(
+            program.suggestions.touch(details)
+        )
+        held = program.mask(master.columns[master.program.curves.argument])
+        if hints:
+            held |= program.mask(hints.matrix.indices) & ~details & np.isfinite(point)
+        linear = self._with_design().fixed(held, point)
+        trial = (hints and self._assemble(linear.with_rows(hints))) or self._assemble(linear)
+        if trial is None:
+            return
+        trial.start(clock, np.nan_to_num(point), like)
+        for block in trial.blocks:
+            with block.improving:
+                block.construct(clock)
+            if block.best is None:
+                break
+        self.trial = trial

@@ -1,0 +1,166 @@
+"""The search over designs: a tree on the master, which hands over each promising one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from batchfw.host import Part
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.benders import Benders, PlanLp, Tangent
+from batchfw_builtin.solver.decomposition.master import Master
+from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
+from batchfw_builtin.solver.nlp import CuttingPlaneLp
+from batchfw_builtin.solver.outer_approximation import OuterApproximation
+from batchfw_builtin.solver.program import widened
+from batchfw_builtin.solver.relaxation import Relaxation
+from batchfw_builtin.solver.tightening import propagated
+from batchfw_builtin.solver.tree import Tree
+
+_GAP = 2e-3
+"""The master only ranks the designs, so its rates need be no more exact than this."""
+_STEP, _REACH = 1.3, 1.7
+"""How much slower than the last a first guess may be: a fractional one, and a whole one."""
+_MOST_STEPS, _MOST_GUESSES = 60, 4
+
+
+class Designs:
+    """`on_design(point, value, final)` is as for `Tree`."""
+
+    def __init__(
+        self, master: Master, monitor: Monitor, on_design: Callable[[Floats, float, bool], None]
+    ) -> None:
+        self._master, self._on_design = master, on_design
+        self._monitor = Part(monitor, max(monitor.gap, _GAP), math.inf)
+        program = master.design.program
+        self._program = replace(program, linear=propagated(program, program.linear))
+        self._plan = PlanLp(master, monitor) if master.plan else None
+        self._seeds: list[Tangent] = []
+        self._search: OuterApproximation | None = None
+        self._tree: Tree | None = None
+
+    def _with_plan(self) -> Linear:
+        """The design, and last a column for the plan's cost."""
+        more = Extension(self._program.linear)
+        more.column(-math.inf, math.inf)
+        linear = more.finish()
+        linear.cost[-1] = 1.0
+        return linear
+
+    def guess(self) -> None:
+        clock = Part(self._monitor, self._monitor.gap, self._monitor.remaining / 2)
+        if self._plan:
+            self._descend(self._plan, clock)
+            return
+        search = self._search = OuterApproximation(self._program, self._monitor)
+        if self._program.suggestions:
+            search.explore(clock, search.domain.with_rows(self._program.suggestions))
+        search.explore(clock, search.domain)
+        if search.best:
+            self._on_design(search.best.point, search.best.cost, False)
+
+    def _fastest(self) -> Floats | None:
+        """The lowest rates that go together, whatever they cost."""
+        program, rates = self._program, self._master.rates
+        linear, aim = program.linear, np.zeros(program.linear.width)
+        aim[rates] = 1 / np.where(linear.lower > 0, linear.lower, linear.upper)[rates]
+        lp = CuttingPlaneLp(replace(linear, cost=aim), program.curves, linear.lower, self._monitor)
+        return lp.converge(1e-3)
+
+    def _descend(self, plan: PlanLp, clock: Monitor) -> None:
+        """Slow down from the fastest plant, on tangents to the plan's cost. Those are no bounds."""
+        shared, rates = self._master.shared[0], self._master.rates
+        point = self._fastest()
+        if point is None or (first := plan.solve(point[shared])) is None:
+            return
+        linear, tangents = self._with_plan(), [first]
+        linear = linear.with_rows(self._row(plan, first, linear.width))
+        lp = CuttingPlaneLp(linear, self._program.curves, np.append(point, 0), clock)
+        most = point[rates]
+        for _ in range(_MOST_STEPS):
+            most = np.maximum(most, self._slower(point, _STEP))
+            lp.limit(rates, linear.lower[rates], most)
+            if (found := lp.converge(1e-3)) is None or (new := plan.solve(found[shared])) is None:
+                break
+            point, held = found, (found[rates] > most * (1 - 1e-6)) & (most < linear.upper[rates])
+            tangents.append(new)
+            lp.add(self._row(plan, new, linear.width))
+            if not held.any() and new.cost < found[-1] + 5 * _GAP * abs(linear.cost @ found):
+                break
+        self._seeds, upper = tangents[-1:], linear.upper.copy()
+        upper[rates] = self._slower(point, _REACH)
+        self._round(plan, replace(linear, upper=upper), tangents, clock)
+
+    def _slower(self, point: Floats, factor: float) -> Floats:
+        linear, rates = self._program.linear, self._master.rates
+        # A rate of 0 has no scale of its own.
+        step = np.where(linear.lower[rates] > 0, 0.0, (factor - 1) / 3 * linear.upper[rates])
+        slower = point[rates] * factor + step * (point[rates] < step)
+        return np.asarray(np.minimum(slower, linear.upper[rates]))
+
+    def _round(self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor) -> None:
+        shared = self._master.shared[0]
+        for _ in range(_MOST_GUESSES):
+            rows = (self._row(plan, tangent, linear.width) for tangent in tangents)
+            search = OuterApproximation(
+                widened(self._program, linear.with_rows(*rows)), self._monitor
+            )
+            search.explore(clock, search.domain)
+            if search.best is None or (new := plan.solve(search.best.point[shared])) is None:
+                return
+            point = search.best.point
+            self._on_design(point, search.best.cost - point[-1] + new.cost, False)
+            tangents.append(new)
+            self._seeds.append(new)
+            if new.cost < point[-1] + 2 * _GAP * abs(search.best.cost):
+                return
+
+    def _row(self, plan: PlanLp, tangent: Tangent, width: int) -> Rows:
+        slopes, shared = plan.gradient(tangent), self._master.shared[0]
+        entries = np.append(-slopes, 1.0), np.append(shared, width - 1), [0, len(shared) + 1]
+        least = np.array([tangent.cost - slopes @ tangent.at])
+        return Rows(sparse.csr_array(entries, shape=(1, width)), least, np.array([np.inf]))
+
+    @property
+    def frontier(self) -> float:
+        """No design that is still to be handed over costs less."""
+        return self._tree.frontier if self._tree else -math.inf
+
+    @property
+    def bound(self) -> float:
+        """The same, but also for the nodes that were closed."""
+        return self._tree.bound if self._tree else -math.inf
+
+    def step(self, upper: float) -> None:
+        """`upper` is the cost of the best real plant."""
+        cutoff = upper + 1e-6 * abs(upper) + self._program.tolerance + 1e-6
+        self._tree = self._tree or self._plant_tree(cutoff)
+        self._tree.cutoff = cutoff
+        self._tree.step()
+
+    def _plant_tree(self, cutoff: float) -> Tree:
+        monitor, program, plan = self._monitor, self._program, self._plan
+        if plan is None:
+            search = self._search or OuterApproximation(program, monitor)
+            search.limit, search.best = cutoff, None
+            search.tighten(monitor)
+            linear = search.relaxation.with_tangents(search.domain)
+            return Tree(program, linear, monitor, monitor.gap, self._on_design, enumerates=True)
+        linear = program.linear
+        seeds = self._seeds or list(
+            filter(None, [plan.solve(linear.lower[self._master.shared[0]])])
+        )
+        program = widened(program, self._with_plan())
+        linear = Relaxation(program).with_tangents(program.linear)
+        cuts = partial(Benders, plan, self._master, seeds, monitor.gap)
+        if seeds:  # a row that limits nothing, but tells the scaling how large the plan's cost is
+            size = max(abs(seed.cost) for seed in seeds) + 1
+            columns = [np.array([linear.width - 1]), np.array([program.one])]
+            scale = Rows.at_least_zero(columns, [np.ones(1), np.array([size])], linear.width)
+            linear = linear.with_rows(replace(scale, lower=np.array([-np.inf])))
+        return Tree(program, linear, monitor, monitor.gap, self._on_design, cuts, enumerates=True)

@@ -1,0 +1,142 @@
+"""The master problem: a relaxation that keeps the design, and only an outline of the rest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from batchfw_builtin.solver.linear import Ints, Mask
+from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS
+from batchfw_builtin.solver.presolve import presolve
+from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.subprogram import Subprogram, components, extract, fixed_cost
+from batchfw_builtin.solver.tightening import propagated
+
+_LONG_PLAN = 500
+"""Products of an amount and a rate, from which a plan is too long for every node's LP."""
+
+
+@dataclass(frozen=True)
+class Master:
+    """`design` is a subprogram of the whole. `plan` is the rest of the master, if it has rates.
+
+    `shared` gives the design's columns that the plan sees, as (in the design, in the plan).
+    """
+
+    design: Subprogram
+    plan: Program | None
+    shared: tuple[Ints, Ints]
+
+    @property
+    def rates(self) -> Ints:
+        rates = self.plan.bilinears.rate if self.plan else self.shared[1]
+        return self.shared[0][np.isin(self.shared[1], rates)]
+
+
+def master_of(program: Program, solver: str) -> Master | None:
+    """None where one search of the whole program does better."""
+    design = program.mask(program.design) & program.free_integers
+    if program.is_linear or not (design.any() or program.detail):
+        return None
+    outline = without(program, program.mask(program.detail))
+    blocks, others = _separable_blocks(outline), program.free_integers & ~design
+    hard_plan = others.any() or solver != "highs" or len(program.bilinears) > _LONG_PLAN
+    hard_plan = hard_plan and len(program.bilinears) > 0
+    if not (program.detail or blocks.any() or hard_plan or others.sum() > FEW_INTEGERS):
+        return None
+    outline = without(outline, blocks)
+    # A curve that must be met exactly has a convex side, which the tree can use.
+    curves = outline.curves
+    curves = curves[curves.convex | ~np.isin(curves.result, curves.result[curves.convex])]
+    linear = replace(outline.linear, integer=program.mask(program.design))
+    reduced = presolve(replace(outline, linear=linear, curves=curves))
+    if reduced is None or not reduced.curves.convex.all():
+        return None
+    return _project(reduced)
+
+
+def _project(program: Program) -> Master:
+    """Set the plan apart: every column that lies nearer to an amount than to the design."""
+    linear, products = program.linear, program.bilinears
+    free = linear.lower < linear.upper
+    design = program.mask(np.concatenate([*program.curves.columns, products.rate])) | linear.integer
+    products = products[~(design[products.amount] | design[products.result])]
+    plan = program.mask(np.concatenate([products.amount, products.result]))
+    while (unplaced := free & ~design & ~plan).any():
+        for side in (design, plan):
+            reached = program.mask(linear.rows.select(linear.rows.touch(side)).matrix.indices)
+            side |= reached & free & ~design & ~plan
+        if (unplaced == free & ~design & ~plan).all():
+            break
+    in_plan, none = linear.rows.touch(plan), np.zeros(0, dtype=int)
+    own = replace(linear, rows=linear.rows.select(~in_plan))
+    first = extract(
+        replace(program, linear=own, bilinears=products[none]), ~plan, fixed_cost(linear)
+    )
+    if not len(products):
+        return Master(first, None, (none, none))
+    own = replace(linear, cost=linear.cost * plan, rows=linear.rows.select(in_plan))
+    seen = plan | program.mask(np.concatenate([own.rows.matrix.indices, products.rate]))
+    rest = replace(program, linear=own, curves=program.curves[none], bilinears=products)
+    second = extract(rest, seen)
+    shared = np.flatnonzero(seen & free & ~plan)
+    places = np.searchsorted(first.columns, shared), np.searchsorted(second.columns, shared)
+    return Master(first, second.program, places)
+
+
+def without(program: Program, dropped: Mask) -> Program:
+    """The relaxation that has no row or relation with these columns in it."""
+    linear, curves, products = program.linear, program.curves, program.bilinears
+    rows = linear.rows.select(~linear.rows.touch(dropped))
+    return replace(
+        program,
+        linear=replace(linear, rows=rows, integer=linear.integer & ~dropped),
+        curves=curves[~curves.touch(dropped)],
+        bilinears=products[~products.touch(dropped)],
+        suggestions=program.suggestions
+        and program.suggestions.select(~program.suggestions.touch(dropped)),
+        detail=(),
+    )
+
+
+def at_best_rates(program: Program) -> Program:
+    """The linear relaxation in which every rate is as low as propagation allows."""
+    linear, curves, rates = (
+        propagated(program, program.linear),
+        program.curves,
+        program.bilinears.rate,
+    )
+    loose = program.mask(np.concatenate([rates, curves.result, curves.argument]))
+    rows = linear.rows.select(~linear.rows.touch(loose))
+    linear = replace(linear.fixed(rates, linear.lower), rows=rows)
+    return replace(program, linear=linear, curves=curves[np.zeros(0, dtype=int)])
+
+
+def _separable_blocks(program: Program) -> Mask:
+    """Integers that meet the rest only through the design, and the costless columns beside them.
+
+    The rows that are left hold what such a block costs at the least.
+    """
+    linear, chosen = program.linear, _design_side(program)
+    free = (linear.lower < linear.upper) & ~chosen
+    numbers = components(program, free)
+    nonlinear = np.concatenate(program.curves.columns)
+    linked = np.isin(numbers, numbers[nonlinear[free[nonlinear]]])
+    integers = free & linear.integer & ~linked
+    beside = linear.rows.select(linear.rows.touch(integers)).matrix.indices
+    return np.asarray(integers | (program.mask(beside) & free & (linear.cost == 0)))
+
+
+def _design_side(program: Program) -> Mask:
+    """The design's integers, and the switches that rows among them define."""
+    linear, side = program.linear, program.mask(program.design)
+    may_be = side | (~linear.integer & (linear.lower >= 0) & (linear.upper <= 1))
+    rows = linear.rows.select(~linear.rows.touch(~may_be))
+    side[program.one] = False
+    while True:
+        grown = side | program.mask(rows.select(rows.touch(side)).matrix.indices)
+        grown[program.one] = False
+        if (grown == side).all():
+            return side
+        side = grown

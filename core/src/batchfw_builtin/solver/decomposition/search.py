@@ -1,0 +1,79 @@
+"""Two threads on one program: one raises the bound, the other looks for better plants."""
+
+from __future__ import annotations
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from batchfw.host import SMALLEST_GAP, Part
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.answers import Answers
+from batchfw_builtin.solver.decomposition.bounds import Bounds
+from batchfw_builtin.solver.decomposition.master import master_of
+from batchfw_builtin.solver.decomposition.pool import Pool
+from batchfw_builtin.solver.program import Program
+
+_ALONE = 1.0
+"""Seconds before the second thread starts. A quick solve is then the same on every run."""
+_PAUSE = 0.02
+
+
+class Search:
+    """Each thread turns to the other's work when it has none of its own."""
+
+    def __init__(self, program: Program, monitor: Monitor) -> None:
+        self._monitor, gap = monitor, max(monitor.gap, SMALLEST_GAP)
+        kept_back = min(1.0, monitor.time_limit / 20)  # for finishing the answer
+        self._clock = Part(monitor, gap, monitor.remaining - kept_back)
+        apart = all(map(program.uses_speedup, ("decomposition", "design-tree")))
+        self.pool = Pool(
+            program, master_of(program, monitor.solver) if apart else None, self._clock
+        )
+        self._guesses = program.uses_speedup("first-guess")
+        self._answers = Answers(self.pool, self._clock)
+        try_out = self._answers.try_out if self._guesses else lambda _: None
+        self._bounds = Bounds(self.pool, self._clock, try_out)
+        self._ended, self._helping = threading.Event(), False
+
+    def run(self) -> None:
+        with ThreadPoolExecutor(1) as threads:
+            helper = threads.submit(self._help)
+            try:
+                if self._guesses:
+                    self._answers.begin(lambda: self._clock.elapsed < _ALONE)
+                while self._report() and not helper.done():
+                    if not self._take_turn():
+                        if not self._helping:
+                            break
+                        self._ended.wait(_PAUSE)
+            finally:
+                self._clock.interrupted = True
+                self._ended.set()
+            helper.result()
+        self._report()
+
+    def _report(self) -> bool:
+        """True if the search should go on."""
+        pool, bound = self.pool, self.pool.bound
+        self._monitor.report(pool.upper, min(bound, pool.upper))
+        return not (self._clock.should_stop or pool.closes(bound))
+
+    def _take_turn(self) -> bool:
+        """A proof that ran out of time earns the search for answers as much again."""
+        started = self._clock.elapsed
+        if self._bounds.owed > 0 and self._look():
+            self._bounds.owed -= self._clock.elapsed - started
+            return True
+        self._bounds.owed = 0.0
+        return self._bounds.step(self._monitor.report) or self._look()
+
+    def _look(self) -> bool:
+        return self._guesses and self._answers.step()
+
+    def _help(self) -> None:
+        self._ended.wait(_ALONE)
+        while not self._ended.is_set():
+            self._helping = True
+            if self._clock.should_stop or not (self._look() or self._bounds.step(None)):
+                self._helping = False
+                self._ended.wait(_PAUSE)

@@ -1,0 +1,170 @@
+"""Relax-and-fix, then fix-and-optimise: a MILP solved a window of time or of products at a time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import combinations, islice
+
+import numpy as np
+
+from batchfw.host import MilpRequest
+from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.diving import dive
+from batchfw_builtin.solver.linear import Floats, Linear, Mask
+from batchfw_builtin.solver.milp import solve_milp
+from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS
+from batchfw_builtin.solver.program import Program
+
+_LEAST_WINDOW, _MOST_WINDOWS = 12, 12
+"""Binaries in a window, and windows side by side. They widen when a whole sweep finds nothing."""
+_FIRST_GAP, _GAP = 1e-2, 3e-4
+_NODES = 200
+_FIRST_SECONDS, _SECONDS = 0.4, 2.0
+_MOST_PRODUCT_WINDOWS = 15
+
+
+class Windows:
+    """Details and counts stay fractional until the other, leading binaries are settled."""
+
+    def __init__(self, program: Program) -> None:
+        linear, free, detail = program.linear, program.free_integers, program.mask(program.detail)
+        self._linear, self._products = linear, program.products
+        self._outline = replace(linear, rows=linear.rows.select(~linear.rows.touch(detail)))
+        self._binaries = free & (linear.upper - linear.lower < 1.5)
+        self._leading = self._binaries & ~detail
+        self._timed = self._leading & (program.places >= 0)
+        places = np.unique(program.places[self._timed])
+        self._place, self._count = np.searchsorted(places, program.places), len(places)
+        self._size = max(_LEAST_WINDOW, int(self._timed.sum()) // _MOST_WINDOWS)
+        self._in_outline = len(self._outline.rows) < len(linear.rows)
+        self._random = np.random.default_rng(0)
+        self._windows: list[Mask] = []
+        self._fruitless = 0
+        self._best: Floats | None = None
+        """The best point so far, with its counts still fractional."""
+        self.constructed = False
+        self.spent = not program.is_linear or free.sum() <= FEW_INTEGERS or self._count < 3
+
+    def _width(self, size: int, count: int) -> int:
+        return max(1, round(size * count / self._timed.sum() + 0.01))
+
+    def construct(self, clock: Monitor) -> Floats | None:
+        self.constructed = True
+        for linear in (self._outline, self._linear):
+            point = self._relax_and_fix(linear, clock)
+            if (whole := None if point is None else self.adopt(point, clock)) is not None:
+                return whole
+        return None
+
+    def _relax_and_fix(self, linear: Linear, clock: Monitor) -> Floats | None:
+        point, start, back = linear.lower, 0, 0
+        width = self._width(self._size, self._count)
+        while start < self._count:
+            done = self._timed & (self._place < start - back)
+            whole = self._leading & ~(self._timed & (self._place >= start + width))
+            part = replace(linear.fixed(done, point), integer=whole)
+            if (found := self._solve(part, clock, first=True)) is not None:
+                point, start, back = found, start + width, 0
+            elif back >= start or clock.should_stop:
+                return None
+            else:  # the earlier windows left this one no way out
+                back += width
+        return point
+
+    def adopt(self, point: Floats, clock: Monitor) -> Floats | None:
+        """Take the leading binaries of a plan for another design, as far as they are known."""
+        part = self._linear.fixed(self._leading & np.isfinite(point), np.round(point))
+        if (part.lower < self._linear.lower).any() or (part.upper > self._linear.upper).any():
+            return None
+        found = self._settle(part, clock)
+        return None if found is None else self._round_counts(found, clock)
+
+    def improve(self, best: Floats, clock: Monitor) -> Floats | None:
+        """Solve the next window again. Returns a solution if that changed anything."""
+        cost = self._linear.cost
+        if self._best is None or cost @ best < cost @ self._best:
+            self._best = best
+        start, self._windows = self._best, self._windows or self._sweep()
+        window = self._windows[self._fruitless % len(self._windows)]
+        self._fruitless += 1
+        linear = self._outline if self._in_outline else self._linear
+        part = replace(linear.fixed(self._timed & ~window, np.round(start)), integer=self._leading)
+        found = self._solve(part, clock, start)
+        if found is not None and (found != np.round(start))[self._leading].any():
+            found = self._settle(self._linear.fixed(self._leading, found), clock)
+            if found is not None and cost @ found < cost @ start - 1e-6 * abs(cost @ start):
+                turn, self._fruitless = self._fruitless % len(self._windows), 0
+                self._windows = self._windows[turn:] + self._windows[:turn]
+                return self._round_counts(found, clock)
+        if self._fruitless >= len(self._windows):
+            self._widen()
+        return None
+
+    def _widen(self) -> None:
+        """After a fruitless sweep: look at the details too, and then at more binaries."""
+        self._fruitless, self._windows = 0, []
+        if self._in_outline:
+            self._in_outline = False
+        else:
+            self._size = math.ceil(1.5 * self._size)
+            self._in_outline = len(self._outline.rows) < len(self._linear.rows)
+            self.spent = self._size >= self._timed.sum()
+
+    def _sweep(self) -> list[Mask]:
+        width = max(2, self._width(self._size, self._count))
+        starts = {*range(0, self._count - width, max(1, width // 2)), max(self._count - width, 0)}
+        windows = [
+            (self._place >= start) & (self._place < start + width) for start in sorted(starts)
+        ]
+        products = np.unique(self._products[self._timed])
+        if (several := self._width(self._size, len(products))) < len(products):
+            groups = list(islice(combinations(self._random.permutation(products), several), 1000))
+            chosen = self._random.permutation(len(groups))[:_MOST_PRODUCT_WINDOWS]
+            windows += [np.isin(self._products, groups[number]) for number in chosen]
+        return [windows[number] for number in self._random.permutation(len(windows))]
+
+    def _settle(self, part: Linear, clock: Monitor) -> Floats | None:
+        """Make the binaries whole that are not fixed."""
+        found = self._solve(replace(part, integer=self._binaries), clock, heuristics=True)
+        cost = self._linear.cost
+        if found is not None and (self._best is None or cost @ found < cost @ self._best):
+            self._best = found
+        return found
+
+    def _round_counts(self, point: Floats, clock: Monitor) -> Floats | None:
+        counts = point[self._linear.integer]
+        if np.allclose(counts, np.round(counts), rtol=0, atol=1e-6):
+            return point
+        part = self._linear.fixed(self._binaries, point)
+        found = dive(part, self._place, clock)
+        return self._solve(part, clock, heuristics=True) if found is None else found
+
+    def _solve(
+        self,
+        part: Linear,
+        clock: Monitor,
+        start: Floats | None = None,
+        *,
+        first: bool = False,
+        heuristics: bool = False,
+    ) -> Floats | None:
+        if clock.should_stop:
+            return None
+        starts, began = [] if start is None else [start], clock.elapsed
+        patience = _FIRST_SECONDS if first or heuristics else _SECONDS
+
+        def on_progress(cost: float, _: float) -> bool:
+            return clock.should_stop or (cost < math.inf and clock.elapsed > began + patience)
+
+        request = MilpRequest(
+            _FIRST_GAP if first else _GAP,
+            min(clock.remaining, 2 * _SECONDS),
+            on_progress,
+            node_limit=_NODES,
+            heuristics=first or heuristics,
+            incumbent=lambda: starts.pop() if starts else None,
+        )
+        for point in solve_milp(clock.backend, part, request).points[:1]:
+            return np.where(part.integer, np.round(point), point)
+        return None

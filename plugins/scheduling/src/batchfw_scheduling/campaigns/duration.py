@@ -1,0 +1,175 @@
+"""How long a campaign takes: whole batches, one batch's passage, and the waits at tanks."""
+
+from __future__ import annotations
+
+import math
+
+from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, total
+from batchfw_scheduling.campaigns.spec import ends, is_direct
+from batchfw_scheduling.campaigns.way import Stretch, Way
+
+BECAUSE = "each campaign makes whole batches, and needs time to start up and run out"
+_LEAST_LAG = (
+    "a train's wait after a tank depends on the ratio of its batches, so the answer allows for the "
+    "longest wait and the bound for the shortest; `tank_wait: cycle` makes it exact"
+)
+_MULTIPLES = (2, 3, 4)
+_FEW_BATCHES = 20
+
+
+class Duration:
+    """`reserve` is the time that the campaign takes beside amount x hours per kg."""
+
+    def __init__(
+        self, problem: PlantProblem, way: Way, case: tuple[str, str], reserve: Expr
+    ) -> None:
+        assert problem.line is not None
+        self._problem, self._way, self._case, self._reserve = problem, way, case, reserve
+        self._log_pace, self._runs = problem.line.log_hours_per_kg[case], problem.runs(*case)
+        self._hours = next(period.hours for period in problem.periods if period.name == case[1])
+        # Under a plan no batch exceeds its campaign. A product that is not made may take longer.
+        fixed = sum(ends(model.stage.time.at(*case))[1] for model in way.stages)
+        self._longest = 2 * (self._hours + fixed) if problem.plant.structure.planned else None
+        self._process = {model: self._time(model, "process") for model in way.stages}
+        self._passage = total(self._process.values()) + self._hand_overs()
+        self._in_step: list[Expr] = []
+
+    def add(self, safe: Expr) -> None:
+        """With a tank, the waits are a timetable's only while `safe` is 1."""
+        problem, way, passage = self._problem, self._way, self._passage
+        stretches = [stretch for stretch in way.stretches if stretch.stages]
+        if not stretches:
+            return
+        cycles = self._cycles(
+            stretches[-1], problem.any_of([way.ends_in_batches, stretches[-1].holds])
+        )
+        timed = problem.any_of([safe, 1 - way.has_tank])
+        lead = passage + total(self._wait(tank, safe) for tank in way.tanks)
+        self._takes(cycles + lead, timed, way.ends_in_batches)
+        # An earlier train may have to put an opening stock back after the last has finished.
+        stocked = [tank.built for tank in way.tanks if tank.site.opening_stock]
+        self._reserves(lead, timed, problem.any_of([1 - way.ends_in_batches, *stocked]))
+        # Implied by the above, but not by its relaxation: the last train's wait makes up its cycle.
+        between = [self._cycle_after(tank, way.tank_follows[tank]) for tank in way.tanks]
+        self._reserves(
+            passage + total(between), safe, way.has_tank, *(1 - on for on in self._in_step)
+        )
+        if not safe.is_constant:
+            for stretch in stretches:
+                own = cycles if stretch is stretches[-1] else self._cycles(stretch, stretch.holds)
+                self._bound_by_train(stretch, own)
+
+    def _bound_by_train(self, stretch: Stretch, cycles: Expr) -> None:
+        """Whatever the lags: the first batch's way to this train, its cycles, the last's way on."""
+        indirect = [1 - tank.built for tank in self._way.tanks if not is_direct(tank.site)]
+        self._takes(cycles + total(self._process.values()), stretch.holds, *indirect)
+        if indirect:
+            own = total(self._process[model] for model in stretch.stages)
+            self._takes(cycles + own, stretch.holds)
+
+    def _takes(self, time: Expr, *when: Expr) -> None:
+        self._reserves(time - self._problem.hours[self._case], *when)
+
+    def _reserves(self, time: Expr, *when: Expr) -> None:
+        enough = self._reserve >= time
+        self._problem.require("campaign_lasts", enough, when=[self._runs, *when], because=BECAUSE)
+
+    def _time(self, model: StageModel, part: str) -> Expr:
+        log_batch = model.log_batch[self._case]
+        with self._problem.at(stage=model.stage.name):
+            return total(
+                step.at_least(self._problem, "campaign_step", log_batch, self._longest)
+                for step in model.steps[self._case]
+                if step.part == part
+            )
+
+    def _hand_overs(self) -> Expr:
+        """One between two stages counts once, as the first one's emptying."""
+        problem, times = self._problem, [self._time(model, "empty") for model in self._way.stages]
+        for model, opens in self._way.opens_train.items():
+            if opens.is_always(0) or (fill := self._time(model, "fill")).is_always(0):
+                continue
+            times.append(problem.continuous("campaign_first_fill", 0, problem.bounds(fill)[1]))
+            problem.require("campaign_first_fill", times[-1] >= fill, when=[opens])
+        return total(times)
+
+    def _cycles(self, stretch: Stretch, holds: Expr) -> Expr:
+        """The time from the start of a train's first batch to that of its last."""
+        problem, made = self._problem, self._problem.production[self._case]
+        log_batch = stretch.stages[0].log_batch[self._case]
+        shortest = min(
+            ends(model.stage.time.at(*self._case))[0] / model.stage.out_of_phase.max
+            for model in stretch.stages
+        )
+        batches = problem.product(
+            "campaign_batches", made, problem.exp("campaign_batches_per_kg", -log_batch)
+        )
+        most = problem.bounds(batches)[1]
+        if shortest and stretch.holds.is_always(1):
+            most = min(most, self._hours / shortest)
+        further = problem.integer("campaign_further_batches", 0, math.ceil(most))
+        problem.require("campaign_makes_whole_batches", further + 1 >= batches, when=[holds])
+        cycle = problem.exp("campaign_cycle", log_batch + self._log_pace, at_most=self._longest)
+        return problem.product("campaign_cycles", further, cycle)
+
+    def _cycle_after(self, tank: BufferModel, *when: Expr, log_share: Expr | float = 0.0) -> Expr:
+        if (log_batch := tank.log_batch_out.get(self._case)) is None:
+            return Expr()
+        return self._delay(
+            log_batch + self._log_pace + log_share,
+            tank.built,
+            tank.batched[self._case[0]][1],
+            *when,
+        )
+
+    def _delay(self, log_time: Expr, *when: Expr) -> Expr:
+        return self._problem.exp("campaign_tank_delay", log_time, when=when, at_most=self._longest)
+
+    def _wait(self, tank: BufferModel, safe: Expr) -> Expr:
+        """A tank holds up the train after it by at most one of its cycles, and its pumping."""
+        problem, site, case = self._problem, tank.site, self._case
+        log_in, log_out = tank.log_batch_in.get(case), tank.log_batch_out.get(case)
+        entering, leaving = ([tank.built, on] for on in tank.batched[case[0]])
+        if log_in is not None and log_out is not None and self._may_keep_step(tank, safe):
+            wait = self._wait_in_step(tank, log_out - log_in, [safe, *entering, *leaving])
+        else:
+            wait = self._cycle_after(tank)
+        if log_in is not None and site.opening_stock:
+            wait += self._delay(log_in + self._log_pace, *entering)
+        factor = site.size_factor.at(*case)
+        for log, rate, when in (
+            (log_in, site.fill_rate, entering),
+            (log_out, site.draw_rate, leaving),
+        ):
+            if log is not None and rate and factor != 0:
+                wait += self._delay(log + problem.log_of(factor) - math.log(rate), *when)
+        return wait
+
+    def _may_keep_step(self, tank: BufferModel, safe: Expr) -> bool:
+        """Only where the part of a cycle that it saves could decide a design."""
+        problem, made = self._problem, self._problem.production[self._case]
+        if safe.is_constant or not made.is_constant or tank.site.opening_stock:
+            return False
+        largest = math.exp(problem.bounds(tank.log_batch_out[self._case])[1])
+        catalogues = all(item.catalogue for item in problem.equipment.values())
+        return catalogues or made.constant <= _FEW_BATCHES * largest
+
+    def _wait_in_step(self, tank: BufferModel, log_ratio: Expr, when: list[Expr]) -> Expr:
+        """Where one batch is a whole multiple of the other, the wait is shorter by the smaller."""
+        problem = self._problem
+        multiples = [n for n in _MULTIPLES if n <= (tank.site.max_batch_ratio or math.inf)]
+        ratios = [0.0, 1.0, *multiples, *(1 / n for n in multiples)]
+        index = {"product": self._case[0], "period": self._case[1], "tank": tank.site.name}
+        choice = problem.choose("campaign_ratio", ratios, when=problem.all_of(when), **index)  # type: ignore[arg-type]
+        in_step = choice.at_least[1.0]
+        self._in_step.append(in_step)
+        chosen = choice.value(lambda ratio: math.log(ratio or 1))
+        problem.require("campaign_keeps_step", log_ratio == chosen, when=[in_step])
+        at_once = total(on for ratio, on in choice.picked.items() if 0 < ratio <= 1)
+        log_share = choice.value(lambda ratio: math.log(1 - 1 / ratio) if ratio > 1 else 0.0)
+        return self._cycle_after(tank, 1 - at_once, log_share=log_share)
+
+
+def safe_waits(problem: PlantProblem, waits_a_cycle: bool) -> Expr:
+    exact = waits_a_cycle or not problem.plant.structure.buffers
+    return Expr(1) if exact else problem.conservative(_LEAST_LAG)
