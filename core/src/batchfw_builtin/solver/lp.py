@@ -137,5 +137,7 @@ class Lp:
             if status == highs.Status.kInfeasible:
                 self.infeasible = True
                 return None
+            # Numerical trouble: start afresh, with HiGHS's own scaling from now on.
             self._highs.clearSolver()
+            highs.set_options(self._highs, simplex_scale_strategy=2)
         return None

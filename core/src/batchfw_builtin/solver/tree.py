@@ -30,6 +30,7 @@ _RELIABLE = 2
 _DIVE = 0.005
 _ROUGH_TANGENTS = 0.03
 _MOST_CUT_ROUNDS = 100
+_MOST_FAILURES = 50
 
 
 @dataclass(order=True)
@@ -90,7 +91,7 @@ class Tree:
         self._precision = max(gap / 20, 2e-7)
         self.cutoff = math.inf
         """Nothing above this is wanted. It may only fall."""
-        self.visited = 0
+        self.visited = self._failures = 0
         self._closed = math.inf
         """The lowest bound of any part of the tree that is no longer searched."""
         self._waiting: list[_Node] = []
@@ -166,7 +167,7 @@ class Tree:
             if node.branch and attempt == 0:
                 self._learn(*node.branch, node.bound, cost)
             if point is None and cost < 0:
-                break
+                return self._split_blindly(node)
             if point is None or self._closes(cost):
                 return []
             node.bound = max(node.bound, cost)
@@ -195,6 +196,19 @@ class Tree:
             break
         self._closed = min(self._closed, node.bound)
         return []
+
+    def _split_blindly(self, node: _Node) -> list[_Node]:
+        """The LP failed, but those of its halves may not."""
+        count = len(self._integers)
+        free = np.flatnonzero(node.lower[:count] < node.upper[:count])
+        self._failures += 1
+        if not len(free) or self._failures > _MOST_FAILURES:
+            self._closed = min(self._closed, node.bound)
+            return []
+        lower, upper = node.lower.copy(), node.upper.copy()
+        upper[free[0]] = math.floor(node.lower[free[0]] / 2 + node.upper[free[0]] / 2)
+        lower[free[0]] = upper[free[0]] + 1
+        return [_Node(node.bound, node.lower, upper), _Node(node.bound, lower, node.upper)]
 
     def _single_out(self, node: _Node, point: Floats) -> list[_Node]:
         """A node for the point's integers alone, then nodes that hold all their other settings."""

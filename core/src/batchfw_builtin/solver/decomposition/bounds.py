@@ -40,8 +40,12 @@ class Bounds:
                 break
             if self._work_on(candidate, report, None):
                 return True
-        if pool.designs is None or report is None or pool.closes(frontier) or frontier == math.inf:
+        if pool.designs is None or report is None:
             return False
+        if pool.closes(frontier) or frontier == math.inf:
+            # If no design is being worked on either, only the whole program can close the gap.
+            busy = any(b.proving.locked() for c in live if c.exact for b in c.exact.blocks)
+            return not busy and self._work_on(pool.whole, report, None)
         pool.designs.step(pool.upper)
         return True
 
