@@ -82,6 +82,16 @@ def test_a_goal_that_is_not_money_keeps_its_own_unit(tmp_path):
         assert "Invest 1,000,000 $, for a makespan of 36.5 h" in text and "36.50 $" not in text
 
 
+def test_another_plugins_tables_of_the_same_names_are_only_shown(tmp_path):
+    result = planned()
+    result.tables.clear()
+    for name in ("plan", "periods", "batches", "scenarios"):
+        result.add_table(
+            name, name, {"hours": "", "max_demand": ""}, [{"hours": 1, "max_demand": 2}]
+        )
+    assert all("Invest 1,000,000 $" in text for text in everywhere(result, tmp_path))
+
+
 def test_a_wide_gap_or_no_bound_is_a_warning_at_the_top(tmp_path):
     loose = {"status": "feasible", "bound": 390e3, "gap": 0.3}
     for text in everywhere(planned(**loose, gap_parts={"design": 0, "plan": 90e3}), tmp_path):

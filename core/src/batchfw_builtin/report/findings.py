@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 
 from batchfw.sdk import Result
 from batchfw_builtin.report.decision import horizon
@@ -17,7 +18,11 @@ MET = 0.9995
 def findings(result: Result) -> list[str]:
     if result.objective is None:
         return []
-    return [line for line in (_demand(result), _limits(result)) if line]
+    lines = []
+    for finding in (_demand, _limits):
+        with suppress(LookupError, TypeError):  # another plugin's table may bear the same name
+            lines.append(finding(result))
+    return [line for line in lines if line]
 
 
 def _chances(result: Result) -> defaultdict[object, float]:

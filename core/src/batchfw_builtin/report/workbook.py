@@ -118,7 +118,7 @@ class Book:
 
     def _formats(self, table: Table) -> dict[str, str]:
         """Columns of one unit share a format, so that their figures can be compared by eye."""
-        kinds, figures = {}, defaultdict(list)
+        kinds, figures = {}, defaultdict[tuple[str, bool], list[float]](list)
         for column, unit in table.columns.items():
             if own := [v for row in table.rows if is_number(v := _storable(row.get(column)))]:
                 kinds[column] = unit, all(isinstance(value, int) for value in own)
