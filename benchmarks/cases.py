@@ -3,6 +3,7 @@
 from functools import partial
 
 from benchmarks import plants
+from benchmarks.network_cases import NETWORK_CASES
 from benchmarks.trials import FirstAnswer, Growth, Proof, Race, Trial
 
 _PAPER = "multiperiod", "the paper's MILP, HiGHS"
@@ -31,4 +32,5 @@ CASES: dict[str, Trial] = {
     ),
     "tanks-20x12": FirstAnswer(partial(plants.line_with_tanks, 20, 12, seed=1), soon=10, later=60),
     "layout-20": FirstAnswer(partial(plants.floor, 20, seed=1), soon=10, later=60),
+    **NETWORK_CASES,
 }

@@ -60,6 +60,7 @@ class Problem(LivePart):
         self.heuristics: list[Heuristic] = []
         self.unproved: list[str] = []
         """Why the model's bound may not be the plant's."""
+        self._second: Expr | None = None
         self._tuned: dict[Tuned, Expr] = {}
         self._runs: dict[tuple[str, str], Expr] = {}
         self._takes_equipment = True
@@ -94,7 +95,8 @@ class Problem(LivePart):
         self.run_hook("batchfw_add_constraints")
         self.ledger._closed = True
         if self.ledger._goal and (terms := self.money.terms):
-            self.prefer(self.money * (_MONEY_FIRST / max(map(abs, terms.values()))))
+            self._second = self.money * (_MONEY_FIRST / max(map(abs, terms.values())))
+            self.prefer(self._second)
         if plant.spec.capital_charge == 0 and (terms := self.ledger.investment.terms):
             # Nothing else holds a price that is "at least" its cost law down to that law.
             self.prefer(self.ledger.investment * (100 / max(map(abs, terms.values()))))
@@ -205,6 +207,7 @@ class Problem(LivePart):
             self.plant.uses_speedup,
             self.coordinates,
             self.details,
+            self._second,
         )
 
     def add_heuristic(self, search: Heuristic) -> None:

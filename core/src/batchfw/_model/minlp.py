@@ -45,6 +45,8 @@ class Minlp:
     """By number: each variable's coordinates, such as its `period`."""
     detail: Sequence[int] = ()
     """The variables that only matter once the design is fixed."""
+    second: Expr | None = None
+    """The part of `preference` that deserves a search of its own: money, under another goal."""
 
 
 @dataclass(frozen=True)

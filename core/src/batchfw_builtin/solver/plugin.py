@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
@@ -18,9 +19,16 @@ def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
         return None
     from batchfw_builtin.solver.optimise import confirmed, optimise
     from batchfw_builtin.solver.program import read_program
+    from batchfw_builtin.solver.ties import by_second_objective
 
     program = read_program(minlp)
-    return confirmed(program, monitor, optimise(program, monitor)).by_label(minlp)
+    outcome = confirmed(program, monitor, optimise(program, monitor))
+    if outcome.best and minlp.second is not None:
+        best = by_second_objective(
+            minlp.second, program, outcome.best, monitor, lambda *a: optimise(*a).best
+        )
+        outcome = replace(outcome, best=best)
+    return outcome.by_label(minlp)
 
 
 @hookimpl

@@ -11,11 +11,13 @@ from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.subprogram import compact
+from batchfw_builtin.solver.ties import in_time
 
 
 def tidy(program: Program, best: Incumbent, monitor: Monitor) -> Incumbent:
     if not program.preference.any():
         return best
+    best = in_time(program, best, monitor)
     linear = program.linear.fixed(program.linear.integer, np.round(best.point))
     if (reduced := presolve(replace(program, linear=linear), dual_fixing=False)) is None:
         return best

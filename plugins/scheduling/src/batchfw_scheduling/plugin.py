@@ -42,7 +42,14 @@ def batchfw_section() -> Section:
         Scheduling,
         "Campaigns, recipe networks, schemes, peaks",
         SAMPLE,
-        speedups=("campaign-bounds", "network-limits", "network-counts", "annealing", "shuffle"),
+        speedups=(
+            "campaign-bounds",
+            "network-limits",
+            "network-counts",
+            "network-order",
+            "annealing",
+            "shuffle",
+        ),
     )
 
 

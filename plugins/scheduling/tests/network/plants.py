@@ -2,6 +2,7 @@
 
 import copy
 import random
+from pathlib import Path
 
 import batchfw
 
@@ -143,3 +144,11 @@ def seeded(seed):
         ]
     demand = pick([4, 7, 10]) if least_cost else 0
     return plant(network, horizon=5, products={"P": {"demand": demand}})
+
+
+def case(name, **changes):
+    """A file of `cases/`. Changes go by their path below the network, with `__` for a dot."""
+    paths = {key.replace("__", "."): value for key, value in changes.items()}
+    top = ("horizon", "plugins", "products", "multiperiod", "layout", "solve")
+    overrides = {k if k.startswith(top) else f"scheduling.network.{k}": v for k, v in paths.items()}
+    return batchfw.load(Path(__file__).parent / "cases" / f"{name}.yaml", overrides=overrides)

@@ -104,7 +104,7 @@ class Batches:
 
     def _limit_amounts(self, most: Array, under_way: Array) -> None:
         grid, jobs, sheet = self.grid, self.jobs, self.grid.sheet
-        items, runs, amount = grid.problem.equipment, self.runs.now, self.amount.now
+        design, runs, amount = grid.design, self.runs.now, self.amount.now
         grid.require("network_batch_runs", amount <= most * runs)
         if (least := jobs.data(lambda mode: mode.least)).any():
             grid.require("network_batch_time", amount >= least * runs, mask=least > 0)
@@ -119,21 +119,21 @@ class Batches:
             return words + least * (job.smallest_batch > 0)
 
         min_fill = jobs.data(lambda mode: 0.0 if mode.done else mode.job.min_fill)
-        smallest = jobs.data(lambda mode: mode.job.unit.size.least)
-        largest = jobs.data(lambda mode: mode.job.unit.size.most)
+        smallest = jobs.data(lambda mode: design.ends(mode.unit)[0])
+        largest = jobs.data(lambda mode: design.ends(mode.unit)[1])
         if (mask := min_fill * smallest > 0).any():
             filled = amount >= min_fill * smallest * runs
             grid.require("network_least_fill", filled, jobs.words(fills), mask)
         if (mask := (min_fill > 0) & (smallest < largest)).any():
-            size = grid.exprs(jobs, lambda mode: items[mode.unit].size_to_the(1))
-            idle = grid.exprs(jobs, lambda mode: items[mode.unit].installed) - runs
+            size = grid.exprs(jobs, lambda mode: design.size(mode.unit))
+            idle = grid.exprs(jobs, lambda mode: design.installed(mode.unit)) - runs
             filled = amount >= min_fill * (size - largest * idle)
             grid.require(
                 "network_least_fill_of_size", filled, jobs.words(fills), mask & self._exists
             )
 
     def _share_units(self) -> None:
-        grid, sheet, items = self.grid, self.grid.sheet, self.grid.problem.equipment
+        grid, sheet, design = self.grid, self.grid.sheet, self.grid.design
         units = Axis("unit", list(sheet.units))
 
         def rivals(weight: dict[Mode, float]) -> Iterator[Term]:
@@ -145,18 +145,18 @@ class Batches:
                 yield from ((mode.unit, step, mode, batch.step, weight[mode]) for step in steps)
 
         running = self.runs.gather(units, rivals(dict.fromkeys(self.most, 1.0)))
-        idle = grid.exprs(units, lambda name: items[name].installed) - running
+        idle = grid.exprs(units, design.installed) - running
         # At a step when no batch can start, the rows would add nothing.
         starts = grid.table(units, ((batch.mode.unit, batch.step, 1) for batch in self.all)) > 0
         because = units.words(self.one_at_a_time)
         plain = units.data(lambda name: name not in self.sequenced)
         grid.require("network_one_batch", idle >= 0, because, starts & plain)
 
-        smallest = units.data(lambda name: sheet.units[name].size.least)
-        if (sized := smallest < units.data(lambda name: sheet.units[name].size.most)).any():
+        smallest = units.data(lambda name: design.ends(name)[0])
+        if (sized := smallest < units.data(lambda name: design.ends(name)[1])).any():
             # One row for all the rivals is tighter than one each.
             filled = self.amount.gather(units, rivals({m: 1 / m.job.max_fill for m in self.most}))
-            size = grid.exprs(units, lambda name: items[name].size_to_the(1))
+            size = grid.exprs(units, design.size)
             grid.require(
                 "network_unit_size", filled + smallest * idle <= size, because, starts & sized
             )

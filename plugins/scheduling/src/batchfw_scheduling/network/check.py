@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 
 from batchfw.sdk import suggest
 from batchfw_scheduling.network.flowsheet import Flowsheet
+from batchfw_scheduling.network.known import known_batches
 from batchfw_scheduling.network.notices import give_notices
 from batchfw_scheduling.network.quantities import Interval
 from batchfw_scheduling.network.spec import DEFAULT
 from batchfw_scheduling.network.timing import fits, length_of, lengths_of, under_way
 
 MAX_STEPS = 2000
+MAX_STEPS_IF_ORDERED = 20_000
 MAX_VARIABLES = 500_000
 MAX_WORKED_STEPS = 5_000_000
 """Of all the possible batches that draw a utility or can meet a break."""
@@ -153,12 +155,8 @@ def _grid(sheet: Flowsheet) -> _Mistakes:
     if not sheet.horizon:
         yield ("horizon",), "is missing; give the length of the schedule, such as 24"
         return
-    if (count := sheet.horizon / sheet.step) > MAX_STEPS:
-        yield (
-            (*_HERE, "step"),
-            f"cuts the horizon into {count:,.6g} steps, and the limit is {MAX_STEPS:,}; "
-            "use a longer `step` or a shorter `horizon`",
-        )
+    if sheet.horizon / sheet.step > MAX_STEPS_IF_ORDERED:
+        yield _too_many_steps(sheet)
         return
     for place, time in _times(sheet):
         if time and not sheet.on_grid(time):
@@ -166,6 +164,13 @@ def _grid(sheet: Flowsheet) -> _Mistakes:
             yield place, f"{sheet.hours(time)} {grid}; round it, or set a finer `step`"
         elif time and place[-1] == "at" and sheet.steps(time) > sheet.last:
             yield place, f"is after the horizon of {sheet.hours(sheet.horizon)}; move it earlier"
+
+
+def _too_many_steps(sheet: Flowsheet) -> tuple[_Key, str]:
+    return (*_HERE, "step"), (
+        f"cuts the horizon into {sheet.horizon / sheet.step:,.6g} steps, and the limit is "
+        f"{MAX_STEPS:,}; use a longer `step` or a shorter `horizon`"
+    )
 
 
 def _jobs(sheet: Flowsheet) -> _Mistakes:
@@ -297,6 +302,11 @@ def _repetition(sheet: Flowsheet) -> _Mistakes:
 
 def _size(sheet: Flowsheet) -> _Mistakes:
     """Say so now, and not after a long wait."""
+    if all(sheet.jobs_of.values()) and known_batches(sheet):
+        return
+    if sheet.last > MAX_STEPS:
+        yield _too_many_steps(sheet)
+        return
     variables, worked = len(sheet.stocks) + len(sheet.connections), 0
     for job in sheet.jobs.values():
         lengths = lengths_of(sheet, job)

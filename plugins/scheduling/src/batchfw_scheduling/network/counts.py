@@ -31,9 +31,6 @@ def net_need(sheet: Flowsheet, limits: Limits, name: str) -> float:
 
 def least_batches(sheet: Flowsheet, limits: Limits) -> dict[str, int]:
     """By material, of the tasks that make it. Each need is passed upstream."""
-    jobs_of: dict[str, list[Job]] = defaultdict(list)
-    for job in sheet.jobs.values():
-        jobs_of[job.task.name].append(job)
     throughput, counts = dict.fromkeys(sheet.tasks, 0.0), dict[str, int]()
     for _ in range(max(MOST_ROUNDS, len(sheet.tasks))):
         before = dict(throughput)
@@ -42,7 +39,7 @@ def least_batches(sheet: Flowsheet, limits: Limits) -> dict[str, int]:
             need, makers = net_need(sheet, limits, name) + used, sheet.makers[name]
             if need <= _ROUNDING * used or not makers or need > 2 * limits.made(name):
                 continue  # a need that cannot be met would only grow in a recycle
-            jobs = [job for task in makers for job in jobs_of[task.name]]
+            jobs = [job for task in makers for job in sheet.jobs_of[task.name]]
             largest = max(job.task.outputs[name].share * job.largest_batch for job in jobs)
             counts[name] = math.ceil(need / largest * (1 - _ROUNDING))
             if len(makers) == 1:

@@ -52,7 +52,7 @@ def _shortage(sheet: Flowsheet, limits: Limits, name: str) -> str:
 def _causes(sheet: Flowsheet, limits: Limits, name: str, seen: set[str]) -> Iterator[str]:
     """Follow the scarcest input of each task upstream, to a unit or a feed."""
     for task in sheet.makers[name]:
-        jobs = [job for job in sheet.jobs.values() if job.task is task]
+        jobs = sheet.jobs_of[task.name]
         start = max(
             (limits.first_stock[m] for m, i in task.inputs.items() if not i.after), default=0
         )

@@ -52,8 +52,8 @@ class Flows:
         return material, place if self.grid.sheet.is_piped(material) else None
 
     def opening(self, stock: Stock) -> Expr:
-        sheet, items = self.grid.sheet, self.grid.problem.equipment
-        return sheet.stocks[stock] * (items[stock[1]].installed if stock[1] else Expr(1))
+        built = self.grid.design.installed(stock[1]) if stock[1] else Expr(1)
+        return self.grid.sheet.stocks[stock] * built
 
     def level_before(self, axis: Axis, links: list[Link]) -> Array:
         """The linked stocks before the transfers of each step."""
@@ -143,7 +143,12 @@ class Flows:
         used = grid.exprs(self.routes, lambda route: problem.connections[route[0]].used)
         grid.require("network_needs_connection", self.transfer.now <= self.most_transferred * used)
 
-        capacities = {n: c.capacity for n, c in sheet.connections.items() if c.capacity is not None}
+        capacities = {
+            name: c.capacity
+            for name, c in sheet.connections.items()
+            if c.capacity is not None
+            and c.capacity < sum(self.most[m] for m in sheet.carried_by(c))
+        }
         if narrow := Axis("connection", capacities.keys()):
             moved = self.transfer.sum(narrow, ((route[0], route) for route in self.ends))
             capacity = grid.exprs(narrow, lambda n: capacities[n] * problem.connections[n].used)

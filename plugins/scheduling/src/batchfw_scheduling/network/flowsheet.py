@@ -131,6 +131,14 @@ class Flowsheet:
         }
 
     @cached_property
+    def jobs_of(self) -> dict[str, list[Job]]:
+        """By task."""
+        jobs: dict[str, list[Job]] = {name: [] for name in self.tasks}
+        for job in self.jobs.values():
+            jobs[job.task.name].append(job)
+        return jobs
+
+    @cached_property
     def with_changeovers(self) -> set[str]:
         """The units on which the order of the batches matters."""
         return {

@@ -17,6 +17,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from batchfw.sdk import Expr, PlantProblem, Solution, total
+from batchfw_scheduling.network.design import Design
 from batchfw_scheduling.network.flowsheet import Flowsheet
 
 Array = Any
@@ -54,8 +55,10 @@ class Axis:
 class Grid:
     """The periods and steps that every block of the model shares."""
 
-    def __init__(self, problem: PlantProblem, sheet: Flowsheet, last: int | None = None) -> None:
-        self.problem, self.sheet = problem, sheet
+    def __init__(
+        self, problem: PlantProblem, sheet: Flowsheet, design: Design, last: int | None = None
+    ) -> None:
+        self.problem, self.sheet, self.design = problem, sheet, design
         self.periods = pd.Index([p.name for p in problem.periods], name="period", dtype=object)
         self.steps = pd.Index(np.arange((sheet.last if last is None else last) + 1), name="step")
 

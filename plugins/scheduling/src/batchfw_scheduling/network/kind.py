@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from batchfw.sdk import Audit, Plant, PlantKind, PlantProblem, Result, Solution
 from batchfw_scheduling.network.check import check_network
 from batchfw_scheduling.network.flowsheet import Flowsheet
+from batchfw_scheduling.network.known import known_batches
 from batchfw_scheduling.network.spec import Network
 
 if TYPE_CHECKING:
@@ -45,8 +46,11 @@ class NetworkPlant(PlantKind):
 
     def add_variables(self, problem: PlantProblem) -> None:
         from batchfw_scheduling.network.model import GridModel
+        from batchfw_scheduling.network.ordering import OrderModel
 
-        problem.stash.put(_Model(GridModel(problem, self._sheet).timetable))
+        sheet, amounts = self._sheet, known_batches(self._sheet)
+        model = OrderModel(problem, sheet, amounts) if amounts else GridModel(problem, sheet)
+        problem.stash.put(_Model(model.timetable))
 
     def read(self, problem: PlantProblem, solution: Solution, result: Result) -> None:
         from batchfw_scheduling.network.read import add_tables
@@ -62,4 +66,4 @@ class NetworkPlant(PlantKind):
     def explain(self, problem: PlantProblem) -> Iterable[str]:
         from batchfw_scheduling.network.explain import explain_network
 
-        return explain_network(self._sheet)
+        return () if known_batches(self._sheet) else explain_network(self._sheet)

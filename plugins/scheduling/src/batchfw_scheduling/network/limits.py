@@ -111,6 +111,21 @@ class Limits:
         """All that ever exists, so also the most in stock, and the most that tasks can take."""
         return self.supplied[material] + self.made(material)
 
+    def ample_sizes(self) -> dict[str, float]:
+        """Such a vessel holds all that exists. Such a unit takes any batch, but none fills it."""
+        sheet = self._sheet
+        sizes = {
+            name: max(factor * self.available(m) for m, factor in vessel.size_factor.items())
+            for name, vessel in sheet.vessels.items()
+        }
+        batches = [(job, self.throughput[job.task.name]) for job in sheet.jobs.values()]
+        for job, mass in (*batches, *((b.mode.job, b.mode.most) for b in self.running)):
+            size = 2 * mass / (job.min_fill or job.max_fill)
+            sizes[job.unit.name] = max(sizes.get(job.unit.name, 0.0), size)
+        if not sheet.plant.uses_speedup(SPEEDUP):
+            sizes = {name: sizes[name] for name in sheet.vessels}
+        return {name: size or 1.0 for name, size in sizes.items()}
+
     def moved(self, material: str, source: str, target: str) -> float:
         """The most that passes between two items. Between vessels it could go to and fro."""
         sheet, limits = self._sheet, []

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from batchfw.sdk import PlantProblem, Solution, total
+from collections.abc import Iterator
+
+from batchfw.sdk import Expr, PlantProblem, Solution, total
 from batchfw_scheduling.network import counts
 from batchfw_scheduling.network.batches import Batches
-from batchfw_scheduling.network.design import add_design
+from batchfw_scheduling.network.design import Design
 from batchfw_scheduling.network.flows import Flows
 from batchfw_scheduling.network.flowsheet import Flowsheet
 from batchfw_scheduling.network.grid import Grid
@@ -23,14 +25,16 @@ from batchfw_scheduling.network.timetable import Timetable
 from batchfw_scheduling.network.turns import require_turns
 from batchfw_scheduling.network.utilities import limit_utilities
 
+_FEW_BATCHES = 200
+"""With no more that may start, a solver needs no help to find a schedule."""
+
 
 class GridModel:
     """Making it adds every variable and row."""
 
     def __init__(self, problem: PlantProblem, sheet: Flowsheet) -> None:
         limits = Limits(sheet)
-        add_design(problem, sheet, limits)
-        grid = self.grid = Grid(problem, sheet)
+        grid = self.grid = Grid(problem, sheet, Design(problem, sheet, limits.ample_sizes()))
         batches = self.batches = Batches(grid, limits)
         sequences = Sequences(grid, batches)
         if sheet.plant.uses_speedup(counts.SPEEDUP):
@@ -52,6 +56,14 @@ class GridModel:
             problem.ledger.minimise(
                 "makespan", sheet.step * add_makespan(grid, batches), sheet.plant.units.time
             )
+        if len(batches.all) > _FEW_BATCHES and not sheet.repeated:
+            problem.add_heuristic(self._guesses)
+
+    def _guesses(self, _: Solution) -> Iterator[list[tuple[Expr, float]] | None]:
+        from batchfw_scheduling.network.search.guesses import guesses
+
+        grid, batches = self.grid, self.batches
+        return guesses(grid.sheet, batches.limits, batches.starts(grid.periods[0]))
 
     def timetable(self, solution: Solution, period: str) -> Timetable:
         flows, sheet = self.flows, self.grid.sheet

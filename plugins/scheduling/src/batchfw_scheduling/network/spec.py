@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from batchfw.sdk import (
     Cost,
     Factor,
+    FactorReader,
     Measure,
     Name,
     NonNegative,
@@ -61,6 +62,21 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _by_tasks(value: Any, info: ValidationInfo) -> Factor:
+    """A table like a factor's, but its rows are not products."""
+    if isinstance(value, Factor):
+        return value
+    table, mistakes = FactorReader().read(value, info.field_name or "")
+    if mistakes:
+        raise ValueError(
+            "; ".join(f"{' to '.join(map(str, at))} {what}".strip() for at, what in mistakes)
+        )
+    return table
+
+
+_BY_TASKS = BeforeValidator(_by_tasks)
+
+
 class _Candidate(Spec):
     name: Name
     cost: Cost | None = Field(None, description="With no cost, it exists already")
@@ -80,10 +96,10 @@ class Unit(_Candidate):
     size: Annotated[Size, Measure("mass")] = Field(description="The mass that it holds")
     min_fill: Fill = 0.0
     max_fill: Share = 1.0
-    changeover_time: Annotated[Factor, Measure("time")] = Field(
+    changeover_time: Annotated[Factor, _BY_TASKS, Measure("time")] = Field(
         Factor(), description="One number, or {from task: {to task: time}}"
     )
-    changeover_cost: Annotated[Factor, Measure("currency")] = Field(
+    changeover_cost: Annotated[Factor, _BY_TASKS, Measure("currency")] = Field(
         Factor(), description="One number, or {from task: {to task: cost}}"
     )
     down: Annotated[

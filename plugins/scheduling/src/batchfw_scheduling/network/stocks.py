@@ -18,12 +18,11 @@ def capacity_for(grid: Grid, stock: Stock) -> Expr:
     name, place = stock
     if place is None:
         return Expr(grid.sheet.room(name))
-    size = grid.problem.equipment[place].size_to_the(1)
-    return size / grid.sheet.vessels[place].size_factor[name]
+    return grid.design.size(place) / grid.sheet.vessels[place].size_factor[name]
 
 
 def limit_stocks(grid: Grid, flows: Flows) -> None:
-    sheet, items = grid.sheet, grid.problem.equipment
+    sheet, design = grid.sheet, grid.design
 
     def largest(stock: Stock) -> float:
         name, place = stock
@@ -49,10 +48,10 @@ def limit_stocks(grid: Grid, flows: Flows) -> None:
     # A size far above any stock would let a sliver of the vessel hold it all.
     def is_roomy(stock: Stock) -> bool:
         name, place = stock
-        return bool(place and flows.most[name] < items[place].size_range.most)
+        return bool(place and flows.most[name] < design.ends(place)[1])
 
     if (roomy := stocks.data(is_roomy)).any():
-        built = grid.exprs(stocks, lambda s: items[s[1]].installed if s[1] else Expr(1))
+        built = grid.exprs(stocks, lambda s: design.installed(s[1]) if s[1] else Expr(1))
         most = stocks.data(lambda stock: flows.most[stock[0]])
         grid.require("network_holds_if_built", level <= most * built, mask=roomy)
 
@@ -88,7 +87,7 @@ def hold_in_units(grid: Grid, flows: Flows, sequences: Sequences) -> None:
 
 def share_vessels(grid: Grid, flows: Flows) -> Block:
     """Returns which material each shared vessel is set to, after the transfers of each step."""
-    sheet, items = grid.sheet, grid.problem.equipment
+    sheet, design = grid.sheet, grid.design
     shared = [vessel for vessel in sheet.vessels.values() if vessel.is_shared]
     keys = [(name, vessel.name) for vessel in shared for name in vessel.materials]
     stocks = stock_axis("stock", keys)
@@ -96,7 +95,7 @@ def share_vessels(grid: Grid, flows: Flows) -> Block:
     if not shared:
         return stores
     vessels = Axis("vessel", (vessel.name for vessel in shared))
-    built = grid.exprs(vessels, lambda name: items[name].installed)
+    built = grid.exprs(vessels, design.installed)
     because = vessels.words(lambda name: f"{name} holds one material at a time")
     grid.require(
         "network_one_material", stores.sum(vessels, ((k[1], k) for k in keys)) <= built, because

@@ -31,11 +31,11 @@ class Mode:
     done: int = 0
     """At time 0, of a batch that is under way."""
 
-    @property
+    @cached_property
     def unit(self) -> str:
         return self.job.unit.name
 
-    @property
+    @cached_property
     def task(self) -> str:
         return self.job.task.name
 

@@ -17,7 +17,8 @@ def limit_utilities(grid: Grid, batches: Batches) -> None:
     uses = [(batch, *use) for batch in batches.all for use in batch.uses()]
     if not uses:
         return
-    grid = Grid(problem, sheet, last=max(step for _, _, step, _ in uses))  # with any clean-out
+    # A clean-out may draw them after the horizon.
+    grid = Grid(problem, sheet, grid.design, last=max(step for _, _, step, _ in uses))
     utilities = Axis("utility", list(listed))
     fixed = ((name, step, b.mode, b.step, use.rate) for b, name, step, use in uses)
     by_mass = ((name, step, b.mode, b.step, use.rate_per_kg) for b, name, step, use in uses)

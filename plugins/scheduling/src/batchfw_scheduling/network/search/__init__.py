@@ -1,0 +1,1 @@
+"""Good schedules, found quickly. They are only guesses: the model completes and prices each."""
