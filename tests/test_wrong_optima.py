@@ -1,8 +1,24 @@
-"""Plants on which a solver's defaults once gave a wrong `optimal`."""
+"""Plants that once got a wrong answer. The right ones come from brute force or arithmetic."""
+
+from pathlib import Path
 
 import pytest
 
 import batchfw
+
+PLANTS = Path(__file__).with_name("wrong_answers")
+RIGHT = {
+    "batch-by-period-tank": 862_636.36,
+    "batch-by-period-campaigns": 833_522.03,
+    "idle-product": 336_904.27,
+    "zero-demand": 63_095.73,
+    "dear-option": 233_016.03,
+    "between-tanks": 5_000,
+    "slow-pump": 33_305.73,
+    "free-copies": 270_000,
+    "make-nothing": 0,
+    "zero-times": 399_800,
+}
 
 STEEP_CATALOGUE = """\
 plugins: [storage]
@@ -42,3 +58,17 @@ def test_two_small_units_beat_one_that_costs_six_times_as_much(tmp_path, solver)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(821_313.52, rel=1e-4)
     assert (result.item("reactor").size, result.item("reactor").copies) == (400, 2)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("name", RIGHT)
+def test_a_line_has_its_right_optimum(name, solver):
+    result = batchfw.solve(batchfw.load(PLANTS / f"{name}.yaml"), solver=solver)
+    assert (result.status, result.verified) == ("optimal", True)
+    assert result.objective == pytest.approx(RIGHT[name], rel=1e-4, abs=1e-6)
+
+
+def test_keys_without_effect_get_a_notice():
+    notices = "\n".join(batchfw.load(PLANTS / "ignored-keys.yaml").notices)
+    assert "stage reactor: `time_exponent` has no effect without `time_per_kg`" in notices
+    assert "stage press: `min_fill` has no effect on press" in notices
