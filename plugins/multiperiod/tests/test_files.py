@@ -114,6 +114,11 @@ def test_all_mistakes_come_at_once_with_their_lines(tmp_path):
     }
 
 
+def test_mistaken_periods_hide_no_bad_number_and_add_no_other_mistake(tmp_path):
+    found = mistakes(tmp_path, periods=12, price=-1, max_demand=[1, 2])
+    assert {m.key for m in found} == {"multiperiod.periods", "multiperiod.price"}
+
+
 @pytest.mark.parametrize(
     ("section", "words"),
     [

@@ -161,13 +161,14 @@ class Written:
 def _written(reader: FactorReader, by_product: bool, raw: Any, info: ValidationInfo) -> Written:
     """Read it once now, so that its mistakes come together with the rest of the file's."""
     context = info.context or {}
-    if reader.periods is None:
-        if "period" not in context:  # they are mistaken themselves
-            return Written(raw, reader, by_product)
+    if reader.periods is None and "period" in context:
         reader = replace(reader, periods=tuple(context["period"]))
     written = Written(raw, reader, by_product)
     products = context.get("product") if by_product else None
-    _raise(written.read(info.field_name or "", products or None)[1])
+    found = written.read(info.field_name or "", products or None)[1]
+    if reader.periods is None:  # they are mistaken, so only numbers and names can be checked
+        found = [f for f in found if f[1].startswith(("must be a", "there is no product"))]
+    _raise(found)
     return written
 
 
