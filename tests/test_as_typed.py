@@ -151,6 +151,20 @@ def test_each_supply_is_read_in_its_own_unit():
     assert read.supplies["steam"].limit[0].rate == 3000
 
 
+def test_supplies_find_their_own_rows_of_a_catalogue():
+    Path("t.csv").write_text("item,size,unit,price\nsteam,2,t/h,5\npower,1,MW,7")
+    supplies = {"steam": {"unit": "kg/h"}, "power": {"unit": "kW"}}
+    supplies = {name: supply | {"size": "t.csv"} for name, supply in supplies.items()}
+    trains = [{"name": "t", "steps": [{"duration": 1, "uses": {"steam": 1, "power": 1}}]}]
+    utilities = {"cycle": 4, "supplies": supplies, "trains": trains}
+    plant = batchfw.load({"plugins": ["scheduling"], "scheduling": {"utilities": utilities}})
+    read = plant.section(Scheduling).utilities.supplies.values()
+    assert [(s.size.options, s.cost.price(s.size.most)) for s in read] == [
+        ((2000,), 5),
+        ((1000,), 7),
+    ]
+
+
 def test_a_tank_and_a_site_as_typed():
     typed = {
         "storage.tanks": [

@@ -18,11 +18,11 @@ from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec, Unit
 from batchfw._plant.structure import WHOLE_HORIZON
 from batchfw._plugins.registry import Hooks, Registry, canonical
 from batchfw._plugins.solvers import SOLVERS
+from batchfw._reading.document import read_bytes
 from batchfw._reading.limits import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY
 from batchfw._reading.overrides import parse_assignments, parse_value
 from batchfw._reading.scalars import as_name, read_number, read_scalar
-from batchfw._reading.scope import Reading, enclosing, notify, within
-from batchfw._reading.text import UnknownCodePage, decode, read_bytes
+from batchfw._reading.scope import Reading, Source, enclosing, notify, within
 from batchfw._reading.validation import findings
 from batchfw._solving.solve import MODEL_EDITS, check_settings, minlp_of
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
@@ -64,17 +64,16 @@ __all__ = [
     "Registry",
     "Row",
     "Solver",
+    "Source",
     "Span",
     "Term",
     "Units",
-    "UnknownCodePage",
     "Value",
     "VariableBlock",
     "as_name",
     "as_number",
     "canonical",
     "check_settings",
-    "decode",
     "elements",
     "enclosing",
     "findings",

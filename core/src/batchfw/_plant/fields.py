@@ -25,7 +25,7 @@ from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, cor
 from batchfw._built_in import built_in
 from batchfw._errors import suggest
 from batchfw._reading.scalars import as_name, read_number
-from batchfw._reading.scope import within
+from batchfw._reading.scope import Source, within
 
 LARGEST_NUMBER = 1e15
 MOST_SUGGESTIONS = 20
@@ -65,11 +65,11 @@ class Spec(BaseModel):
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         unknown = [key for key in data if key not in keys][:MOST_SUGGESTIONS]
         found: list[Finding] = [((k,), f"unknown key: {suggest(str(k), keys)}") for k in unknown]
-        data = {k: v for k, v in data.items() if k in keys}
-        with within(data):
+        known = {k: v for k, v in data.items() if k in keys}
+        with within(Source(data)), within(known):
             if "size" in keys and "cost" in keys:
-                found += built_in("tables").read_catalogue(cls, data)
-            return validate_with(handler, data, found)
+                found += built_in("tables").read_catalogue(cls, known)
+            return validate_with(handler, known, found)
 
 
 @dataclass(frozen=True)

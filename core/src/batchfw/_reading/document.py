@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 import numbers
 import os
-import re
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -14,12 +14,18 @@ from typing import Any
 
 from batchfw._built_in import built_in
 from batchfw._errors import InputError, Mistake
-from batchfw._reading.limits import MAX_DEPTH, MAX_MISTAKES, MAX_VALUES, TOO_DEEP, TOO_MANY
+from batchfw._reading.limits import (
+    MAX_DEPTH,
+    MAX_FILE_BYTES,
+    MAX_MISTAKES,
+    MAX_VALUES,
+    TOO_DEEP,
+    TOO_MANY,
+)
 from batchfw._reading.scalars import as_name
-from batchfw._reading.text import UnknownCodePage, decode, read_bytes, tidy
+from batchfw._reading.scope import Reading, enclosing
 
 KeyPath = tuple[str | int, ...]
-_UNREADABLE = "\ufffd"
 
 
 @dataclass
@@ -74,29 +80,31 @@ def name_of(item: object) -> str | None:
     return as_name(name) if named else None
 
 
-def read_document(path: Path) -> Document:
-    raw, file = read_bytes(path), str(path)
-    if raw.startswith(b"PK\x03\x04"):
-        message = "is a workbook or an archive; a plant file is YAML or JSON: try `batchfw init`"
-        raise InputError(Mistake(message, file))
-    stated = re.search(rb"(?m)^#.*?coding[:=] *([-\w]+)", b"\n".join(raw[:400].splitlines()[:2]))
-    remedy = "state the encoding in a first line such as `# encoding: windows-1252`"
-    if path.suffix.lower() == ".json":
-        remedy = "write them as \\u escapes"
+def read_bytes(path: Path) -> bytes:
     try:
-        return parse(decode(raw, file, stated[1].decode() if stated else None, remedy), file)
-    except UnknownCodePage as unknown:
-        try:
-            document = parse(tidy(raw.decode(errors="replace")), file)
-        except InputError:
-            raise unknown from None
-        if _UNREADABLE in repr(document.data):
-            raise
-        return document  # only comments hold the doubtful letters
+        with path.open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        message = f"cannot be read ({why}); check the name and folder"
+        raise InputError(Mistake(message, str(path))) from None
+    if len(raw) > MAX_FILE_BYTES:
+        message = f"is larger than {MAX_FILE_BYTES:,} bytes, the limit; check that it is the file"
+        raise InputError(Mistake(f"{message} you meant", str(path)))
+    for reading in enclosing(Reading):
+        reading.files[path.absolute()] = hashlib.sha256(raw).hexdigest()
+    return raw
+
+
+def read_document(path: Path) -> Document:
+    return _document(str(path), *built_in("syntax").read_file(read_bytes(path), str(path)))
 
 
 def parse(text: str, file: str) -> Document:
-    data, lines, found = built_in("syntax").read_text(text, file)
+    return _document(file, *built_in("syntax").read_text(text, file))
+
+
+def _document(file: str, data: Any, lines: dict[KeyPath, int], found: list[Any]) -> Document:
     document = Document(data, file, lines)
     for path, line, message in found[: MAX_MISTAKES + 1]:
         document.complain(path, message, line)

@@ -31,6 +31,13 @@ class Reading:
         return [f"data were read from {path}, outside the plant's folder" for path in beyond]
 
 
+@dataclass
+class Source:
+    """The file's own mapping, of which the group that is being read is a copy."""
+
+    mapping: dict[str, Any]
+
+
 @contextmanager
 def within(entry: object) -> Iterator[None]:
     token = _SCOPE.set((entry, *_SCOPE.get()))

@@ -7,15 +7,37 @@ from dataclasses import dataclass
 from typing import Any
 
 from batchfw.host import as_name, read_number, read_scalar
+from batchfw.sdk import InputError, Mistake
+from batchfw_builtin.syntax.text import UnknownCodePage, decode, tidy
 from batchfw_builtin.syntax.tree import Node, compose
 
 KeyPath = tuple[str | int, ...]
+Read = tuple[Any, dict[KeyPath, int], list[tuple[KeyPath, int, str]]]
+"""The data, the line of each key, and each mistake with its key and line."""
+_UNREADABLE = "\ufffd"
 
 
-def read_text(
-    text: str, file: str
-) -> tuple[Any, dict[KeyPath, int], list[tuple[KeyPath, int, str]]]:
-    """The data, the line of each key, and each mistake with its key and line."""
+def read_file(raw: bytes, file: str) -> Read:
+    if raw.startswith(b"PK\x03\x04"):
+        message = "is a workbook or an archive; a plant file is YAML or JSON: try `batchfw init`"
+        raise InputError(Mistake(message, file))
+    stated = re.search(rb"(?m)^#.*?coding[:=] *([-\w]+)", b"\n".join(raw[:400].splitlines()[:2]))
+    remedy = "state the encoding in a first line such as `# encoding: windows-1252`"
+    if file.lower().endswith(".json"):
+        remedy = "write them as \\u escapes"
+    try:
+        return read_text(decode(raw, file, stated[1].decode() if stated else None, remedy), file)
+    except UnknownCodePage as unknown:
+        try:
+            read = read_text(tidy(raw.decode(errors="replace")), file)
+        except InputError:
+            raise unknown from None
+        if _UNREADABLE in repr(read[0]):
+            raise
+        return read  # only comments hold the doubtful letters
+
+
+def read_text(text: str, file: str) -> Read:
     expander, root = _Expander({}, []), compose(text, file)
     return None if root is None else expander.plain(root, ()), expander.lines, expander.found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from batchfw.host import as_name, enclosing
+from batchfw.host import Source, as_name, enclosing
 from batchfw.sdk import Sheet
 
 WIDE_BRACKETS = str.maketrans("\uff08\uff09\u3010\u3011", "()[]")
@@ -40,7 +40,16 @@ def owner_names() -> list[str]:
     own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
     if "items" in parent:
         own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own
-    return own or ([f"{group['after']} tank"] if "after" in group else [])
+    if "after" in group:
+        return own or [f"{group['after']} tank"]
+    mappings = [mapping for mapping in parent.values() if isinstance(mapping, dict)]
+    return own or [
+        name
+        for source in enclosing(Source)[:1]
+        for mapping in mappings
+        for name, entry in mapping.items()
+        if entry is source.mapping
+    ]
 
 
 def stage_column(sheet: Sheet) -> str | None:

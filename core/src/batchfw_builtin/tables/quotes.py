@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
-from batchfw.host import MAX_SIZES, Finding, UnknownCodePage, enclosing, findings, notify, within
+from batchfw.host import MAX_SIZES, Finding, enclosing, findings, notify, within
 from batchfw.sdk import (
     InputError,
     Measure,
@@ -21,6 +21,7 @@ from batchfw.sdk import (
     TableFile,
     suggest,
 )
+from batchfw_builtin.syntax.text import UnknownCodePage
 from batchfw_builtin.tables import lookup
 from batchfw_builtin.tables.cells import Cell, own_words
 from batchfw_builtin.tables.names import first_column, owner_names

@@ -8,13 +8,12 @@ from pathlib import Path
 
 from batchfw.host import (
     Reading,
-    UnknownCodePage,
     as_name,
-    decode,
     enclosing,
     read_bytes,
 )
 from batchfw.sdk import InputError, Mistake, Sheet, TableFile
+from batchfw_builtin.syntax.text import UnknownCodePage, decode
 from batchfw_builtin.tables.grid import (
     TOO_MANY_CELLS,
     Formatted,

@@ -1,15 +1,11 @@
-"""Bytes on disk to text."""
+"""Bytes as text."""
 
 from __future__ import annotations
 
 import codecs
-import hashlib
 import re
-from pathlib import Path
 
-from batchfw._errors import InputError, Mistake
-from batchfw._reading.limits import MAX_FILE_BYTES
-from batchfw._reading.scope import Reading, enclosing
+from batchfw.sdk import InputError, Mistake
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,22 +18,6 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 
 class UnknownCodePage(InputError):
     """The file is not Unicode, and does not say which code page it is in."""
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        why = getattr(error, "strerror", None) or error
-        message = f"cannot be read ({why}); check the name and folder"
-        raise InputError(Mistake(message, str(path))) from None
-    if len(raw) > MAX_FILE_BYTES:
-        message = f"is larger than {MAX_FILE_BYTES:,} bytes, the limit; check that it is the file"
-        raise InputError(Mistake(f"{message} you meant", str(path)))
-    for reading in enclosing(Reading):
-        reading.files[path.absolute()] = hashlib.sha256(raw).hexdigest()
-    return raw
 
 
 def decode(raw: bytes, file: str, encoding: str | None, how_to_state: str) -> str:
