@@ -181,6 +181,8 @@ class Tree:
                 self._lp.add(self._scaling.rows(tangents))
                 continue
             if not whole:
+                if self._enumerates and len(self._cuts.rates) and self._cuts.separate(point, False):
+                    continue
                 return self._branch(node, cost, point, moves)
             if self._enumerates and node.bound > self._dive_limit():
                 return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]

@@ -21,6 +21,9 @@ from batchfw_builtin.solver.scaling import Scaling
 
 _PENALTY = 30.0
 """Times the dearest column of the plan, for each scaled unit by which a design falls short."""
+_DEEP = 0.004
+_OFTEN, _SELDOM = 10, 80
+"""Nodes between two looks at the plan: after one that gave a cut, and at the most."""
 _STEPS = np.array([0.0, 0.6, 0.85, 1.0, 1.15, 1.5, 2.5, 6.0, math.inf])
 """Multiples of a rate at which its function is worked out. Chords between them lie under it."""
 
@@ -127,6 +130,7 @@ class Benders:
         self._places, self._heights = np.zeros(shape), np.zeros(shape)
         self._costs, self._rows = np.zeros(0), np.zeros(0, dtype=int)
         self._slopes, self._first = np.zeros((2, *shape[:2]))
+        self._waited, self._patience = 0, _OFTEN
         for seed in seeds:
             self._add(seed)
 
@@ -196,15 +200,19 @@ class Benders:
         return np.asarray(matters * (heights[top] - chords)[self._is_rate] / size)
 
     def separate(self, point: Floats, final: bool) -> bool:
-        """Solve the plan at a point that no cut rules out. True if that gives one which does."""
-        if not final:
+        """Solve the plan at the point, always if it is `final`. True if that gives a new cut."""
+        self._waited += 1
+        if not final and self._waited < self._patience:
             return False
         values = point[self._shared].clip(*self._root)
         known = max((self._costs + self._at(values).sum(axis=1)), default=-math.inf)
         tangent = self._plan.solve(values)
-        if tangent is None or tangent.cost <= known + self._gap * self._size(point) / 2:
-            return False
-        return self._add(tangent)
+        # Away from a final node, only a cut that is deep beside what branching leaves is worth it.
+        depth = self._gap * self._size(point) / 2 if final else _DEEP * self._size(point)
+        deep = tangent is not None and tangent.cost > known + depth
+        if not final:
+            self._waited, self._patience = 0, _OFTEN if deep else min(2 * self._patience, _SELDOM)
+        return tangent is not None and deep and self._add(tangent)
 
 
 def _without_rows_of(linear: Linear, columns: Ints) -> Linear:

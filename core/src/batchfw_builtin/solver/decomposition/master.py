@@ -64,7 +64,7 @@ def _project(program: Program) -> Master:
     products = products[~(design[products.amount] | design[products.result])]
     plan = program.mask(np.concatenate([products.amount, products.result]))
     while (unplaced := free & ~design & ~plan).any():
-        for side in (design, plan):
+        for side in (plan, design):
             reached = program.mask(linear.rows.select(linear.rows.touch(side)).matrix.indices)
             side |= reached & free & ~design & ~plan
         if (unplaced == free & ~design & ~plan).all():

@@ -31,7 +31,10 @@ class Duration:
         fixed = sum(ends(model.stage.time.at(*case))[1] for model in way.stages)
         self._longest = 2 * (self._hours + fixed) if problem.plant.structure.planned else None
         self._process = {model: self._time(model, "process") for model in way.stages}
-        self._passage = total(self._process.values()) + self._hand_overs()
+        # A variable of its own keeps every row below among the details.
+        passage = total(self._process.values()) + self._hand_overs()
+        self._passage = problem.continuous("campaign_passage", *problem.bounds(passage))
+        problem.require("campaign_passage_is", self._passage >= passage)
         self._in_step: list[Expr] = []
 
     def add(self, safe: Expr) -> None:

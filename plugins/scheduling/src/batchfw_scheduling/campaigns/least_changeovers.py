@@ -6,8 +6,13 @@ line is set up for it already, and it is set up for one product at a time.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from itertools import permutations
+
 from batchfw.sdk import Expr, PlantProblem, total
 from batchfw_scheduling.campaigns.spec import Campaigns
+
+Between = Callable[[str, str], float]
 
 
 class LeastChangeovers:
@@ -16,6 +21,7 @@ class LeastChangeovers:
     def __init__(self, problem: PlantProblem, spec: Campaigns) -> None:
         self._spec, self._products = spec, problem.products
         self.changes: dict[tuple[str, str], Expr] = {}
+        self._ends: dict[tuple[str, str], Expr] = {}
         self.last: dict[tuple[str, str], Expr] = {}
         # A clean line, and one whose plan repeats, may open with any product.
         opening = {p: Expr(p == spec.initial) for p in problem.products}
@@ -31,6 +37,7 @@ class LeastChangeovers:
                 self.changes[case] = problem.continuous("campaign_changes", 0, 1, **index)
                 self.last[case] = problem.continuous("campaign_last", 0, 1, **index)
                 ready = before[product] + self.changes[case]
+                self._ends[case] = ready - self.last[case]
                 with problem.at(**index):
                     problem.require("campaign_needs_set_up", problem.runs(*case) <= ready)
                     problem.require("campaign_needs_set_up", self.last[case] <= ready)
@@ -38,13 +45,25 @@ class LeastChangeovers:
             with problem.at(period=period):
                 problem.require("campaign_one_set_up", total(before.values()) <= 1)
 
-    def time(self, product: str, period: str) -> Expr:
-        times = (self._spec.time_between(before, product) for before in self._befores(product))
-        return min(times, default=0.0) * self.changes[product, period]
+    def time_before(self, product: str, period: str) -> Expr:
+        into = self._least(self._spec.time_between, into=True)[product]
+        return into * self.changes[product, period]
 
-    def cost(self, product: str, period: str) -> Expr:
-        costs = (self._spec.cost_between(before, product) for before in self._befores(product))
-        return min(costs, default=0.0) * self.changes[product, period]
+    def floors(self, between: Between, period: str) -> Iterator[Expr]:
+        """Each change-over costs at least a part for the product it ends and one for the next."""
+        into, out = self._least(between, into=True), self._least(between, into=False)
+        for entering, leaving in (
+            (into, self._least(lambda a, b: between(a, b) - into[b], into=False)),
+            (self._least(lambda a, b: between(a, b) - out[a], into=True), out),
+        ):
+            yield total(
+                entering[p] * self.changes[p, period] + leaving[p] * self._ends[p, period]
+                for p in self._products
+            )
 
-    def _befores(self, product: str) -> list[str]:
-        return [p for p in self._products if p != product and not self._spec.forbids(p, product)]
+    def _least(self, between: Between, *, into: bool) -> dict[str, float]:
+        pairs = [pair for pair in permutations(self._products, 2) if not self._spec.forbids(*pair)]
+        return {
+            product: min((between(*pair) for pair in pairs if pair[into] == product), default=0.0)
+            for product in self._products
+        }

@@ -37,7 +37,7 @@ def add_order(problem: PlantProblem, spec: Campaigns) -> dict[tuple[str, str], E
                 moves, set_up = _add_period(problem, period, set_up)
             _charge(problem, spec, period, moves, least)
         if least:
-            times |= {(p, period): least.time(p, period) for p in problem.products}
+            times |= {(p, period): least.time_before(p, period) for p in problem.products}
     if spec.cyclic:
         for product, first in opening.items():
             problem.require("campaigns_repeat", set_up[product] == first)
@@ -128,15 +128,13 @@ def _charge(
     if not cost.is_constant:
         paid = problem.continuous("changeover_cost", 0, problem.bounds(cost)[1], period=period)
         problem.require("changeovers_cost", paid == cost)
-        if least:
-            problem.require(
-                "changeovers_cost", paid >= total(least.cost(p, period) for p in problem.products)
-            )
+        for floor in least.floors(spec.cost_between, period) if least else ():
+            problem.require("changeovers_cost", paid >= floor)
         problem.ledger.add_cost(CHANGEOVERS, paid, period)
     needed = total(spec.time_between(before, after) * on for before, after, on in moves)
     if not needed.is_constant:
         hours = problem.continuous("changeover_hours", 0, problem.bounds(needed)[1], period=period)
-        floors = [total(least.time(p, period) for p in problem.products)] if least else []
+        floors = least.floors(spec.time_between, period) if least else []
         for time in (needed, *floors):
             problem.require("changeovers_take_time", hours >= time, because=_demand(problem, spec))
         problem.reserve_time(CHANGEOVERS, period, hours)
