@@ -100,6 +100,11 @@ class Candidate:
         return next(q for q in periods if all(look(s.moved(q)) == look(s) for s in shapes))
 
     @property
+    def is_rigid(self) -> bool:
+        """It has one shape, whatever the design."""
+        return len(self.shapes) == 1 and self.least_scale == 1
+
+    @property
     def is_plain(self) -> bool:
         """One rectangle, piped at its centre: it is its own mirror image, and larger is worse."""
         return all(

@@ -44,13 +44,11 @@ class _Berth:
 def bound_couples(
     problem: PlantProblem, runs: list[Run], pairs: Mapping[frozenset[Body], Pair]
 ) -> None:
+    """`runs` are certain to be laid, between rigid units on one floor."""
     leaving: dict[Body, list[tuple[Run, float]]] = {}
-    # For pipes that may not be laid, these rows were measured to slow the search.
-    for run in (run for run in runs if run.laid.is_always(1)):
-        pair = pairs.get(frozenset(run.ends))
-        if pair and not pair.may_stack and all(map(_is_rigid, run.ends)):
-            for seen in (run, run.reversed()):
-                leaving.setdefault(seen.ends[0], []).append((seen, pair.gap))
+    for run in runs:
+        for seen in (run, run.reversed()):
+            leaving.setdefault(seen.ends[0], []).append((seen, pairs[frozenset(run.ends)].gap))
     berths = cache(lambda run, gap: list(_berths(run, gap)))
     couples = (couple for listed in leaving.values() for couple in combinations(listed, 2))
     for (one, gap), (other, other_gap) in islice(couples, MOST_TRIED):
@@ -60,7 +58,7 @@ def bound_couples(
         if one.ends == other.ends and hosts(one) == hosts(other):
             alike = zip(first, second, strict=True)
             together = min(a.shortest + _distance(a.nearest, b.ideal) for a, b in alike)
-        elif (far := pairs.get(frozenset((one.ends[1], other.ends[1])))) and not far.may_stack:
+        elif far := pairs.get(frozenset((one.ends[1], other.ends[1]))):
             together = _least_total(first, second, far.gap)
         else:
             continue
@@ -69,11 +67,6 @@ def bound_couples(
             names = {"unit": one.ends[0].label(), "first": one.label, "second": other.label}
             with problem.at(**names):
                 problem.require("layout_crowding", one.length + other.length >= together)
-
-
-def _is_rigid(body: Body) -> bool:
-    candidate = body.candidate
-    return candidate is not None and len(candidate.shapes) == 1 and candidate.least_scale == 1
 
 
 def _distance(a: Box, b: Box) -> float:

@@ -9,6 +9,7 @@ from batchfw.sdk import Plant, PlantProblem
 from batchfw_layout import site, spacing
 from batchfw_layout.bodies import Body, Copies, add_copies, area_body
 from batchfw_layout.candidates import survey
+from batchfw_layout.clusters import bound_clusters
 from batchfw_layout.crowding import bound_couples
 from batchfw_layout.ground import Ground, find_limits
 from batchfw_layout.pipe_bounds import bound_costs, bound_run
@@ -68,9 +69,19 @@ def add_layout(plant: Plant, problem: PlantProblem) -> LayoutModel:
             bound_run(problem, pair, run)
     if bounds:
         bound_costs(pipework, pairs)
-        bound_couples(problem, bounded, pairs)
+        # For pipes that may not be laid, these rows were measured to slow the search.
+        certain = [run for run in bounded if _is_certain(run) and layout.most_floors == 1]
+        bound_couples(problem, certain, pairs)
+        bound_clusters(problem, certain, pairs)
     if breaks_symmetry:
         symmetry.break_it(problem, layout, items, pairs.values())
     return LayoutModel(
         layout, ground, items, areas, positions, pipework.runs, [*pairs.values()], symmetry
     )
+
+
+def _is_certain(run: Run) -> bool:
+    """Whether every design has this pipe, between two units that never change shape."""
+    a, b = run.ends
+    present = all(switch.is_always(1) for switch in (run.laid, a.present, b.present))
+    return present and a is not b and run.link.source.is_rigid and run.link.target.is_rigid

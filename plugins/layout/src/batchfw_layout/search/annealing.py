@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from random import Random
+from typing import NamedTuple
 
 from batchfw_layout.geometry import extent
 from batchfw_layout.search.arrangement import Arrangement
@@ -17,13 +19,28 @@ from batchfw_layout.search.moves import Mover
 from batchfw_layout.search.placing import Placer
 from batchfw_layout.search.task import Spot, Task
 
-_WORK_A_STEP, _WORK_OF_A_REBUILD = 200, 60
-"""Counted in small moves. A step takes about a hundredth of a second."""
-_LEAST_SHARE, _LEARNING = 0.04, 0.02
-_HOTTEST, _COLDEST = 0.3, 0.01
-"""Temperatures, as shares of the cost of moving a typical piece by its own length."""
-_FIRST_ROUND, _LONGEST_ROUND = 0.5, 40
+
+class _Style(NamedTuple):
+    """What a round does in each step, which takes about a hundredth of a second.
+
+    A round starts at a temperature between `warm` and `hot`, so that some only loosen the best
+    layout and others start afresh. Temperatures are shares of what it costs to move a typical piece
+    by its own length.
+    """
+
+    rebuilds: int
+    pushes: int
+    warm: float
+    hot: float
+
+
+_REBUILDING, _PUSHING = _Style(4, 20, 0.12, 0.5), _Style(0, 200, 0.5, 4.0)
+"""Long rounds of the first suit a site with room to spare, and many short ones of the second a
+site that is full."""
+_COLD = 0.02
+_FIRST_ROUND, _SHORT, _LONGEST_ROUND = 0.5, 0.8, 40
 """Steps for each piece."""
+_GROWTH = 1.25
 _STEPS_PER_PIECE = 2.2
 """Each piece multiplies the steps worth taking by this, so with a few the search soon ends."""
 _SWAPS_A_STEP = 300
@@ -38,18 +55,17 @@ def search(task: Task) -> Iterator[list[Spot] | None]:
     steps, done = _FIRST_ROUND * count, 0.0
     while annealer.best and done < enough:
         yield from annealer.exchange(math.ceil(steps))
-        yield from annealer.cool(math.ceil(steps))
-        steps, done = min(1.5 * steps, _LONGEST_ROUND * count), done + steps
+        yield from annealer.cool(_REBUILDING, math.ceil(steps))
+        for _ in range(math.ceil(steps / count)):
+            yield from annealer.cool(_PUSHING, math.ceil(min(steps, _SHORT * count)))
+        steps, done = min(_GROWTH * steps, _LONGEST_ROUND * count), done + steps
 
 
 class _Annealer:
     def __init__(self, task: Task) -> None:
         self.random, self.state = Random(0), Arrangement(task)
         self.placer = Placer(self.state, self.random)
-        self.moves = [(move, 1) for move in Mover(self.state, self.random).moves]
-        self.moves += [(self._rebuild, _WORK_OF_A_REBUILD)]
-        self.gains = [1.0] * len(self.moves)
-        """What each kind of move has lately saved for its work. It gets effort in proportion."""
+        self.moves = Mover(self.state, self.random).moves
         self.exchanger = Exchange(self.state, self.random)
         self.cost = self.best_cost = math.inf
         self.best: list[Spot] = []
@@ -73,22 +89,15 @@ class _Annealer:
                 state.undo()
             yield self._news()
 
-    def cool(self, steps: int) -> Iterator[list[Spot] | None]:
+    def cool(self, style: _Style, steps: int) -> Iterator[list[Spot] | None]:
         state, draw = self.state, self.random.random
         self.cost = state.restore(self.best)
-        hottest = _HOTTEST * self.random.uniform(0.3, 1)
-        unit = self._typical_cost()
+        start = style.warm * (style.hot / style.warm) ** draw()
+        moves = [self._rebuild] * style.rebuilds + [*self.moves] * (style.pushes // len(self.moves))
         for step in range(steps):
-            heat = unit * hottest * (_COLDEST / hottest) ** (step / steps)
-            total = sum(self.gains)
-            for kind, (move, work) in enumerate(self.moves):
-                share = _LEAST_SHARE + self.gains[kind] / total
-                tries, gain = int(share * _WORK_A_STEP / work + draw()), 0.0
-                for _ in range(tries):
-                    gain += self._decide(move(int(draw() * state.count)), heat)
-                if tries:
-                    self.gains[kind] += _LEARNING * (gain / (tries * work) - self.gains[kind])
-                    self.gains[kind] += 1e-12 * unit
+            heat = self.typical_cost * start * (_COLD / start) ** (step / steps)
+            for move in moves:
+                self._decide(move(int(draw() * state.count)), heat)
             yield self._news()
 
     def exchange(self, steps: int) -> Iterator[list[Spot] | None]:
@@ -103,7 +112,8 @@ class _Annealer:
                 self._decide(True, 0.0)
             yield self._news()
 
-    def _typical_cost(self) -> float:
+    @cached_property
+    def typical_cost(self) -> float:
         state, task = self.state, self.state.task
         lengths = [
             (extent(poses[0], 0) + extent(poses[0], 1)) / 2
@@ -119,16 +129,14 @@ class _Annealer:
         self.placer.refill()
         return not self.placer.missing()
 
-    def _decide(self, is_sound: bool, heat: float) -> float:
-        """Keep or undo the change just made, and return what it saved."""
+    def _decide(self, is_sound: bool, heat: float) -> None:
+        """Keep or undo the change just made."""
         cost = self.state.price() if is_sound else math.inf
         if cost <= self.cost or cost <= self.cost - heat * math.log(1 - self.random.random()):
-            saved = max(self.cost - cost, 0.0)
             self.state.keep()
             self._note(cost)
-            return saved
-        self.state.undo()
-        return 0.0
+        else:
+            self.state.undo()
 
     def _note(self, cost: float) -> None:
         self.cost = cost

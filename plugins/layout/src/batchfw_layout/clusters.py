@@ -1,0 +1,173 @@
+"""Bounds from small clusters of piped units: stars, triangles and other short cycles.
+
+A unit has only so many near sides, and a cycle must turn corners, so the pipes of a cluster cannot
+all be as short as each could be alone. The least that they cost is found before the solve, by a
+small MILP of the cluster alone on the site. Other units can only make it dearer.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from typing import Any
+
+from batchfw.sdk import PlantProblem, total
+from batchfw_layout.bodies import Body
+from batchfw_layout.geometry import SIDES, Box, extent, opposite
+from batchfw_layout.pipes import Run
+from batchfw_layout.spacing import Pair
+
+_WORTHWHILE = range(8, 61)
+"""Piped units. With fewer the solver needs no help, and with more it has no hope of a proof."""
+_LARGEST_STAR, _LARGEST = 5, 6
+_NODES, _NODES_EACH, _NODES_TO_SET_UP = 6000, 3000, 100
+"""The effort, in nodes of branch and bound, so that the model is the same on any machine."""
+_NEGLIGIBLE = 1e-4
+"""Of the price of a cluster's dearest pipe."""
+_MARGIN = 1 - 1e-5
+_PLAIN_SEARCH: dict[str, float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+"""On models this small, anything but branching costs more than it saves."""
+Graph = dict[Body, dict[Body, float]]
+Pairs = Mapping[frozenset[Body], Pair]
+
+
+def bound_clusters(problem: PlantProblem, runs: list[Run], pairs: Pairs) -> None:
+    """`runs` are certain to be laid, between rigid units on one floor."""
+    graph: Graph = {}
+    for run in runs:
+        for a, b in (run.ends, run.ends[::-1]):
+            graph.setdefault(a, {})[b] = graph.get(a, {}).get(b, 0) + run.link.piping.cost.level
+    if len(graph) not in _WORTHWHILE:
+        return
+    nodes = _NODES
+    for units in _clusters(graph):
+        within = [run for run in runs if set(run.ends) <= set(units)]
+        dearest = max(run.link.piping.cost.level for run in within)
+        weights = {run: run.link.piping.cost.level / dearest for run in within}
+        weights = {run: weight for run, weight in weights.items() if weight > _NEGLIGIBLE}
+        least, used = _Cluster(units, weights, pairs).least_cost(min(nodes, _NODES_EACH))
+        if 0 < least < math.inf:
+            cost = total(weight * run.length for run, weight in weights.items())
+            with problem.at(units=", ".join(unit.label() for unit in units)):
+                problem.require("layout_cluster", cost >= _MARGIN * least)
+        if (nodes := nodes - used - _NODES_TO_SET_UP) <= 0:
+            return
+
+
+def _clusters(graph: Graph) -> list[list[Body]]:
+    """The smallest first, as they are quickest; and of those, the ones with the dearest pipes."""
+    found = [
+        [hub, *sorted(near, key=near.__getitem__, reverse=True)][:_LARGEST_STAR]
+        for hub, near in graph.items()
+        if len(near) > 2
+    ]
+    for start, near in graph.items():
+        found.append([start, *(path[-1] for path in _paths(graph, [start]))])  # all that it reaches
+        for second in near:
+            paths = _paths(graph, [start, second])
+            found += [next((p for p in paths if start in graph[p[-1]]), [])]
+    unique = {frozenset(units): units for units in found if 2 < len(units) <= _LARGEST}
+
+    def order(units: list[Body]) -> tuple[int, float]:
+        return len(units), -sum(graph[a].get(b, 0) for a, b in combinations(units, 2))
+
+    return sorted(unique.values(), key=order)
+
+
+def _paths(graph: Graph, start: list[Body]) -> Iterator[list[Body]]:
+    """A shortest way on from the end of `start` to each other unit, the nearest first."""
+    queue, seen = [start], set(start)
+    for path in queue:
+        for unit in (unit for unit in graph[path[-1]] if unit not in seen):
+            seen.add(unit)
+            queue.append([*path, unit])
+            yield queue[-1]
+
+
+class _Cluster:
+    """Each unit is cut down to its largest rectangle, which can only make the pipes shorter."""
+
+    def __init__(self, units: list[Body], weights: dict[Run, float], pairs: Pairs) -> None:
+        import highspy
+
+        self.milp: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.milp.silent()
+        self.weights, self.units = weights, units
+        self.gaps = {both: pairs[frozenset(both)].gap for both in combinations(units, 2)}
+        row = sum(2 * max(u.poses[0].shape.bounds) + max(self.gaps.values()) for u in units)
+        self.room = [min(extent(units[0].limits, axis), row) for axis in (0, 1)]
+        self.centres = {u: [self.milp.addVariable(0, most) for most in self.room] for u in units}
+        self.poses = {unit: self._add_poses(unit) for unit in units}
+
+    def _add_poses(self, unit: Body) -> list[tuple[dict[str | None, Box], Box, Any]]:
+        """For each turn that looks different: its ports, its rectangle and its switch."""
+        assert unit.candidate is not None
+        shape, ports = unit.poses[0].shape, unit.candidate.priced_ports
+        part = max(unit.parts, key=lambda n: extent(shape.part(n), 0) * extent(shape.part(n), 1))
+        turned = [shape.moved(turn) for turn in SIDES]
+        looks = {(s.part(part), *(s.ports[port] for port in ports)): s for s in turned}
+        poses = [(dict(s.ports), s.part(part), self.milp.addBinary()) for s in looks.values()]
+        self.milp.addConstr(sum(on for _, _, on in poses) == 1)
+        return poses
+
+    def _towards(self, unit: Body, side: int, lengths: list[float]) -> Any:
+        along = self.centres[unit][side % 2] * (1 if side < 2 else -1)
+        return along + sum(n * pose[2] for n, pose in zip(lengths, self.poses[unit], strict=True))
+
+    def _edge(self, unit: Body, side: int) -> Any:
+        return self._towards(unit, side, [part[side] for _, part, _ in self.poses[unit]])
+
+    def _port(self, unit: Body, port: str | None, axis: int) -> Any:
+        return self._towards(unit, axis, [ports[port][axis] for ports, _, _ in self.poses[unit]])
+
+    def _inset(self, unit: Body, port: str | None, side: int) -> float:
+        return min(part[side] - ports[port][side] for ports, part, _ in self.poses[unit])
+
+    def least_cost(self, nodes: int) -> tuple[float, int]:
+        """A bound that holds however soon the search is cut off, and the nodes that it took."""
+        milp, sides = self.milp, {}
+        for unit in self.units:
+            for side in SIDES:
+                milp.addConstr(self._edge(unit, side) <= (self.room[side] if side < 2 else 0))
+        for (a, b), gap in self.gaps.items():
+            on = [milp.addBinary() for _ in SIDES]
+            sides[a, b], sides[b, a] = on, on[2:] + on[:2]
+            milp.addConstr(sum(on) == 1)
+            for side in SIDES:
+                intrusion = self._edge(a, side) + gap + self._edge(b, opposite(side))
+                milp.addConstr(intrusion <= (self.room[side % 2] + gap) * (1 - on[side]))
+        self._break_symmetry(sides)
+        cost = 0
+        for run, weight in self.weights.items():
+            (a, b), (start, end) = run.ends, run.ports
+            gap = self.gaps.get((a, b), self.gaps.get((b, a), 0.0))
+            legs = [milp.addVariable() for _ in SIDES]
+            for axis in (0, 1):
+                way = self._port(b, end, axis) - self._port(a, start, axis)
+                milp.addConstr(way == legs[axis] - legs[axis + 2])
+            for side, on in enumerate(sides[a, b]):
+                least = self._inset(a, start, side) + gap + self._inset(b, end, opposite(side))
+                milp.addConstr(legs[side] >= least * on)
+            cost += weight * sum(legs)
+        for option, value in (_PLAIN_SEARCH | {"mip_max_nodes": nodes}).items():
+            milp.setOptionValue(option, value)
+        milp.minimize(cost)
+        return milp.getInfo().mip_dual_bound, milp.getInfo().mip_node_count
+
+    def _break_symmetry(self, sides: dict[tuple[Body, Body], list[Any]]) -> None:
+        """The whole can be turned by half, by a quarter in a square room, and perhaps mirrored."""
+        a, b = max(self.weights, key=self.weights.__getitem__).ends
+        self.milp.addConstr(sum(sides[a, b][: 1 if self.room[0] == self.room[1] else 2]) == 1)
+        if all(unit.candidate and unit.candidate.is_plain for unit in self.units):
+            for axis in (0, 1):
+                self.milp.addConstr(self.centres[a][axis] <= self.centres[b][axis])
