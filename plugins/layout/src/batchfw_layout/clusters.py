@@ -100,7 +100,7 @@ class _Cluster:
     def __init__(self, units: list[Body], weights: dict[Run, float], pairs: Pairs) -> None:
         import highspy
 
-        self.milp: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.milp: Any = highspy.Highs()
         self.milp.silent()
         self.weights, self.units = weights, units
         self.gaps = {both: pairs[frozenset(both)].gap for both in combinations(units, 2)}
@@ -147,7 +147,7 @@ class _Cluster:
                 intrusion = self._edge(a, side) + gap + self._edge(b, opposite(side))
                 milp.addConstr(intrusion <= (self.room[side % 2] + gap) * (1 - on[side]))
         self._break_symmetry(sides)
-        cost = 0
+        cost = 0.0
         for run, weight in self.weights.items():
             (a, b), (start, end) = run.ends, run.ports
             gap = self.gaps.get((a, b), self.gaps.get((b, a), 0.0))
