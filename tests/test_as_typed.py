@@ -82,6 +82,17 @@ def test_periods_from_a_table_in_days():
             planned(table, periods="t.csv")
 
 
+def test_words_about_the_periods_are_not_the_unit_of_their_hours():
+    plant = planned("Plan (in weeks)\nPeriod (month),Hours\nJan,700", periods="t.csv", max_demand=1)
+    assert plant.structure.periods[0].hours == 700
+
+
+def test_a_heading_may_be_the_unit_alone():
+    days, tonnes = ({"file": "t.csv", "column": column} for column in ("Days", "tonnes"))
+    plan = plan_of(planned("Month,Days,Tonnes\nJan,30,7", periods=days, max_demand=tonnes))
+    assert (plan.periods[0].hours, plan.products[0].max_demand) == (720, (7000,))
+
+
 def test_a_column_that_is_named_may_have_other_words_in_brackets():
     table = {"file": "t.csv", "column": "Sales (high)"}
     plant = planned("Month,Sales (low),Sales (high)\nJan,1,3\nFeb,2,4", max_demand=table)

@@ -161,9 +161,10 @@ def test_a_header_of_two_rows(tmp_path):
     assert times(tmp_path, table) == (1.5, 20)
 
 
-def test_a_cell_s_format_may_hold_its_unit(tmp_path):
+@pytest.mark.parametrize("long_time", ["[h]:mm", "h:mm"])
+def test_a_cell_s_format_may_hold_its_unit(tmp_path, long_time):
     def show(sheet):
-        sheet["B2"].number_format, sheet["B3"].number_format = '0 "min"', "[h]:mm"
+        sheet["B2"].number_format, sheet["B3"].number_format = '0 "min"', long_time
 
     rows = [["product", "réacteur"], ["A", 90], ["B (fine)", 20 / 24]]
     assert times(tmp_path, edited(tmp_path, rows, show)) == (1.5, 20)

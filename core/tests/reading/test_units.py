@@ -58,6 +58,7 @@ def test_a_file_as_an_engineer_types_it(tmp_path):
     [
         ("time", "1h45min", {}, 1.75),
         ("time", "2 days 6 hrs", {}, 54),
+        ("time", "2:30:00", {}, 2.5),
         ("time", "1/2 d", {}, 12),
         ("time", "1,5 h", {"time": "min"}, 90),
         ("time", "1e3 s", {"time": "minutes"}, 1000 / 60),

@@ -11,7 +11,7 @@ from batchfw.sdk import Measure, Sheet
 from batchfw_builtin.tables.names import WIDE_BRACKETS, stage_column
 from batchfw_builtin.units.conversion import is_unit
 from batchfw_builtin.units.quantities import factor_of, rounded, split
-from batchfw_builtin.units.spelling import Unit, parse_unit
+from batchfw_builtin.units.spelling import Unit, is_common_unit, parse_unit
 
 _BRACKETED = re.compile(r"[(\[](?:in )?((?:[^()\[\]]|\([^()]*\))*)[)\]]")
 _TRAILING = re.compile(r"(?:,|/| in ) ?(.+)$")
@@ -119,8 +119,15 @@ class Cell(NamedTuple):
     def _captioned_unit(self) -> str:
         """A title or the corner cell may speak of some columns only, so its unit has to fit."""
         sheet, unfit = self.sheet, []
-        corner = [] if sheet.columns[0] == self.column else sheet.columns[:1]
-        for caption in (*corner, *sheet.captions.get(self.column, ())):
+        heading, first = Sheet.fold(self.column), sheet.columns[0]
+        if heading == "hours":  # the name of a key, which is in the file's unit of time
+            return ""
+        captions = list(sheet.captions.get(self.column, ()))
+        if first not in (self.column, sheet.column("period")) and _BRACKETED.search(first):
+            captions.insert(0, first)
+        if _is_unit_word(self.column) and heading not in map(Sheet.fold, self.names):
+            captions.insert(0, f"({self.column})")
+        for caption in captions:
             for unit in filter(is_unit, _units_in(caption, self.names)):
                 try:
                     factor_of(unit, unit)
@@ -143,13 +150,18 @@ def read_cell(sheet: Sheet, row: int, column: str, dimension: str, name: str | N
 def own_words(column: str | None) -> list[str]:
     """A heading that the user chose is all name, unless it holds a known unit."""
     units = list(_units_in(column or "", ()))
-    if column is None or any(map(is_unit, units)):
+    if column is None or _is_unit_word(column) or any(map(is_unit, units)):
         return []
     if units and _BRACKETED.search(column):
         notify(
             f"'{units[0]}' in the column '{column}' is not a known unit, so nothing is converted"
         )
     return [column]
+
+
+def _is_unit_word(heading: str) -> bool:
+    """Such as a column headed `tonnes`. A lone letter is more likely a name."""
+    return len(heading) > 1 and is_common_unit(heading)
 
 
 def has_row_of_units(sheet: Sheet) -> bool:

@@ -36,7 +36,8 @@ def is_total(label: str) -> bool:
 
 def owner_names() -> list[str]:
     """What a table may call the stage, item or tank that is being read."""
-    group, parent, *_ = *enclosing(dict), *[dict[str, Any]()] * 2
+    groups: list[dict[str, Any]] = [*enclosing(dict), {}, {}]
+    group, parent = groups[:2]
     own = [as_name(group[key]) for key in ("name", "stage") if group.get(key) is not None]
     if "items" in parent:
         own = [f"{as_name(parent.get('name'))}.{name}" for name in own] + own

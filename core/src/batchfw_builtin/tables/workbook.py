@@ -137,8 +137,6 @@ def _value(cell: Any) -> str | float:
         return str(value).lower()
     if isinstance(value, int | float):
         return _as_shown(float(value), cell.number_format or "")
-    if isinstance(value, datetime.time):  # a duration, such as 2:30
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds() / 60:.15g} min"
     if isinstance(value, datetime.datetime):

@@ -50,6 +50,9 @@ def read_quantity(text: str) -> float:
     if len(text) <= _LONGEST and re.fullmatch(rf"(?:{_SPAN},? ?){{2,}}", plain(text)):
         spans = re.findall(_SPAN, plain(text))
         return rounded(sum(float(n) * factor_of(unit, text) for n, unit in spans))
+    if clock := re.fullmatch(r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9])", text):
+        hours, minutes, seconds = map(int, clock.groups())
+        return rounded((hours + minutes / 60 + seconds / 3600) * factor_of("h", text))
     typed = split(text)
     if typed is None or not (typed.unit or re.fullmatch("-?[0-9]+ */ *[0-9]+", text.strip())):
         raise ValueError(_respelt(text, typed))
@@ -127,10 +130,8 @@ def _respelt(text: str, typed: Typed | None) -> str:
     remedy = "write one number, with any unit after it, as in 6.3 m3 or 1 h 45 min"
     if re.search("/ *0+$", text):
         return f"{text} divides by zero"
-    if clock := re.fullmatch(r"([0-9]{1,6})[:h]([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?", text):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-        remedy = f"for hours and minutes write {hours} h {minutes} min"
-        remedy += f" {seconds} s" if seconds else ""
+    if clock := re.fullmatch(r"([0-9]{1,6})[:h]([0-5][0-9])(?: ?h)?", text):
+        remedy = f"for hours and minutes write {int(clock[1])} h {int(clock[2])} min"
     elif re.fullmatch(r"[-+]?[0-9.,'\s]+", text):
         remedy = "use a decimal point, and no thousands separators"
         if typed:

@@ -65,6 +65,11 @@ class Unit:
         return Unit(kept, self.scale * other.scale**power)
 
 
+def is_common_unit(word: str) -> bool:
+    """Known without asking pint."""
+    return word.lower() in _ALIASES
+
+
 def plain(text: str) -> str:
     """With `m³` as `m3`, and one kind of space and minus. `10³` does not become 103."""
     text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text)
