@@ -75,7 +75,10 @@ def _clusters(graph: Graph) -> list[list[Body]]:
         found.append([start, *(path[-1] for path in _paths(graph, [start]))])  # all that it reaches
         for second in near:
             paths = _paths(graph, [start, second])
-            found += [next((p for p in paths if start in graph[p[-1]]), [])]
+            cycle = next((path for path in paths if start in graph[path[-1]]), [])
+            # With what is piped to it twice, as where copies feed copies.
+            twice = [u for u in graph if u not in cycle and len(graph[u].keys() & cycle) > 1]
+            found += [cycle, cycle + twice]
     unique = {frozenset(units): units for units in found if 2 < len(units) <= _LARGEST}
 
     def order(units: list[Body]) -> tuple[int, float]:
