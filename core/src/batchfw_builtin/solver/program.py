@@ -61,6 +61,11 @@ class Program:
         return marked
 
     @property
+    def steps(self) -> Ints:
+        """The `places` of the columns that have a step, and -1 for the others."""
+        return np.where(self.places % _MOST_STEPS > 0, self.places, -1)
+
+    @property
     def free_integers(self) -> Mask:
         return self.linear.integer & (self.linear.lower < self.linear.upper)
 
@@ -200,7 +205,9 @@ def _places(minlp: Minlp, column: Ints, width: int) -> Ints:
     for number, index in enumerate(minlp.coordinates):
         if "period" in index or "step" in index:
             period, step = periods.setdefault(index.get("period"), len(periods)), index.get("step")
-            places[column[number]] = period * _MOST_STEPS + (step if isinstance(step, int) else 0)
+            places[column[number]] = period * _MOST_STEPS + (
+                step + 1 if isinstance(step, int) else 0
+            )
     return places
 
 

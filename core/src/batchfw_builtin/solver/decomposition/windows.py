@@ -11,6 +11,7 @@ import numpy as np
 from batchfw.host import MilpRequest
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.diving import dive
+from batchfw_builtin.solver.decomposition.rolling import roll
 from batchfw_builtin.solver.linear import Floats, Linear, Mask
 from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS
@@ -38,6 +39,7 @@ class Windows:
         self._place, self._count = np.searchsorted(places, program.places), len(places)
         self._size = max(_LEAST_WINDOW, int(self._timed.sum()) // _MOST_WINDOWS)
         self._in_outline = len(self._outline.rows) < len(linear.rows)
+        self._steps = program.steps
         self._random = np.random.default_rng(0)
         self._windows: list[Mask] = []
         self._fruitless = 0
@@ -51,6 +53,11 @@ class Windows:
 
     def construct(self, clock: Monitor) -> Floats | None:
         self.constructed = True
+        # Prices lead well to a profit, but may well miss a demand that is far ahead.
+        if (self._steps[self._leading] >= 0).any() and (self._linear.cost < 0).any():
+            point = roll(self._outline, self._steps, self._leading, clock)
+            if (whole := None if point is None else self.adopt(point, clock)) is not None:
+                return whole
         for linear in (self._outline, self._linear):
             point = self._relax_and_fix(linear, clock)
             if (whole := None if point is None else self.adopt(point, clock)) is not None:

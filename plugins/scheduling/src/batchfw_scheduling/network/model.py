@@ -56,7 +56,8 @@ class GridModel:
             problem.ledger.minimise(
                 "makespan", sheet.step * add_makespan(grid, batches), sheet.plant.units.time
             )
-        if len(batches.all) > _FEW_BATCHES and not sheet.repeated:
+        is_demanded = any(counts.net_need(sheet, limits, name) > 0 for name in sheet.materials)
+        if len(batches.all) > _FEW_BATCHES and is_demanded and not sheet.repeated:
             problem.add_heuristic(self._guesses)
 
     def _guesses(self, _: Solution) -> Iterator[list[tuple[Expr, float]] | None]:

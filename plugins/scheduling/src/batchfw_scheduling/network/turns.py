@@ -8,6 +8,7 @@ in a ring need rows: any others can go in the order from downstream to upstream.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -21,14 +22,18 @@ from batchfw_scheduling.network.stocks import capacity_for
 
 Turn = tuple[Stock, str]
 """A place where material waits, at the moment when an item has just been emptied."""
+_FEW_STEPS = 30
+"""Beyond it, the solver may look without these rows first: they seldom bind, and slow its LPs."""
 
 
 def require_turns(grid: Grid, flows: Flows, stores: Block) -> None:
     turns = _Turns(grid, flows, stores)
     if turns.pairs and flows.batches.all:
-        turns.require_an_order()
-        turns.require_empty_targets()
-        turns.require_room()
+        is_long = len(grid.steps) > _FEW_STEPS
+        with grid.problem.detail() if is_long else nullcontext():
+            turns.require_an_order()
+            turns.require_empty_targets()
+            turns.require_room()
 
 
 def _axis(name: str, keys: Iterable[tuple[Turn, object]]) -> Axis:

@@ -52,10 +52,8 @@ def guesses(
         if (lot := sized(job, mass / count))
     ]
     everything = total(switches.values())
-    # Where more is made than must be, the batches that do not fit can simply be left out.
-    may_cut = any(material.price > 0 for material in sheet.materials.values())
     for found in improve(_shop(sheet, limits, plan, room, batches), lots, sized):
-        if found is None or (found[1][0] and not may_cut):
+        if found is None or found[1][0]:
             yield None
             continue
         keys = ((event.lot.mode, math.floor(event.start)) for event in found[0].events if event.lot)

@@ -1,4 +1,7 @@
-"""How many batches of each job to make, and how large: a small MILP that ignores their order."""
+"""How many batches of each job to make, and how large: a small MILP that ignores their order.
+
+It only meets the demands. What more is worth making is left to the solver's rolling horizon.
+"""
 
 from __future__ import annotations
 
@@ -48,13 +51,13 @@ def make_plan(sheet: Flowsheet, limits: Limits, room: Mapping[str, float]) -> Pl
         if product := sheet.plant.spec.products.get(name):
             rows.append((dict(gains[name]), (product.demand or 0) - limits.coming[name], math.inf))
         most = min(material.final.most, room.get(name, math.inf))
-        columns["final", name] = material.final.min, most, -material.price - material.cost
+        columns["final", name] = material.final.min, most, max(-material.price, 0) - material.cost
     for key, shipment in sheet.shipments.items():
         material, is_receipt = sheet.materials[key[0]], key[1] == "receipt"
         columns[key] = (
             shipment.amount.min,
             shipment.amount.most,
-            material.cost if is_receipt else -material.price,
+            material.cost if is_receipt else max(-material.price, 0),
         )
         gains[key[0]][key] = 1 if is_receipt else -1
     for name in sheet.materials:
