@@ -9,6 +9,7 @@ import numpy as np
 
 from batchfw.host import Minlp, Optimum, Part
 from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.master import master_of
 from batchfw_builtin.solver.decomposition.search import Search
 from batchfw_builtin.solver.nlp import Incumbent
 from batchfw_builtin.solver.outer_approximation import OuterApproximation, contradicts
@@ -39,7 +40,8 @@ class Outcome:
 def optimise(program: Program, monitor: Monitor) -> Outcome:
     if (reduced := presolve(program, dual_fixing=False)) is None:
         return Outcome(None, math.inf)
-    search = Search(reduced, monitor)
+    apart = all(map(program.uses_speedup, ("decomposition", "design-tree")))
+    search = Search(reduced, master_of(program, monitor.solver) if apart else None, monitor)
     search.run()
     pool = search.pool
     best, bound, parts = pool.best, pool.bound, pool.gap_parts()

@@ -67,8 +67,11 @@ class _Presolve:
         fixed, curves, products = self.fixed, self.curves, self.products
         known = fixed[curves.argument] & fixed[curves.switch]
         for side, bound, tighter in ((1, self.lower, np.maximum), (-1, self.upper, np.minimum)):
-            these = curves[known & ((curves.side == side) | on_curves)]
+            these = curves[known & (curves.side == side)]
             tighter.at(bound, these.result, these.value(self.lower))
+        if on_curves:
+            results = curves.result[known & (curves.side > 0)]
+            self.upper[results] = np.minimum(self.upper[results], self.lower[results])
         self.curves = curves[~known]
         known = fixed[products.rate] | fixed[products.amount]
         if known.any():

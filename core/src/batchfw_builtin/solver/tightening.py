@@ -27,7 +27,7 @@ def shaping_columns(program: Program) -> Ints:
     return np.unique(np.concatenate(parts))
 
 
-def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
+def propagated(program: Program, domain: Linear, *extra: Rows, also: Ints | None = None) -> Linear:
     """Only bounds that help are kept: the others would just make the LPs degenerate."""
     tight = propagate(program, domain, *extra)
     if tight is None:
@@ -39,6 +39,7 @@ def propagated(program: Program, domain: Linear, *extra: Rows) -> Linear:
         | (np.isfinite(domain.upper) & (domain.upper > _LOOSE * abs(tight.upper)))
     )
     keep[shaping_columns(program)] = True
+    keep[[] if also is None else also] = True
     return replace(
         domain,
         lower=np.where(keep, tight.lower, domain.lower),

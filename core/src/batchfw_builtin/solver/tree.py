@@ -140,6 +140,8 @@ class Tree:
 
     def _propagate(self, node: _Node) -> bool:
         """Pass the design's limits on to the rates, and back. False if nothing is left."""
+        if not len(self._cuts.rates):
+            return True
         lower, upper = self._linear.lower.copy(), self._linear.upper.copy()
         lower[self._columns], upper[self._columns] = node.lower, node.upper
         changed = np.flatnonzero((lower != self._linear.lower) | (upper != self._linear.upper))
@@ -160,7 +162,7 @@ class Tree:
 
     def _visit(self, node: _Node, basis: Any) -> list[_Node]:
         count = len(self._integers)
-        if len(self._cuts.rates) and not self._propagate(node):
+        if not self._propagate(node):
             return []
         for attempt in range(_MOST_CUT_ROUNDS):
             cost, point = self._relax(node, None if attempt else basis)
@@ -273,9 +275,9 @@ class Tree:
         untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < _RELIABLE)).tolist()
         for which in untried:
             for up in (0, 1):
-                self._learn(
-                    up, which, moves[up, which], cost, self._relax(child(up, which), basis)[0]
-                )
+                trial = child(up, which)
+                after = self._relax(trial, basis)[0] if self._propagate(trial) else math.inf
+                self._learn(up, which, moves[up, which], cost, after)
         if untried:
             self._lp.restore(basis)
         hoped = self._pseudo_costs / np.maximum(self._trials, 1) * moves

@@ -21,6 +21,7 @@ from batchfw_builtin.solver.scaling import Scaling
 
 _PENALTY = 30.0
 """Times the dearest column of the plan, for each scaled unit by which a design falls short."""
+_PERTURBATION = 1e-5
 _DEEP = 0.004
 _OFTEN, _SELDOM = 10, 80
 """Nodes between two looks at the plan: after one that gave a cut, and at the most."""
@@ -60,6 +61,8 @@ class PlanLp:
             _elastic(scaled, np.concatenate([self._planes, linking, linking])), monitor, 1e-7
         )
         self._scale = self._lp.cost_scale
+        # Of all the duals of a term whose amount is 0, this picks the least, for the strongest cut.
+        self._lp.at_least(self._planes, np.full(len(products), -_PERTURBATION))
 
     def solve(self, at: Floats) -> Tangent | None:
         products, lp, units = self._products, self._lp, self._units
@@ -204,15 +207,20 @@ class Benders:
         self._waited += 1
         if not final and self._waited < self._patience:
             return False
-        values = point[self._shared].clip(*self._root)
-        known = max((self._costs + self._at(values).sum(axis=1)), default=-math.inf)
+        values, size = point[self._shared].clip(*self._root), self._size(point)
+        if final:
+            return self._cut_at(values, self._gap * size / 2)
+        # A cut at the node's lowest rates is a floor for all of it, however wide their ranges are.
+        corner = np.where(self._is_rate, self._box[0], values)
+        added = self._cut_at(corner, _DEEP * size, point[-1]) or self._cut_at(values, _DEEP * size)
+        self._waited, self._patience = 0, _OFTEN if added else min(2 * self._patience, _SELDOM)
+        return added
+
+    def _cut_at(self, values: Floats, depth: float, known: float = -math.inf) -> bool:
+        """Only if it lies this much above what is known there."""
+        known = max([known, *(self._costs + self._at(values).sum(axis=1))])
         tangent = self._plan.solve(values)
-        # Away from a final node, only a cut that is deep beside what branching leaves is worth it.
-        depth = self._gap * self._size(point) / 2 if final else _DEEP * self._size(point)
-        deep = tangent is not None and tangent.cost > known + depth
-        if not final:
-            self._waited, self._patience = 0, _OFTEN if deep else min(2 * self._patience, _SELDOM)
-        return tangent is not None and deep and self._add(tangent)
+        return tangent is not None and tangent.cost > known + depth and self._add(tangent)
 
 
 def _without_rows_of(linear: Linear, columns: Ints) -> Linear:

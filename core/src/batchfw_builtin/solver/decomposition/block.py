@@ -27,6 +27,7 @@ from batchfw_builtin.solver.subprogram import compact
 from batchfw_builtin.solver.tightening import propagated
 
 OnProgress = Callable[[float, float], bool]
+_EXPLORING = 3.0
 _LISTENING = 0.3
 """Seconds that a plugin's own search runs before its best guess is completed."""
 
@@ -135,7 +136,8 @@ class Block:
         rest = compact(reduced)
         search = OuterApproximation(rest.program, self._monitor)
         if rest.program.free_integers.any():
-            search.explore(clock, search.domain)
+            seconds = max(_EXPLORING, clock.remaining / 10)
+            search.explore(Part(clock, clock.gap, seconds), search.domain)
         else:
             search.evaluate(np.zeros(rest.program.linear.width))
         return search.best is not None and self.offer(rest.lift(search.best.point))

@@ -38,7 +38,9 @@ class Designs:
         self._master, self._on_design = master, on_design
         self._monitor = Part(monitor, max(monitor.gap, _GAP), math.inf)
         program = master.design.program
-        self._program = replace(program, linear=propagated(program, program.linear))
+        self._program = replace(
+            program, linear=propagated(program, program.linear, also=master.shared[0])
+        )
         self._plan = PlanLp(master, monitor) if master.plan else None
         self._seeds: list[Tangent] = []
         self._search: OuterApproximation | None = None
@@ -152,9 +154,8 @@ class Designs:
             linear = search.relaxation.with_tangents(search.domain)
             return Tree(program, linear, monitor, monitor.gap, self._on_design, enumerates=True)
         linear = program.linear
-        seeds = self._seeds or list(
-            filter(None, [plan.solve(linear.lower[self._master.shared[0]])])
-        )
+        # The cut at the lowest rates is a floor under the plan's cost everywhere.
+        seeds = [*self._seeds, *filter(None, [plan.solve(linear.lower[self._master.shared[0]])])]
         program = widened(program, self._with_plan())
         linear = Relaxation(program).with_tangents(program.linear)
         cuts = partial(Benders, plan, self._master, seeds, monitor.gap)

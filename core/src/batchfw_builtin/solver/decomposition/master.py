@@ -36,13 +36,17 @@ class Master:
 
 def master_of(program: Program, solver: str) -> Master | None:
     """None where one search of the whole program does better."""
-    design = program.mask(program.design) & program.free_integers
-    if program.is_linear or not (design.any() or program.detail):
+    if program.is_linear:
         return None
-    outline = without(program, program.mask(program.detail))
-    blocks, others = _separable_blocks(outline), program.free_integers & ~design
-    hard_plan = others.any() or solver != "highs" or len(program.bilinears) > _LONG_PLAN
-    hard_plan = hard_plan and len(program.bilinears) > 0
+    outline = presolve(without(program, program.mask(program.detail)), dual_fixing=False)
+    if outline is None:
+        return None
+    design = program.mask(program.design) & outline.free_integers
+    if not program.detail and (outline.is_linear or not design.any()):
+        return None
+    blocks, others = _separable_blocks(outline), outline.free_integers & ~design
+    hard_plan = others.any() or solver != "highs" or len(outline.bilinears) > _LONG_PLAN
+    hard_plan = hard_plan and len(outline.bilinears) > 0
     if not (program.detail or blocks.any() or hard_plan or others.sum() > FEW_INTEGERS):
         return None
     outline = without(outline, blocks)

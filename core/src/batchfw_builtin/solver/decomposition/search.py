@@ -9,7 +9,7 @@ from batchfw.host import SMALLEST_GAP, Part
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.answers import Answers
 from batchfw_builtin.solver.decomposition.bounds import Bounds
-from batchfw_builtin.solver.decomposition.master import master_of
+from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.pool import Pool
 from batchfw_builtin.solver.program import Program
 
@@ -21,14 +21,11 @@ _PAUSE = 0.02
 class Search:
     """Each thread turns to the other's work when it has none of its own."""
 
-    def __init__(self, program: Program, monitor: Monitor) -> None:
+    def __init__(self, program: Program, master: Master | None, monitor: Monitor) -> None:
         self._monitor, gap = monitor, max(monitor.gap, SMALLEST_GAP)
         kept_back = min(1.0, monitor.time_limit / 20)  # for finishing the answer
         self._clock = Part(monitor, gap, monitor.remaining - kept_back)
-        apart = all(map(program.uses_speedup, ("decomposition", "design-tree")))
-        self.pool = Pool(
-            program, master_of(program, monitor.solver) if apart else None, self._clock
-        )
+        self.pool = Pool(program, master, self._clock)
         self._guesses = program.uses_speedup("first-guess")
         self._answers = Answers(self.pool, self._clock)
         try_out = self._answers.try_out if self._guesses else lambda _: None

@@ -19,7 +19,7 @@ from batchfw_builtin.solver.program import Program
 
 _LEAST_WINDOW, _MOST_WINDOWS = 12, 12
 """Binaries in a window, and windows side by side. They widen when a whole sweep finds nothing."""
-_FIRST_GAP, _GAP = 1e-2, 3e-4
+_FIRST_GAP, _GAP = 3e-3, 3e-4
 _NODES = 200
 _FIRST_SECONDS, _SECONDS = 0.4, 2.0
 _MOST_PRODUCT_WINDOWS = 15
@@ -34,9 +34,11 @@ class Windows:
         self._outline = replace(linear, rows=linear.rows.select(~linear.rows.touch(detail)))
         self._binaries = free & (linear.upper - linear.lower < 1.5)
         self._leading = self._binaries & ~detail
-        self._timed = self._leading & (program.places >= 0)
+        self._detail, self._dated = detail, program.places >= 0
+        self._timed = self._leading & self._dated
         places = np.unique(program.places[self._timed])
-        self._place, self._count = np.searchsorted(places, program.places), len(places)
+        self._count = len(places)
+        self._place = np.searchsorted(places, program.places).clip(max=self._count - 1)
         self._size = max(_LEAST_WINDOW, int(self._timed.sum()) // _MOST_WINDOWS)
         self._in_outline = len(self._outline.rows) < len(linear.rows)
         self._steps = program.steps
@@ -52,25 +54,27 @@ class Windows:
         return max(1, round(size * count / self._timed.sum() + 0.01))
 
     def construct(self, clock: Monitor) -> Floats | None:
+        """On the outline, which is quick; if its plan cannot be filled in, with the details."""
         self.constructed = True
         # Prices lead well to a profit, but may well miss a demand that is far ahead.
         if (self._steps[self._leading] >= 0).any() and (self._linear.cost < 0).any():
             point = roll(self._outline, self._steps, self._leading, clock)
             if (whole := None if point is None else self.adopt(point, clock)) is not None:
                 return whole
-        for linear in (self._outline, self._linear):
-            point = self._relax_and_fix(linear, clock)
-            if (whole := None if point is None else self.adopt(point, clock)) is not None:
-                return whole
-        return None
+        point = self._relax_and_fix(clock, in_detail=False)
+        if point is not None and (whole := self.adopt(point, clock)) is not None:
+            return whole
+        return self._relax_and_fix(clock, in_detail=True) if self._detail.any() else None
 
-    def _relax_and_fix(self, linear: Linear, clock: Monitor) -> Floats | None:
-        point, start, back = linear.lower, 0, 0
-        width = self._width(self._size, self._count)
+    def _relax_and_fix(self, clock: Monitor, *, in_detail: bool) -> Floats | None:
+        linear, start, back = self._linear, 0, 0
+        point, width = linear.lower, self._width(self._size, self._count)
+        integers = linear.integer if in_detail else self._leading
         while start < self._count:
-            done = self._timed & (self._place < start - back)
-            whole = self._leading & ~(self._timed & (self._place >= start + width))
-            part = replace(linear.fixed(done, point), integer=whole)
+            later = self._dated & (self._place >= start + width)
+            done = integers & self._dated & (self._place < start - back)
+            rows = linear.rows.select(~linear.rows.touch(self._detail & (later | (not in_detail))))
+            part = replace(linear.fixed(done, point), integer=integers & ~later, rows=rows)
             if (found := self._solve(part, clock, first=True)) is not None:
                 point, start, back = found, start + width, 0
             elif back >= start or clock.should_stop:
@@ -101,9 +105,13 @@ class Windows:
         if found is not None and (found != np.round(start))[self._leading].any():
             found = self._settle(self._linear.fixed(self._leading, found), clock)
             if found is not None and cost @ found < cost @ start - 1e-6 * abs(cost @ start):
+                found = self._round_counts(found, clock)
+            else:
+                found = None
+            if found is not None:
                 turn, self._fruitless = self._fruitless % len(self._windows), 0
                 self._windows = self._windows[turn:] + self._windows[:turn]
-                return self._round_counts(found, clock)
+                return found
         if self._fruitless >= len(self._windows):
             self._widen()
         return None
@@ -133,19 +141,21 @@ class Windows:
 
     def _settle(self, part: Linear, clock: Monitor) -> Floats | None:
         """Make the binaries whole that are not fixed."""
-        found = self._solve(replace(part, integer=self._binaries), clock, heuristics=True)
-        cost = self._linear.cost
-        if found is not None and (self._best is None or cost @ found < cost @ self._best):
-            self._best = found
-        return found
+        return self._solve(replace(part, integer=self._binaries), clock, heuristics=True)
 
     def _round_counts(self, point: Floats, clock: Monitor) -> Floats | None:
-        counts = point[self._linear.integer]
-        if np.allclose(counts, np.round(counts), rtol=0, atol=1e-6):
-            return point
-        part = self._linear.fixed(self._binaries, point)
-        found = dive(part, self._place, clock)
-        return self._solve(part, clock, heuristics=True) if found is None else found
+        """The point becomes the one to improve only if that can be done."""
+        counts, cost, found = point[self._linear.integer], self._linear.cost, point
+        if not np.allclose(counts, np.round(counts), rtol=0, atol=1e-6):
+            part = self._linear.fixed(self._binaries, point)
+            if (whole := dive(part, self._place, clock)) is None:
+                whole = self._solve(part, clock, heuristics=True)
+            if whole is None:
+                return None
+            found = whole
+        if self._best is None or cost @ point < cost @ self._best:
+            self._best = point
+        return found
 
     def _solve(
         self,
