@@ -98,3 +98,13 @@ def test_cycle_times_do_not_bind_a_product_that_is_not_made(rule):
     alone = solve(data | {"stages": [stage("first", 12), stages[1]]})
     data["products"]["B"] = {"demand": 0}
     assert solve(data).objective == pytest.approx(alone.objective)
+
+
+@pytest.mark.parametrize("required", [True, False])
+def test_the_flow_between_two_tanks_is_steady(required):
+    """Each holds its own batch, less what flows through its pump meanwhile."""
+    stages = [stage("first", 12), pump("filter", size=1), stage("second", 4)]
+    before = tank(rule="exact", required=required, fill_rate=4)
+    after = tank(name="feed", after="filter", rule="exact", required=required, draw_rate=2)
+    result = solve(plant(before, after, stages=stages))
+    assert [result.item(name).size for name in ("tank", "feed")] == pytest.approx([9, 2], rel=1e-5)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from batchfw.sdk import Expr, PlantProblem, StageModel, total
+from batchfw.sdk import Expr, PlantProblem, total
 from batchfw_storage.cycle_times import is_made
 from batchfw_storage.spec import Deviations, Storage, Tank
 
@@ -43,8 +43,9 @@ class Passage:
         self.log_factor = problem.log_of(tank.size_factor.at(*case))
         self.log_rate = self.log_factor - problem.line.log_hours_per_kg[case]
         self.log_size = problem.equipment[tank.label].log_size
-        self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case))
-        self.outflow = Side(self, "outflow", buffer.log_batch_out.get(case))
+        into, out = buffer.batched[case[0]]
+        self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case), into)
+        self.outflow = Side(self, "outflow", buffer.log_batch_out.get(case), out)
         self.sides = self.inflow, self.outflow
 
     @property
@@ -77,56 +78,43 @@ def multiple(times: float, log: Expr, when: Expr) -> Gated:
 class Side:
     """The inflow or the outflow. `batched` is 1 while it comes in batches, not as a steady flow."""
 
-    def __init__(self, passage: Passage, name: str, log_mass: Expr | None) -> None:
+    def __init__(self, passage: Passage, name: str, log_mass: Expr | None, batched: Expr) -> None:
         self._passage, self.name = passage, name
         self.pump = passage.tank.fill_rate if name == "inflow" else passage.tank.draw_rate
         self.deviations: Deviations = getattr(passage.disturbances, name)
         self.log_mass = Expr() if log_mass is None else log_mass
         self.log_batch = self.log_mass + passage.log_factor
-        self.throttles: list[Gated] = []
-        """The share of the time that each semicontinuous stage before the batch stage runs."""
-        self.batched = (
-            Expr() if log_mass is None else passage.problem.all_of([passage.on, self._walk()])
-        )
+        self.batched = Expr() if log_mass is None else passage.problem.all_of([passage.on, batched])
 
-    def _walk(self) -> Expr:
-        """Away from the tank: whether a batch stage comes before a built tank or the line's end."""
-        problem, case = self._passage.problem, self._passage.case
-        line, step = problem.line, -1 if self.name == "inflow" else 1
+    @cached_property
+    def throttles(self) -> list[Gated]:
+        """The share of the time that each semicontinuous stage before the batch stage runs."""
+        problem, case, line = self._passage.problem, self._passage.case, self._passage.problem.line
         assert line is not None
-        places: list[list[StageModel] | Expr] = []
-        for operation in problem.plant.structure.operations:
-            places.append([m for m in line.stages if m.operation == operation and case in m.steps])
-            for buffer in (b for b in line.buffers.values() if b.site.after == operation):
-                if buffer.site.name == self._passage.tank.label:
-                    own = len(places)
-                places.append(buffer.built)
-        reached, batched = Expr(1), Expr()
-        for place in places[own + 1 :] if step > 0 else places[:own][::-1]:
-            stopped = place if isinstance(place, Expr) else self._pass(place[::step], reached)
-            if not isinstance(place, Expr):
-                batched += problem.all_of([reached, stopped])
-            reached = problem.all_of([reached, 1 - stopped])
+        operations, step = (
+            list(problem.plant.structure.operations),
+            -1 if self.name == "inflow" else 1,
+        )
+        cut = operations.index(self._passage.tank.after) + 1
+        throttles, reached = [], Expr(1)
+        for operation in operations[cut:] if step > 0 else operations[:cut][::-1]:
+            ended: dict[str, Expr] = {}
+            for model in [m for m in line.stages if m.operation == operation][::step]:
+                if case not in model.steps or model.configuration in ended:
+                    continue
+                if model.stage.kind == "batch":
+                    ended[model.configuration] = model.active
+                    continue
+                log_available = line.log_hours_per_kg[case] + model.parallel.log_out_of_phase
+                throttles += [
+                    (term.log_time - log_available, problem.all_of([reached, term.when]))
+                    for part in model.steps[case]
+                    for term in part.terms
+                ]
+            reached = problem.all_of([reached, 1 - total(ended.values())])
             if reached.is_always(0):
                 break
-        return batched
-
-    def _pass(self, stages: list[StageModel], reached: Expr) -> Expr:
-        """Gather one operation's throttles. Returns whether its configuration has a batch stage."""
-        problem, case = self._passage.problem, self._passage.case
-        assert problem.line is not None
-        ended: dict[str, Expr] = {}
-        for model in (model for model in stages if model.configuration not in ended):
-            if model.stage.kind == "batch":
-                ended[model.configuration] = model.active
-                continue
-            log_available = problem.line.log_hours_per_kg[case] + model.parallel.log_out_of_phase
-            self.throttles += [
-                (term.log_time - log_available, problem.all_of([reached, term.when]))
-                for step in model.steps[case]
-                for term in step.terms
-            ]
-        return total(ended.values())
+        return throttles
 
     @property
     def size_margin(self) -> float:
