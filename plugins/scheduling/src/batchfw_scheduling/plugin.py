@@ -85,6 +85,14 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 
 @hookimpl
+def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    if campaigns := plant.section(Scheduling).campaigns:
+        from batchfw_scheduling.campaigns.variables import Variables
+
+        problem.stash.put(Variables(problem, campaigns))
+
+
+@hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
     if campaigns := plant.section(Scheduling).campaigns:
         from batchfw_scheduling.campaigns.model import add_campaigns

@@ -6,7 +6,8 @@ import math
 
 from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, total
 from batchfw_scheduling.campaigns.spec import ends, is_direct
-from batchfw_scheduling.campaigns.way import Stretch, Way
+from batchfw_scheduling.campaigns.variables import Variables
+from batchfw_scheduling.campaigns.way import Case, Stretch
 
 BECAUSE = "each campaign makes whole batches, and needs time to start up and run out"
 _LEAST_LAG = (
@@ -18,13 +19,13 @@ _FEW_BATCHES = 20
 
 
 class Duration:
-    """`reserve` is the time that the campaign takes beside amount x hours per kg."""
+    """Its `start_up` variable is the time that the campaign takes beside amount x hours per kg."""
 
-    def __init__(
-        self, problem: PlantProblem, way: Way, case: tuple[str, str], reserve: Expr
-    ) -> None:
+    def __init__(self, problem: PlantProblem, variables: Variables, case: Case) -> None:
         assert problem.line is not None
-        self._problem, self._way, self._case, self._reserve = problem, way, case, reserve
+        way = variables.ways[case[0]]
+        self._problem, self._way, self._case = problem, way, case
+        self._reserve, self._further = variables.start_up[case], variables.further[case]
         self._log_pace, self._runs = problem.line.log_hours_per_kg[case], problem.runs(*case)
         self._hours = next(period.hours for period in problem.periods if period.name == case[1])
         # Under a plan no batch exceeds its campaign. A product that is not made may take longer.
@@ -100,17 +101,10 @@ class Duration:
         """The time from the start of a train's first batch to that of its last."""
         problem, made = self._problem, self._problem.production[self._case]
         log_batch = stretch.stages[0].log_batch[self._case]
-        shortest = min(
-            ends(model.stage.time.at(*self._case))[0] / model.stage.out_of_phase.max
-            for model in stretch.stages
-        )
         batches = problem.product(
             "campaign_batches", made, problem.exp("campaign_batches_per_kg", -log_batch)
         )
-        most = problem.bounds(batches)[1]
-        if shortest and stretch.holds.is_always(1):
-            most = min(most, self._hours / shortest)
-        further = problem.integer("campaign_further_batches", 0, math.ceil(most))
+        further = self._further[stretch]
         problem.require("campaign_makes_whole_batches", further + 1 >= batches, when=[holds])
         cycle = problem.exp("campaign_cycle", log_batch + self._log_pace, at_most=self._longest)
         return problem.product("campaign_cycles", further, cycle)
@@ -173,6 +167,5 @@ class Duration:
         return self._cycle_after(tank, 1 - at_once, log_share=log_share)
 
 
-def safe_waits(problem: PlantProblem, waits_a_cycle: bool) -> Expr:
-    exact = waits_a_cycle or not problem.plant.structure.buffers
-    return Expr(1) if exact else problem.conservative(_LEAST_LAG)
+def safe_waits(problem: PlantProblem, variables: Variables) -> Expr:
+    return Expr(1) if variables.exact else problem.conservative(_LEAST_LAG)

@@ -9,46 +9,41 @@ from batchfw_scheduling.campaigns.duration import BECAUSE, Duration, safe_waits
 from batchfw_scheduling.campaigns.least_lead import least_lead
 from batchfw_scheduling.campaigns.order import add_order
 from batchfw_scheduling.campaigns.spec import START_UP, Campaigns, ends
-from batchfw_scheduling.campaigns.way import Place, Way
-
-Case = tuple[str, str]
+from batchfw_scheduling.campaigns.variables import Variables
+from batchfw_scheduling.campaigns.way import Case, Place, Way
 
 
 def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
     line, plant = problem.line, problem.plant
     assert line is not None
-    for case in problem.production:  # before any detail, which they are not
-        problem.runs(*case)
+    variables = problem.stash[Variables]
     changeovers = add_order(problem, spec)
     if not any(site.fill_rate or site.draw_rate for site in plant.structure.buffers):
         problem.respect("pace-ceiling")
-    waits_a_cycle = spec.waits_a_cycle(plant)
-    safe = safe_waits(problem, waits_a_cycle)
+    safe = safe_waits(problem, variables)
     # The least lead is no bound for a line that something holds below its own pace.
     bounded = plant.uses_speedup("campaign-bounds") and plant.uses_speedup("pace-ceiling")
-    for product in problem.products:
-        with problem.at(product=product):
-            way = Way(problem, line, product)
+    for product, way in variables.ways.items():
         leads: dict[tuple[float, ...], Expr] = {}
         for period in problem.periods:
             case = product, period.name
             if (runs := problem.runs(*case)).is_always(0):
                 continue
             index = {"product": product, "period": period.name}
-            reserve = problem.continuous("campaign_start_up", 0, period.hours, **index)
+            reserve = variables.start_up[case]
             problem.reserve_time(START_UP, period.name, reserve)
             with problem.at(**index):
                 if bounded:
                     times = {model: ends(model.stage.time.at(*case))[0] for model in way.stages}
                     if (key := tuple(times.values())) not in leads:
-                        leads[key] = least_lead(problem, way, times, waits_a_cycle)
+                        leads[key] = least_lead(problem, way, times, variables.waits_a_cycle)
                     least = problem.product("campaign_lead", runs, leads[key])
                     problem.require("campaign_starts_up", reserve >= least, because=BECAUSE)
                     busy = problem.hours[case] + reserve + changeovers[case]
                     if not runs.is_constant:
                         problem.require("campaign_fits_period", busy <= period.hours * runs)
                 with problem.detail():
-                    Duration(problem, way, case, reserve).add(safe)
+                    Duration(problem, variables, case).add(safe)
                     _make_enough(problem, spec, way, case)
                     _let_tanks_keep_up(problem, line, way.places, case)
 

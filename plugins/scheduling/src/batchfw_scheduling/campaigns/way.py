@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 
 from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, StageModel
 
+Case = tuple[str, str]
+"""A product and a period."""
 Place = BufferModel | list[tuple[Expr, list[StageModel]]]
 """A tank site, or the configurations of an operation: each one's switch and its stages."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Stretch:
     """The batch stages between two tank sites. `holds` is 1 if one of them is built."""
 

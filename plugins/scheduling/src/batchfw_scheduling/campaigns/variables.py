@@ -1,0 +1,60 @@
+"""The campaigns' variables that other plugins may use, made before anyone's constraints."""
+
+from __future__ import annotations
+
+import math
+
+from batchfw.sdk import Expr, Period, PlantProblem
+from batchfw_scheduling.campaigns.spec import Campaigns, ends
+from batchfw_scheduling.campaigns.way import Case, Stretch, Way
+
+
+class Variables:
+    """`start_up` and `further` have an entry for each campaign that may be run."""
+
+    def __init__(self, problem: PlantProblem, spec: Campaigns) -> None:
+        assert problem.line is not None
+        self._problem = problem
+        self.waits_a_cycle = spec.waits_a_cycle(problem.plant)
+        self.exact = self.waits_a_cycle or not problem.plant.structure.buffers
+        """Whether the model knows each wait at a tank."""
+        self.ways: dict[str, Way] = {}
+        self.start_up: dict[Case, Expr] = {}
+        self.further: dict[Case, dict[Stretch, Expr]] = {}
+        """The batches after the first, in each stretch whose batches are counted."""
+        for case in problem.production:
+            problem.runs(*case)
+        for product in problem.products:
+            with problem.at(product=product):
+                self.ways[product] = Way(problem, problem.line, product)
+            for period in problem.periods:
+                if not problem.runs(product, period.name).is_always(0):
+                    self._add_campaign(product, period)
+
+    def _add_campaign(self, product: str, period: Period) -> None:
+        problem, way, case = self._problem, self.ways[product], (product, period.name)
+        index = {"product": product, "period": period.name}
+        self.start_up[case] = problem.continuous("campaign_start_up", 0, period.hours, **index)
+        held = [(n, stretch) for n, stretch in enumerate(way.stretches) if stretch.stages]
+        with problem.detail():
+            self.further[case] = {
+                stretch: problem.integer(
+                    "campaign_further_batches",
+                    0,
+                    self._most_batches(stretch, case, period.hours),
+                    **index,
+                    stretch=number,
+                )
+                for number, stretch in (held[-1:] if self.exact else held)
+            }
+
+    def _most_batches(self, stretch: Stretch, case: Case, hours: float) -> int:
+        smallest = math.exp(self._problem.bounds(stretch.stages[0].log_batch[case])[0])
+        most = self._problem.bounds(self._problem.production[case])[1] / smallest
+        shortest = min(
+            ends(model.stage.time.at(*case))[0] / model.stage.out_of_phase.max
+            for model in stretch.stages
+        )
+        if shortest and stretch.holds.is_always(1):
+            most = min(most, hours / shortest)
+        return math.ceil(most)
