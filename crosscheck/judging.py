@@ -33,6 +33,7 @@ def judge(result: Result, known: Reference) -> Verdict:
     found = (
         f"{result.status} at a net cost of {cost:.9g}, bound {bound:.9g}; known {known.cost:.9g}"
     )
+    found = "\n".join([found, *result.notes])
     if result.status == "infeasible" and known.cost < math.inf:
         return Verdict("false infeasible", found)
     if result.status == "optimal" and _exceeds(cost, known.cost, result.gap_limit):
