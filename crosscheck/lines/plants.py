@@ -30,9 +30,9 @@ def tiny_line(draw: Draw, placed: bool = False) -> Data:
 
 def _any_line(draw: Draw, placed: bool) -> Data:
     planned, scheduled, stored = (draw.chance(p) for p in (0.55, 0.4, 0.6))
-    exact = stored and not scheduled and draw.chance(0.25)
+    exact = stored and not scheduled and draw.chance(0.1 if planned else 0.35)
     simple = stored and (scheduled or exact)
-    products = list("ABC"[: draw.randint(1, 2 if planned else 3)])
+    products = list("ABC"[: 1 if planned and exact else draw.randint(1, 2 if planned else 3)])
     stages = [
         _stage(draw, n, products, 2, flows=not simple and n != 0)
         for n in range(2 if placed else draw.choice([1 + stored, 2, 3]))
