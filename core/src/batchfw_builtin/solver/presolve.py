@@ -14,6 +14,8 @@ from batchfw_builtin.solver.propagation import propagate
 _FEASIBLE = 1e-7
 _EQUAL = 1e-11
 _MOST_PASSES = 40
+_LEAST_PIVOT = 1e-6
+"""A smaller coefficient would turn a row's rounding into a bound, so it limits no column."""
 
 
 class _InfeasibleError(Exception):
@@ -97,18 +99,19 @@ class _Presolve:
             raise _InfeasibleError
 
         # A row that can only just be met fixes its columns, and one with one column bounds it.
-        single = np.bincount(row, minlength=height) == 1
+        telling = abs(value) >= _LEAST_PIVOT
+        single = (np.bincount(row, minlength=height) == 1)[row] & telling
         ends = np.sort([low[row] / value, high[row] / value], axis=0)
-        ends = np.where(single[row], ends, [[-np.inf], [np.inf]])
+        ends = np.where(single, ends, [[-np.inf], [np.inf]])
         for forcing, at in ((least >= high - _EQUAL, at_least), (most <= low + _EQUAL, at_most)):
-            ends = np.where(forcing[row], at, ends)
+            ends = np.where(forcing[row] & telling, at, ends)
         np.maximum.at(self.lower, column, ends[0])
         np.minimum.at(self.upper, column, ends[1])
         self._settle()
 
         low[least >= low - _EQUAL], high[most <= high + _EQUAL] = -np.inf, np.inf
         matrix = sparse.csr_array((value, (row, column)), shape=entries.shape)
-        binding = (np.isfinite(low) | np.isfinite(high)) & (np.diff(matrix.indptr) > 1)
+        binding = (np.isfinite(low) | np.isfinite(high)) & (np.bincount(row, ~single, height) > 0)
         self.rows = Rows(matrix, low, high).select(binding)
 
     def fix_by_duality(self) -> None:
