@@ -6,6 +6,7 @@ from itertools import product
 
 import pytest
 
+from batchfw_layout import clusters
 from crosscheck.layouts.brute_force import cheapest
 from plugins.layout.tests.plants import SOLVERS, line, random_footprint, random_list, solve
 
@@ -34,6 +35,13 @@ def test_four_units(seed):
     data = random_list(seed, "abcd")
     data["layout"].update(site=[8, 5], clearance=0)
     assert agrees(solve(data, SOLVERS[seed % 2]), cheapest(data["layout"]))
+
+
+@pytest.mark.parametrize("seed", range(30, 36))
+def test_the_bounds_from_clusters_cut_off_no_layout(seed, monkeypatch):
+    monkeypatch.setattr(clusters, "_WORTHWHILE", range(3, 4))  # the whole list is then a cluster
+    data = random_list(seed)
+    assert agrees(solve(data, without=["layout-start"]), cheapest(data["layout"]))
 
 
 def random_line(seed):

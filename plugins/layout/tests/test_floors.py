@@ -101,6 +101,15 @@ def test_with_a_price_for_land_and_no_site_the_plot_is_as_small_as_can_be(solver
     assert (result.status, result.objective) == ("optimal", pytest.approx(3 * 32))
 
 
+@pytest.mark.parametrize(
+    ("site", "area"),
+    [(None, 14 * 7), ({"max_aspect": 10}, 14 * 2), ({"depth": [2, 5, 9], "max_aspect": 3}, 14 * 5)],
+)
+def test_a_chosen_site_is_no_thin_strip(site, area):
+    data = bare({"a": [2, 2], "b": [2, 2]}, site=site, clearance=10, land_cost=1)
+    assert solve(data).objective == pytest.approx(area)
+
+
 def test_dear_land_changes_the_copies():
     def reactors(land_cost):
         sizes = {500: [2, 2], 1000: [6, 2], 2000: [9, 2]}

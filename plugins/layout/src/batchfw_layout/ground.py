@@ -17,6 +17,7 @@ _AMPLE = 5
 """A site this many times longer than any best layout is cut down, to keep the big-Ms small."""
 _WIDENED = 100
 """How much more room is given once others may want the units far apart."""
+_ROUNDING = 1e-7
 SITE_SIDES = ("layout_site_width", "layout_site_depth")
 
 
@@ -83,21 +84,34 @@ class Side:
 
     def enough_for(self, length: float) -> float:
         """The least on offer that is this long."""
-        if not self.span.options:
-            return max(length, self.span.min)
-        return next((n for n in self.span.options if n >= length - 100 * SLACK), math.inf)
+        offers = self.span.options or [min(max(length, self.span.min), self.span.most)]
+        return next((offer for offer in offers if offer >= length - _ROUNDING), math.inf)
 
 
 class Ground:
     def __init__(self, problem: PlantProblem, layout: Layout, limits: Box) -> None:
         self.problem, self.layout, self.limits = problem, layout, limits
         self.sides = [self._add_side(axis, span) for axis, span in enumerate(layout.spans or ())]
+        self._is_chosen = layout.decides_ground
         self.floors = problem.choose("layout_floors", range(1, layout.most_floors + 1))
+
+        if layout.max_aspect < math.inf:
+            because = Wording(problem.plant).aspect()
+            for name, (long, short) in zip("xy", (self.sides, self.sides[::-1]), strict=True):
+                with problem.at(along=name):
+                    within = long.length / layout.max_aspect <= short.length
+                    problem.require("layout_aspect", within, because=because)
+
+    def _longest_needed(self, axis: int) -> float:
+        assert self.layout.spans is not None
+        span = self.layout.spans[axis]
+        return max(span.min, self.limits[axis] + self.layout.wall_clearance, *span.options)
 
     def _add_side(self, axis: int, span: Span) -> Side:
         problem, name = self.problem, SITE_SIDES[axis]
         if not span.options:
-            most = max(span.min, self.limits[axis] + self.layout.wall_clearance)
+            own, other = (self._longest_needed(each) for each in (axis, 1 - axis))
+            most = min(max(own, other / self.layout.max_aspect), span.most)
             return Side(span, problem.continuous(name, span.min, most), None)
         choice = problem.choose(f"{name}_option", span.options)
         if len(span.options) == 1:
@@ -206,12 +220,21 @@ class Ground:
     def price(self, width: float, depth: float, floors: int) -> float:
         """Of the cheapest site that has this much room within its walls."""
         layout, each = self.layout, self.layout.floor_cost
-        area = math.prod(self.site_for(width, depth)) if layout.prices_area else 0.0
+        if math.inf in (site := self.site_for(width, depth) if self._is_chosen else []):
+            return math.inf
+        area = math.prod(site) if layout.prices_area else 0.0
         return layout.land_cost * area + floors * (each.fixed + each.per_area * area)
 
     def site_for(self, *room: float) -> list[float]:
-        walls = 2 * self.layout.wall_clearance
-        return [side.enough_for(n + walls) for side, n in zip(self.sides, room, strict=False)]
+        """The smallest on offer with this much room within its walls; infinite if there is none."""
+        needed = [length + 2 * self.layout.wall_clearance for length in room]
+        while True:
+            site = [side.enough_for(n) for side, n in zip(self.sides, needed, strict=False)]
+            if not site or math.inf in site:
+                return site
+            if (shortest := max(site) / self.layout.max_aspect) <= min(site) + _ROUNDING:
+                return site
+            needed = [max(length, shortest) for length in site]
 
 
 def least_area(items: list[Copies], margin: float) -> Expr:

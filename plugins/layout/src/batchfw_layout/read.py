@@ -54,7 +54,9 @@ def read_layout(plant: Plant, model: LayoutModel, solution: Solution, result: Re
     who, where = {"item": "", "copy": ""}, dict.fromkeys(("x", "y"), length)
     size = dict.fromkeys(("width", "depth"), length)
     if layout.spans or layout.floors:
-        _read_ground(plant, model, solution, result)
+        _read_ground(
+            plant, model, solution, result, max((u.floor + u.tall for u in units), default=1)
+        )
 
     def with_floors(*columns: str) -> dict[str, str]:
         return dict.fromkeys(columns if layout.floors else (), "")
@@ -128,12 +130,15 @@ def read_layout(plant: Plant, model: LayoutModel, solution: Solution, result: Re
     )
 
 
-def _read_ground(plant: Plant, model: LayoutModel, solution: Solution, result: Result) -> None:
+def _read_ground(
+    plant: Plant, model: LayoutModel, solution: Solution, result: Result, taken: int
+) -> None:
     length, row = plant.units.length, dict[str, float]()
     for name, side in zip(("width", "depth"), model.ground.sides, strict=False):
         row[name] = solution.pick(side.choice) if side.choice else solution.value(side.length)
     row = _tidy(row | {"area": row["width"] * row["depth"]}) if row else row
-    row["floors"] = solution.pick(model.ground.floors)
+    # Where floors are free, nothing stops the solver from choosing empty ones.
+    row["floors"] = solution.pick(model.ground.floors) if result.costs.get("floors") else taken
     row |= {"floor_height": model.layout.floor_height} if model.layout.floors else {}
     units = {"width": length, "depth": length, "area": f"{length}2", "floors": ""}
     columns = {key: units.get(key, length) for key in row}

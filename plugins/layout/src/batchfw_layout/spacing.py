@@ -142,10 +142,11 @@ def _bits(problem: PlantProblem, pair: Pair) -> tuple[Separation, dict[int, Expr
         with problem.at(bit=number):
             bits.append(problem.binary("layout_side_bit"))
     excused = total((2, -pair.first.present, -pair.second.present, *pair.stacked))
-    differs = [(bit, 1 - bit) for bit in bits]
+    (first,), (second,) = (bit.terms for bit in bits)
+    # Each bit that differs from the side's adds 1. Written out, as a large plant has very many.
     return Separation({}, tuple(bits)), {
-        side: total((excused, differs[0][first], differs[1][second]))
-        for side, (first, second) in enumerate(_BITS)
+        side: Expr(excused.constant + i + j, excused.terms | {first: 1 - 2 * i, second: 1 - 2 * j})
+        for side, (i, j) in enumerate(_BITS)
     }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -22,6 +23,8 @@ from batchfw_layout.footprints import (
 )
 
 MAX_ENTRIES = 1000
+_USUAL_ASPECT = 2.0
+"""With no limit, the smallest plot is often one long strip, as distances end at its edge."""
 _Money = Annotated[NonNegative, Measure("currency")]
 _PerLength = Annotated[NonNegative, Measure("currency/length")]
 _PerArea = Annotated[NonNegative, Measure("currency/length2")]
@@ -43,7 +46,7 @@ class Span(Spec):
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
         return self
 
-    @property
+    @cached_property
     def options(self) -> list[float]:
         """In rising order; none if it is a range."""
         return sorted(set(self.catalogue or ([self.min] if self.min == self.max else ())))
@@ -65,8 +68,11 @@ _Span = Annotated[Span, BeforeValidator(_span, json_schema_input_type=Span | lis
 class Site(Spec):
     """Each side is one length, a list to choose from, or {min, max}."""
 
-    width: _Span = Field(description="Along x")
-    depth: _Span = Field(description="Along y")
+    width: _Span = Field(Span(), description="Along x")
+    depth: _Span = Field(Span(), description="Along y")
+    max_aspect: Annotated[Positive, Field(ge=1), Measure("")] | None = Field(
+        None, description="The most that one side may be, in times the other"
+    )
 
 
 class FloorCost(Spec):
@@ -222,12 +228,18 @@ class Layout(Spec):
     def prices_area(self) -> bool:
         return bool(self.land_cost or self.floor_cost.per_area)
 
+    @cached_property
+    def plot(self) -> Site | None:
+        """The site. Where area has a price there is one, though the file may give none."""
+        return self.site or (Site(max_aspect=_USUAL_ASPECT) if self.prices_area else None)
+
     @property
     def spans(self) -> tuple[Span, Span] | None:
-        """The site's width and depth. Where area has a price there is a site, of any size."""
-        if self.site:
-            return self.site.width, self.site.depth
-        return (Span(), Span()) if self.prices_area else None
+        return (self.plot.width, self.plot.depth) if self.plot else None
+
+    @property
+    def max_aspect(self) -> float:
+        return (self.plot and self.plot.max_aspect) or math.inf
 
     @property
     def room(self) -> tuple[float, float]:

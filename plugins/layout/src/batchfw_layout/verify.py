@@ -123,6 +123,8 @@ class _Checker:
         if layout.spans:
             area = site["width"] * site["depth"]
             audit.equal(site.get("area", area), area, "area of the site")
+            short, long = sorted((site["width"], site["depth"]))
+            self.at_most(long / layout.max_aspect, short, "length of the site, for its width")
             for name, span in zip(("width", "depth"), layout.spans, strict=True):
                 nearest = min(span.options, key=lambda n: abs(n - site[name]), default=None)
                 offer = nearest or min(max(site[name], span.min), span.most)

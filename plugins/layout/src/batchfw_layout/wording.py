@@ -63,6 +63,9 @@ class Wording:
         fixed += [f"floor {position.floor}"] if position.floor is not None else []
         return f"{name} is fixed at {', '.join(fixed)}{self.on_site}"
 
+    def aspect(self) -> str:
+        return f"the site may be at most {self.layout.max_aspect:g} times as long as it is wide"
+
     def row(self, candidate: Candidate) -> str:
         name, most = candidate.item.name, candidate.group.per_row
         return f"the units of {name} must stand in rows of up to {most}{self.on_site}"

@@ -183,7 +183,7 @@ class Arrangement:
         if max(width - extent(limits, 0), depth - extent(limits, 1)) > TOUCH:
             return math.inf
         floors = max(self.storeys[: self.count]).bit_length()
-        return task.ground_cost(width, depth, floors) + spread
+        return task.ground_cost(width, depth, floors) + spread * (1 + floors) / 2
 
     def _is_near_enough(self, n: int) -> bool:
         if not self.near[n] or not self.is_down(n):

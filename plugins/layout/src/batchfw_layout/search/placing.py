@@ -15,6 +15,7 @@ from batchfw_layout.search.task import Spot
 Floats = NDArray[np.float64]
 _BARRED = 1e30
 _MOST_LIFTED = 8
+_BITS = 1 << np.arange(63)
 
 
 class Placer:
@@ -98,7 +99,8 @@ class Placer:
             cost_x = np.where(cost_x < _BARRED, corner[0] * (xs + task.limits[2]), _BARRED)
             cost_y = np.where(cost_y < _BARRED, corner[1] * (ys + task.limits[3]), _BARRED)
         cost = cost_x[:, :, None] + cost_y[:, None, :]
-        cost[in_x.transpose(0, 2, 1) @ in_y > 0] = _BARRED
+        for word_x, word_y in zip(in_x, in_y, strict=True):
+            cost[word_x[:, :, None] & word_y[:, None, :] != 0] = _BARRED
         for m, most in state.near[n].items():
             if state.is_down(m):
                 near = np.zeros(cost.shape, dtype=bool)
@@ -126,8 +128,8 @@ class Placer:
 
     def _along(
         self, axis: int, n: int, grown: Floats, outline: list[float]
-    ) -> tuple[Floats, NDArray[np.float32], Floats]:
-        """By pose: centres worth trying, the rectangles that each would overlap, and its cost."""
+    ) -> tuple[Floats, list[NDArray[np.int64]], Floats]:
+        """By pose: centres worth trying, a bit for each rectangle that it would overlap, its cost."""
         state, task, parts = self.state, self.state.task, self.parts[n]
         low = (-grown[axis + 2] - parts[:, :, axis, None]).reshape(len(parts), -1)
         high = (grown[axis] + parts[:, :, axis + 2, None]).reshape(len(parts), -1)
@@ -161,4 +163,5 @@ class Placer:
         cost[(centres < least - TOUCH) | (centres > most + TOUCH)] = _BARRED
         at = centres[:, None, :]
         inside = (at > low[:, :, None] + TOUCH / 2) & (at < high[:, :, None] - TOUCH / 2)
-        return centres, inside.astype(np.float32), cost
+        words = [inside[:, k : k + len(_BITS)] for k in range(0, low.shape[1], len(_BITS))]
+        return centres, [_BITS[: word.shape[1]] @ word for word in words], cost
