@@ -129,7 +129,7 @@ class Placer:
     def _along(
         self, axis: int, n: int, grown: Floats, outline: list[float]
     ) -> tuple[Floats, list[NDArray[np.int64]], Floats]:
-        """By pose: centres worth trying, a bit for each rectangle that it would overlap, its cost."""
+        """By pose: centres worth trying, the rectangles that each overlaps as bits, its cost."""
         state, task, parts = self.state, self.state.task, self.parts[n]
         low = (-grown[axis + 2] - parts[:, :, axis, None]).reshape(len(parts), -1)
         high = (grown[axis] + parts[:, :, axis + 2, None]).reshape(len(parts), -1)
