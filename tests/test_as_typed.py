@@ -10,7 +10,7 @@ from batchfw._cli import main
 from batchfw_builtin.commands.doubts import warn_of_doubts
 from batchfw_builtin.study.scenarios import list_scenarios
 from batchfw_layout.spec import Layout
-from batchfw_multiperiod.plan import plan_of
+from batchfw_multiperiod.loading import plans_of
 from batchfw_scheduling.spec import Scheduling
 from batchfw_storage.spec import Storage
 
@@ -46,7 +46,7 @@ def planned(table="", sections=(), **keys):
     ],
 )
 def test_a_unit_anywhere_in_a_forecast_is_converted(table):
-    products = plan_of(planned(table)).products
+    products = plans_of(planned(table))[0].products
     assert [product.max_demand for product in products] == [(70e3, 65e3), (40e3, 35e3)]
 
 
@@ -89,14 +89,14 @@ def test_words_about_the_periods_are_not_the_unit_of_their_hours():
 
 def test_a_heading_may_be_the_unit_alone():
     days, tonnes = ({"file": "t.csv", "column": column} for column in ("Days", "tonnes"))
-    plan = plan_of(planned("Month,Days,Tonnes\nJan,30,7", periods=days, max_demand=tonnes))
+    (plan,) = plans_of(planned("Month,Days,Tonnes\nJan,30,7", periods=days, max_demand=tonnes))
     assert (plan.periods[0].hours, plan.products[0].max_demand) == (720, (7000,))
 
 
 def test_a_column_that_is_named_may_have_other_words_in_brackets():
     table = {"file": "t.csv", "column": "Sales (high)"}
     plant = planned("Month,Sales (low),Sales (high)\nJan,1,3\nFeb,2,4", max_demand=table)
-    assert plan_of(plant).products[0].max_demand == (3, 4)
+    assert plans_of(plant)[0].products[0].max_demand == (3, 4)
     assert "nothing is converted" in plant.notices[0]
 
 
@@ -108,7 +108,7 @@ def test_least_demand_as_a_share_of_the_forecast():
         ("t.csv", [(50, 200), (10, 7)]),
     ):
         plant = planned(table, max_demand=[100, 200], min_demand=written)
-        assert [product.min_demand for product in plan_of(plant).products] == least
+        assert [product.min_demand for product in plans_of(plant)[0].products] == least
     with pytest.raises(batchfw.InputError, match="a share of what is `unlimited`"):
         planned(max_demand="unlimited", min_demand="80%")
 
@@ -226,7 +226,7 @@ def test_init_writes_a_workbook_that_every_section_reads():
     assert CliRunner().invoke(main, ["init", "my, plant.yaml", "--excel"]).exit_code == 0
     plant = batchfw.load("my, plant.yaml", plugins=["scheduling", "multiperiod"])
     assert [path.name for path in plant.files] == ["my, plant.xlsx"]
-    assert plan_of(plant).products[0].min_demand == (130_000, 240_000)
+    assert plans_of(plant)[0].products[0].min_demand == (130_000, 240_000)
     assert all(item.model for item in batchfw.solve(batchfw.load("my, plant.yaml")).equipment)
 
 

@@ -32,6 +32,7 @@ class Audit:
         self._costs: defaultdict[str, float] = defaultdict(float)
         self._revenues: defaultdict[str, float] = defaultdict(float)
         self._reserved: defaultdict[tuple[str, str], float] = defaultdict(float)
+        self._profits: defaultdict[str | None, float] = defaultdict(float)
         self._investment = 0.0
         self._goal: tuple[str, float] | None = None
         self._checked_items: set[str] = set()
@@ -53,10 +54,15 @@ class Audit:
 
     def cost(self, account: str, amount: float, period: str | None = None) -> None:
         """Add to what the account should hold, as `ledger.add_cost` did."""
-        self._costs[account] += amount * (1.0 if period is None else self._weights[period])
+        self._costs[account] += self._book(amount, period, -1)
 
     def revenue(self, account: str, amount: float, period: str | None = None) -> None:
-        self._revenues[account] += amount * (1.0 if period is None else self._weights[period])
+        self._revenues[account] += self._book(amount, period, 1)
+
+    def _book(self, amount: float, period: str | None, sign: int) -> float:
+        amount *= 1.0 if period is None else self._weights[period]
+        self._profits[period] += sign * amount
+        return amount
 
     def capital(self, account: str, amount: float) -> None:
         self.cost(account, amount * self._capital_charge)

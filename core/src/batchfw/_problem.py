@@ -90,6 +90,8 @@ class Problem(LivePart):
             plant.kind.add_variables(self)
         self._name_production()
         self.run_hook("batchfw_add_variables")
+        with self.acting_as("held design"):
+            built_in("appraisal", "held_design").hold(self)
         with self.acting_as(plant.kind.name):
             plant.kind.add_constraints(self)
         self.run_hook("batchfw_add_constraints")

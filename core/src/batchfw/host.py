@@ -2,6 +2,7 @@
 
 from batchfw._drawing import PAGE_WIDTH
 from batchfw._errors import NO_SPACE
+from batchfw._loading.load import reload
 from batchfw._milp import Milp, MilpAnswer, MilpRequest, Solver
 from batchfw._model.equipment import least_log_size
 from batchfw._model.expr import Array, Index, elements, is_array
@@ -11,20 +12,21 @@ from batchfw._model.linear import LinearPart, Row, VariableBlock
 from batchfw._model.minlp import Minlp, Optimum
 from batchfw._model.solution import Guess, Heuristic
 from batchfw._monitor import Part
-from batchfw._plant.factor import DEFAULT, Value
+from batchfw._plant.factor import DEFAULT, IN_SCENARIO, Value
 from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, as_number, validate_with
 from batchfw._plant.sizes import MAX_SIZES
 from batchfw._plant.spec import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PlantSpec, Units
 from batchfw._plant.structure import WHOLE_HORIZON
-from batchfw._plugins.registry import Hooks, Registry, canonical
+from batchfw._plugins.registry import Hooks, Plugin, Registry, canonical
 from batchfw._plugins.solvers import SOLVERS
+from batchfw._problem import Problem
 from batchfw._reading.document import read_bytes
 from batchfw._reading.limits import CHARACTERS_PER_VALUE, MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY
 from batchfw._reading.overrides import parse_assignments, parse_value
 from batchfw._reading.scalars import as_name, read_number, read_scalar
 from batchfw._reading.scope import Reading, Source, enclosing, notify, within
 from batchfw._reading.validation import findings
-from batchfw._solving.solve import MODEL_EDITS, check_settings, minlp_of
+from batchfw._solving.solve import MODEL_EDITS, check_settings, minlp_of, solve_within
 from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
 __all__ = [
@@ -32,6 +34,7 @@ __all__ = [
     "DEFAULT",
     "DEFAULT_GAP",
     "DEFAULT_TIME_LIMIT",
+    "IN_SCENARIO",
     "MAX_DEPTH",
     "MAX_SIZES",
     "MAX_VALUES",
@@ -60,6 +63,8 @@ __all__ = [
     "Optimum",
     "Part",
     "PlantSpec",
+    "Plugin",
+    "Problem",
     "Reading",
     "Registry",
     "Row",
@@ -87,6 +92,8 @@ __all__ = [
     "read_number",
     "read_scalar",
     "relative_gap",
+    "reload",
+    "solve_within",
     "validate_with",
     "within",
 ]

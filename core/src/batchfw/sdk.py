@@ -23,6 +23,7 @@ from batchfw._plant.fields import (
     Spec,
     StageName,
     UniqueNames,
+    demand_factor,
 )
 from batchfw._plant.sizes import Copies, CopyRange, Cost, CostLaw, Size, SizeRange
 from batchfw._plant.stage import Item, Stage
@@ -91,6 +92,7 @@ __all__ = [
     "Tuned",
     "UniqueNames",
     "colour",
+    "demand_factor",
     "hookimpl",
     "new_figure",
     "product_colours",

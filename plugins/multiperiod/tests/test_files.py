@@ -7,7 +7,7 @@ import pytest
 
 import batchfw
 from batchfw.sdk import PlantKind, hookimpl
-from batchfw_multiperiod.plan import plan_of
+from batchfw_multiperiod.loading import plans_of
 from plugins.multiperiod.tests.plants import kettle
 
 DEMAND = {"A": (400, 1500.5), "B": (30, 40)}
@@ -20,7 +20,7 @@ def load(folder, **section):
 
 
 def demand(plant):
-    return {product.name: product.max_demand for product in plan_of(plant).products}
+    return {product.name: product.max_demand for product in plans_of(plant)[0].products}
 
 
 def mistakes(folder, **section):
@@ -77,7 +77,7 @@ def test_a_whole_plan_in_one_workbook(tmp_path):
     market, supply = ({"file": "plan.xlsx", "sheet": sheet} for sheet in ("market", "Supply"))
     herb = {"use": 1, "price": supply, "max_supply": supply | {"column": "quota"}}
     plant = load(tmp_path, periods=market, max_demand=market, raw_materials={"herb": herb})
-    plan = plan_of(plant)
+    plan = plans_of(plant)[0]
     assert [(p.name, p.hours) for p in plan.periods] == [("2025", 90), ("010", 80)]
     assert demand(plant) == DEMAND
     assert (plan.materials[0].price, plan.materials[0].max_supply) == ((1, 2), (700, float("inf")))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from batchfw._built_in import built_in
 from batchfw._errors import InputError, Mistake, nearest, suggest
 from batchfw._loading.extent import check_counts, check_extent
 from batchfw._plant.fields import MOST_SUGGESTIONS, Spec
@@ -21,6 +22,7 @@ from batchfw._reading.overrides import apply_override
 from batchfw._reading.scalars import as_name
 from batchfw._reading.scope import Reading, within
 from batchfw._reading.validation import validate
+from batchfw._result import Result
 
 CORE_KEYS = tuple(PlantSpec.model_fields)
 _MODEL_HOOKS = ("batchfw_add_variables", "batchfw_add_constraints", "batchfw_limit_totals")
@@ -32,14 +34,34 @@ def load(
     plugins: Iterable[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     extra_plugins: Mapping[str, object] | None = None,
+    design: Result | str | os.PathLike[str] | None = None,
 ) -> Plant:
     """Read and check a plant file, or the same data as a mapping.
 
     `plugins` replaces the file's list. `overrides` maps dotted paths to values, like `--set`.
     `extra_plugins` makes plugins available by name without installing them.
+    `design` is an earlier result, or its file, whose equipment is held.
     """
-    document, folder = _open(source)
-    for path, value in (overrides or {}).items():
+    overrides = built_in("appraisal", "held_design").with_design(overrides or {}, design)
+    return _load(*_open(source), plugins, overrides, extra_plugins)
+
+
+def reload(
+    plant: Plant, overrides: Mapping[str, Any], plugins: Iterable[str] | None = None
+) -> Plant:
+    """The plant as it was read, with further changes."""
+    plugins = plant.plugins if plugins is None else plugins
+    return _load(_open(plant.data)[0], plant.folder, plugins, overrides, plant._hooks.plugins)
+
+
+def _load(
+    document: Document,
+    folder: Path,
+    plugins: Iterable[str] | None,
+    overrides: Mapping[str, Any],
+    extra_plugins: Mapping[str, object] | None,
+) -> Plant:
+    for path, value in overrides.items():
         apply_override(document, path, value)
     reading = Reading(document.data, folder)
     try:
@@ -49,7 +71,7 @@ def load(
         if reading.outside:
             error.shareable = f"has mistakes that `batchfw check` shows; {reading.outside[0]}"
         raise
-    plant.overrides = dict(overrides or {})
+    plant.overrides = dict(overrides)
     for notice in (*reading.notices, *reading.outside):
         plant.notice(notice)
     return plant
@@ -98,6 +120,10 @@ def _read_plant(
         plant._hooks.call("batchfw_check", plant=plant)
         document.raise_mistakes()
         _widen(plant)
+        if spec.demand_factor != 1 and not (
+            context.get("demand_is_scaled") or plant.structure.planned
+        ):
+            plant.notice("`demand_factor` has no effect, as the file states no demand")
     except InputError as error:
         earlier += error.mistakes
     document.mistakes = earlier
@@ -111,10 +137,13 @@ def load_example(
     plugins: Iterable[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     extra_plugins: Mapping[str, object] | None = None,
+    design: Result | str | os.PathLike[str] | None = None,
 ) -> Plant:
     """Like `load`, for an example that ships with the core or a plugin."""
     path = Registry(extra_plugins).example(name).path
-    return load(path, plugins=plugins, overrides=overrides, extra_plugins=extra_plugins)
+    return load(
+        path, plugins=plugins, overrides=overrides, extra_plugins=extra_plugins, design=design
+    )
 
 
 def _open(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Document, Path]:
@@ -275,6 +304,10 @@ def _widen(plant: Plant) -> None:
     check_extent(plant)
     kind.check()
     if "search" in kind.features:
+        if plant.spec.held_design is not None:
+            plant.complain(
+                ("held_design",), f"a {kind.name} cannot hold one; give its sizes in the file"
+            )
         owners = plant._hooks.implementers("batchfw_plant_kind")
         for hook in _MODEL_HOOKS:
             for name in set(plant._hooks.implementers(hook)) - set(owners):

@@ -21,6 +21,9 @@ class Ledger:
     ) -> None:
         self._note_use = note_use
         self._weights = {period.name: period.weight for period in periods}
+        self._scenarios = {period.name: period.scenario for period in periods}
+        self._probabilities = {period.scenario: period.probability for period in periods}
+        self._profits: dict[str, list[Expr]] = {}
         self._capital_charge = capital_charge
         self._costs: dict[str, list[Expr]] = {}
         self._revenues: dict[str, list[Expr]] = {}
@@ -61,10 +64,13 @@ class Ledger:
     ) -> None:
         if self._closed:
             raise ValueError("the ledger is closed; add costs in batchfw_add_constraints")
-        entry = total(
-            as_expr(part) * self._weight(period or index.get("period"))
-            for index, (part,) in elements(amount)
-        )
+        parts = []
+        for index, (part,) in elements(amount):
+            when = period or index.get("period")
+            parts.append(as_expr(part) * self._weight(when))
+            profits = self._profits.setdefault(self._scenarios.get(str(when or ""), ""), [])
+            profits.append(-parts[-1] if book is self._costs else parts[-1])
+        entry = total(parts)
         if not all(map(math.isfinite, (entry.constant, *entry.terms.values()))):
             raise ValueError(f"account '{account}' is given a number that is not finite")
         book.setdefault(account, []).append(entry)
@@ -87,6 +93,11 @@ class Ledger:
     @property
     def revenues(self) -> dict[str, Expr]:
         return self._totals(self._revenues)
+
+    def profit(self, scenario: str = "") -> Expr:
+        """If this scenario comes true. Money that falls in no period counts in each scenario."""
+        sums = self._totals({name: self._profits.get(name, []) for name in ("", scenario)})
+        return sums[""] + (sums[scenario] / self._probabilities[scenario] if scenario else 0)
 
     @property
     def investment(self) -> Expr:

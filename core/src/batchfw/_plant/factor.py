@@ -17,6 +17,8 @@ from batchfw._reading.sheet import Sheet
 from batchfw._result import Result
 
 DEFAULT = "default"
+IN_SCENARIO = " › "  # noqa: RUF001
+"""Joins the names of a scenario and of one of its periods."""
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -55,6 +57,8 @@ class Factor:
 
     def at(self, product: str, period: str = DEFAULT) -> Value:
         by_period = self.by_period(product)
+        if period not in by_period:
+            period = period.partition(IN_SCENARIO)[2]
         return by_period[period] if period in by_period else by_period[DEFAULT]
 
     def number(self, product: str, period: str = DEFAULT, result: Result | None = None) -> float:

@@ -135,6 +135,13 @@ def known_names(info: ValidationInfo, what: str) -> list[str] | None:
     return names
 
 
+def demand_factor(info: ValidationInfo) -> float:
+    """The file's `demand_factor`, for a validator that reads a demand and multiplies it by this."""
+    context = info.context or {}
+    context["demand_is_scaled"] = True
+    return float(context.get("demand_factor", 1.0))
+
+
 def _reference(what: str) -> AfterValidator:
     def check(name: str, info: ValidationInfo) -> str:
         known = known_names(info, what)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from batchfw._plant.factor import DEFAULT
-from batchfw._plant.fields import Measure, Name, NonNegative, Positive, Spec, UniqueNames
+from batchfw._plant.fields import Count, Measure, Name, NonNegative, Positive, Spec, UniqueNames
 from batchfw._plant.stage import Product, Stage
 from batchfw._reading.scalars import as_name
 
@@ -33,6 +33,19 @@ class SolveSettings(Spec):
         DEFAULT_TIME_LIMIT, description="Seconds for the whole solve"
     )
     without: list[Name] = Field([], description="Speed-ups to switch off, or [all]")
+
+
+class HeldItem(Spec):
+    size: Annotated[NonNegative, Measure("size")] = Field(description="Of one unit")
+    in_phase: Count = 1
+    out_of_phase: Count = 1
+
+
+def _share_factor(factor: float, info: ValidationInfo) -> float:
+    """The demands are read after it."""
+    if info.context is not None:
+        info.context["demand_factor"] = factor
+    return factor
 
 
 def _format(value: Any) -> Any:
@@ -71,6 +84,12 @@ class PlantSpec(Spec):
     )
     capital_charge: Annotated[NonNegative, Measure("")] = Field(
         1.0, description="Multiplies every capital cost"
+    )
+    demand_factor: Annotated[NonNegative, Measure(""), AfterValidator(_share_factor)] = Field(
+        1.0, description="Multiplies every demand: 1.4 is 40 % more"
+    )
+    held_design: dict[Name, HeldItem] | None = Field(
+        None, description="Build exactly this equipment; `--design` fills it from a result"
     )
     products: Annotated[
         dict[Name, Product],

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from batchfw._plant.factor import Factor
 from batchfw._plant.fields import (
@@ -18,6 +18,7 @@ from batchfw._plant.fields import (
     ProductName,
     Spec,
     UniqueNames,
+    demand_factor,
 )
 from batchfw._plant.sizes import MAX_COPIES, Copies, CopyRange, Cost, CostLaw, Size
 
@@ -34,6 +35,11 @@ class Product(Spec):
         None, description="Mass to make over the horizon"
     )
     max_batch: _Mass = Field(None, description="Its largest batch in any stage")
+
+    @field_validator("demand")
+    @classmethod
+    def _scaled(cls, demand: float | None, info: ValidationInfo) -> float | None:
+        return demand and demand * demand_factor(info)
 
 
 class Item(Spec):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from batchfw._errors import InputError
-from batchfw._plant.factor import Factor
+from batchfw._plant.factor import IN_SCENARIO, Factor
 from batchfw._plant.sizes import CostLaw, SizeRange
 from batchfw._plant.stage import Stage
 
@@ -16,12 +16,28 @@ WHOLE_HORIZON = "all"
 
 @dataclass(frozen=True)
 class Period:
-    """`weight` discounts its costs and revenues. A cyclic schedule runs `repeats` times in it."""
+    """`weight` discounts its costs and revenues. A cyclic schedule runs `repeats` times in it.
+
+    `hours` include the `overtime` that may be bought, and `weight` its scenario's `probability`.
+    """
 
     name: str
     hours: float
     weight: float = 1.0
     repeats: int | None = None
+    overtime: float = 0.0
+    scenario: str = ""
+    probability: float = 1.0
+
+    def in_scenario(self, scenario: str, probability: float) -> Period:
+        """The same period in one of several futures, under a name of its own."""
+        name, weight = scenario + IN_SCENARIO + self.name, probability * self.weight
+        return replace(self, name=name, weight=weight, scenario=scenario, probability=probability)
+
+    @property
+    def plain_name(self) -> str:
+        """As the file has it, without the scenario."""
+        return self.name.removeprefix(self.scenario + IN_SCENARIO)
 
 
 @dataclass(frozen=True)
@@ -86,7 +102,23 @@ class Superstructure:
     """Vessels on a line are at least this much larger than their batch."""
     batches_by_period: bool = False
     """Each period has its own batch sizes on a line, even where its factors are the same."""
+    scenario_keys: list[str] = field(default_factory=list)
+    """The dotted path of the scenarios in the file, then those of any floors on their profits."""
     _offered: set[str] = field(default_factory=set, repr=False)
+
+    @property
+    def scenarios(self) -> dict[str, list[Period]]:
+        """The periods that follow one another. Without scenarios, all of them, under ""."""
+        found: dict[str, list[Period]] = {}
+        for period in self.periods:
+            found.setdefault(period.scenario, []).append(period)
+        return found
+
+    @property
+    def horizon(self) -> float:
+        """The time of all periods without overtime; with scenarios, its expected value."""
+        time = sum((p.hours - p.overtime) * p.probability for p in self.periods)
+        return float(f"{time:.14g}")
 
     def plan_over(self, periods: Sequence[Period]) -> None:
         """Split the horizon, and free production from the file's fixed demand."""

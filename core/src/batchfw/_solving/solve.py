@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
+from batchfw._built_in import built_in
 from batchfw._errors import InputError
 from batchfw._milp import Solver
 from batchfw._model.minlp import Minlp
@@ -55,35 +56,48 @@ def solve(
     solvers = check_settings(solver, gap, time_limit, plant)
     monitor = Monitor(solver, gap, time_limit, on_progress)
     monitor._solvers = solvers
+    problem = None
+    with monitor._catching_interrupts():
+        if "search" not in plant.kind.features:
+            problem = subject if isinstance(subject, Problem) else Problem(plant)
+        result = solve_within(problem or plant, monitor, appraise=True)
+    plant._notice_unknown_speedups()
+    result.notices = list(plant.notices)
+    result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
+    return result
+
+
+def solve_within(subject: Plant | Problem, monitor: Monitor, *, appraise: bool = False) -> Result:
+    """A verified result, on a clock that is running. Only a kind with no model comes as a plant."""
+    plant = subject if isinstance(subject, Plant) else subject.plant
     result = Result(
         name=plant.spec.name,
         kind=plant.kind.name,
-        solver=solver,
+        solver=monitor.solver,
         plugins=list(plant.plugins),
-        gap_limit=gap,
-        time_limit=time_limit,
+        gap_limit=monitor.gap,
+        time_limit=monitor.time_limit,
         units=plant.units.model_dump(),
         overrides=json.loads(json.dumps(plant.overrides, default=str)),
         inputs=stored_inputs(plant),
         capital_charge=plant.spec.capital_charge,
-        horizon=sum(period.hours for period in plant.structure.periods),
+        horizon=plant.structure.horizon,
     )
     trusted: dict[str, float] = {}
-    with monitor._catching_interrupts():
-        if "search" in plant.kind.features:
-            plant.kind.search(monitor, result)
-        else:
-            problem = subject if isinstance(subject, Problem) else Problem(plant)
-            trusted = _solve_model(problem, monitor, result)
-        if result.objective is not None:
-            _grade(result)
-            check(plant, result, trusted)
-            result.verified = True
-        elif result.status == "no_solution" and not result.explanation:
-            result.explanation = [_why_stopped(monitor)]
-    plant._notice_unknown_speedups()
-    result.notices = list(plant.notices)
-    result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
+    appraisal = built_in("appraisal", "steps") if appraise else None
+    if isinstance(subject, Plant):
+        plant.kind.search(monitor, result)
+    else:
+        monitor.time_limit -= appraisal.seconds_needed(subject, monitor) if appraisal else 0.0
+        trusted, values = _solve_model(subject, monitor, result)
+    if result.objective is not None:
+        _grade(result)
+        check(plant, result, trusted)
+        result.verified, monitor.time_limit = True, result.time_limit
+        if appraisal and isinstance(subject, Problem):
+            appraisal.appraise(subject, values, monitor, result)
+    elif result.status == "no_solution" and not result.explanation:
+        result.explanation = [_why_stopped(monitor)]
     return result
 
 
@@ -113,8 +127,10 @@ def _grade(result: Result) -> None:
     result.status = "optimal" if proved else "feasible"
 
 
-def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str, float]:
-    """Fill the result, and return the costs that only the model can vouch for."""
+def _solve_model(
+    problem: Problem, monitor: Monitor, result: Result
+) -> tuple[dict[str, float], NDArray[np.float64] | None]:
+    """Fill the result. Returns the costs that only the model can vouch for, and the point."""
     sign = monitor._sign = -1.0 if problem.maximises else 1.0
     result.sense = "max" if problem.maximises else "min"
     result.goal, _, result.goal_unit = problem.ledger._goal or ("", None, "")
@@ -132,7 +148,7 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
                 result.explanation += problem.unproved
         elif optimum.bound == math.inf:
             result.status, result.explanation = "infeasible", explain(problem, monitor)
-        return {}
+        return {}, None
     solution = Solution(optimum.values[problem.minlp().labels].tolist())
     _write_back(problem, optimum.values)
     result.objective, result.gap_parts = sign * optimum.cost + 0.0, optimum.gap_parts
@@ -144,10 +160,10 @@ def _solve_model(problem: Problem, monitor: Monitor, result: Result) -> dict[str
     problem.unproved = from_the_model  # the rest spoke of this answer, not of the next solve's
     edits = optimum.cost - solution.value(problem.net_cost)
     if abs(edits) <= 1e-9 * max(1.0, abs(optimum.cost)):
-        return {}
+        return {}, optimum.values
     result.costs[MODEL_EDITS] = edits
     result.notes.append(f"'{MODEL_EDITS}' cannot be verified against the plant file")
-    return {MODEL_EDITS: edits}
+    return {MODEL_EDITS: edits}, optimum.values
 
 
 def _write_back(problem: Problem, primal: NDArray[np.float64]) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from batchfw._audit import Audit
+from batchfw._built_in import built_in
 from batchfw._errors import PluginError, VerificationError
 from batchfw._protocol import Plant
 from batchfw._result import Result
@@ -47,6 +48,7 @@ def check(plant: Plant, result: Result, trusted_costs: Mapping[str, float]) -> N
         lambda: plant._hooks.call("batchfw_verify", plant=plant, result=result, audit=audit),
         lambda: _check_time(plant, result, audit),
         lambda: _check_books(plant, result, audit),
+        lambda: built_in("appraisal", "held_design").check(plant, result, audit),
         lambda: _check_claims(result, audit),
         lambda: _check_origin(plant, result, audit),
     ]
@@ -86,6 +88,12 @@ def _check_books(plant: Plant, result: Result, audit: Audit) -> None:
                 what += ", which no verifier recomputes"
             audit.equal(stated.get(account, 0.0), recomputed[account], what, scale=scale)
     audit.equal(result.investment or 0.0, audit._investment, "the investment")
+    scenarios = result.keyed("scenarios")
+    for name, periods in plant.structure.scenarios.items():
+        if name:
+            own = sum(audit._profits[p.name] / p.probability for p in periods)
+            profit, what = audit._profits[None] + own, f"the profit in scenario {name}"
+            audit.equal(scenarios[name,]["profit"], profit, what, scale=1e3 * scale)
     net = sum(result.costs.values()) - sum(result.revenues.values())
     goal, expected = audit._goal or ("", net if result.sense == "min" else -net)
     if audit._goal or "search" not in plant.kind.features:
@@ -108,7 +116,7 @@ def _check_origin(plant: Plant, result: Result, audit: Audit) -> None:
     for key in (*type(plant.spec).model_fields, *plant._sections):
         same = key in _NOT_DATA or result.inputs.get(key) == data.get(key)
         audit.require(same, f"its `inputs` differ from the plant file in `{key}`")
-    charge, horizon = plant.spec.capital_charge, sum(p.hours for p in plant.structure.periods)
+    charge, horizon = plant.spec.capital_charge, plant.structure.horizon
     audit.require(result.capital_charge in (None, charge), "its capital charge is not the plant's")
     audit.equal(horizon if result.horizon is None else result.horizon, horizon, "the horizon")
 

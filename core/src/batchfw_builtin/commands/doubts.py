@@ -70,7 +70,7 @@ def _vessels(plant: Plant, product: str) -> Iterator[tuple[float, float, Stage]]
 
 
 def _warn_of_long_batches(plant: Plant) -> None:
-    hours, unit = sum(period.hours for period in plant.structure.periods), plant.units.time
+    hours, unit = plant.structure.horizon, plant.units.time
     for stage in plant.spec.stages:
         served = filter(stage.serves, plant.spec.products)
         if (time := max((_highest(stage.time, name) for name in served), default=0)) > hours:
@@ -107,7 +107,7 @@ def _warn_of_idleness(plant: Plant) -> None:
             pace += _highest(stage.time_per_kg, name) * batch ** (stage.time_exponent - 1)
             pace += sum(_highest(item.duty, name) / _smallest(item) for item in stage.parts)
             busy += (amount or 0.0) * pace
-    hours = sum(period.hours for period in structure.periods)
+    hours = structure.horizon
     if 0 < busy < IDLE_SHARE * hours:
         units = plant.units
         plant.warn(

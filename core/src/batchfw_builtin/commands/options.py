@@ -15,6 +15,7 @@ import click
 import batchfw
 from batchfw.host import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Registry, parse_assignments
 from batchfw.sdk import InputError, Plant
+from batchfw_builtin.appraisal.held_design import with_design
 from batchfw_builtin.commands.doubts import warn_of_doubts
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,6 +45,16 @@ def plant_options(command: F) -> F:
             metavar="PATH=VALUE",
             help="Change one value, such as stages.reactor.out_of_phase=2.",
         ),
+    )(command)
+
+
+def design_option(command: F) -> F:
+    """Adds `design`."""
+    return click.option(
+        "--design",
+        type=click.Path(path_type=Path),
+        metavar="RESULT.json",
+        help="Hold the equipment of an earlier result, and decide the rest again.",
     )(command)
 
 
@@ -96,9 +107,13 @@ def locate(file: Path | None, example: str | None) -> Path:
 
 
 def open_plant(
-    file: Path | None, example: str | None, plugins: str | None, assignments: Sequence[str]
+    file: Path | None,
+    example: str | None,
+    plugins: str | None,
+    assignments: Sequence[str],
+    design: Path | None = None,
 ) -> Plant:
-    overrides = parse_assignments(assignments)
+    overrides = with_design(parse_assignments(assignments), design)
     return load_plant(locate(file, example), plugin_names(plugins), overrides)
 
 

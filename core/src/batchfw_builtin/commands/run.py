@@ -15,6 +15,7 @@ from batchfw_builtin.commands.watching import answering_ctrl_c, live_progress
 
 @click.command()
 @options.plant_options
+@options.design_option
 @options.solve_options
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
 @click.option(
@@ -28,6 +29,7 @@ def run(
     example: str | None,
     plugins: str | None,
     assignments: tuple[str, ...],
+    design: Path | None,
     solver: str,
     gap: float | None,
     time_limit: float | None,
@@ -39,7 +41,7 @@ def run(
     With no FILE, takes plant.yaml in this folder, or else the built-in demo.
     """
     with options.stdout_to_stderr():
-        plant = options.open_plant(file, example, plugins, assignments)
+        plant = options.open_plant(file, example, plugins, assignments, design)
         if out:
             from batchfw_builtin.report.files import check_folder
 

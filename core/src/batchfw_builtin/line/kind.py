@@ -64,7 +64,7 @@ class Line(PlantKind):
 
     def _check_periods(self, factor: Factor, operation: str) -> None:
         plant, place = self.plant, ("stages", operation)
-        periods = [period.name for period in plant.structure.periods]
+        periods = list(dict.fromkeys(period.plain_name for period in plant.structure.periods))
         for product, values in factor.values.items():
             named = [name for name in values if name != DEFAULT]
             if not named:

@@ -87,33 +87,39 @@ class Season:
 
     def add_constraints(self) -> None:
         problem, line, case = self._problem, self._line, self._pairs[0]
-        weights = {period.name: period.weight for period in problem.periods}
         with problem.at(product=case[0], period=case[1]):
             for operation in dict.fromkeys((self._fastest, self._cheapest)):
                 operation.add_rules()
                 if not self.shared:
                     _leave_room_in_tanks(problem, operation)
             per_kg = self._cheapest.cost_per_kg()
-            made = total(weights[pair[1]] * problem.production[pair] for pair in self._pairs)
-            cost = problem.product("running_cost", made, per_kg)
-        if not per_kg.is_always(0):
-            problem.ledger.add_cost(RUNNING_COSTS, cost)
         for operation in self._own:
             _fill_vessels(operation, self._pairs if self.shared else [operation.case])
-        if self.shared:
-            return
-        own_costs = []
-        for operation in self._own:
+        own_costs = {}
+        for operation in () if self.shared else self._own:
             with line.at(pair := operation.case):
                 operation.add_rules()
                 self._bound_by_best_case(operation)
-                own = problem.product(
+                own_costs[pair] = problem.product(
                     "own_running_cost", problem.production[pair], operation.cost_per_kg()
                 )
-                own_costs.append(weights[pair[1]] * own)
-        if not cost.is_constant:
-            with problem.at(product=case[0], period=case[1]):
-                problem.require("running_cost_adds_up", cost >= total(own_costs))
+        if not per_kg.is_always(0):
+            self._charge(per_kg, own_costs)
+
+    def _charge(self, per_kg: Expr, own_costs: dict[Case, Expr]) -> None:
+        """One product of amount and rate for each scenario, in the money of its first period."""
+        problem, product, pairs = self._problem, self._pairs[0][0], set(self._pairs)
+        for periods in problem.plant.structure.scenarios.values():
+            if not (like := [p for p in periods if (product, p.name) in pairs]):
+                continue
+            weights = {(product, p.name): p.weight / like[0].weight for p in like}
+            made = total(weight * problem.production[pair] for pair, weight in weights.items())
+            with problem.at(product=product, period=like[0].name):
+                cost = problem.product("running_cost", made, per_kg)
+                problem.ledger.add_cost(RUNNING_COSTS, cost, like[0].name)
+                if own_costs and not cost.is_constant:
+                    own = total(weight * own_costs[pair] for pair, weight in weights.items())
+                    problem.require("running_cost_adds_up", cost >= own)
 
     def _bound_by_best_case(self, operation: Operation) -> None:
         problem, best = self._problem, self._fastest

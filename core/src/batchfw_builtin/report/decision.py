@@ -46,7 +46,8 @@ def capital_charge(result: Result) -> float:
 def is_a_year(result: Result) -> bool:
     """A file gives working time, not dates. Where that leaves a doubt, nothing is called yearly."""
     hours = horizon(result) * _HOURS.get(result.units.get("time", "").lower().rstrip("s"), 0)
-    annualised = capital_charge(result) < 1 and len(result.rows("periods")) in (0, 1, 12, 52)
+    periods = {row.get("period") for row in result.rows("periods")}
+    annualised = capital_charge(result) < 1 and len(periods) in (0, 1, 12, 52)
     return (ONE_SHIFT if annualised else SHIFT_WORK) <= hours <= LEAP_YEAR
 
 
@@ -74,6 +75,8 @@ def headline(result: Result) -> str:
     answer = f"{goal(result)} of {on_goal(result, result.objective)}"
     if result.objective < 0 and goal(result) == "profit":
         answer = f"loss of {on_goal(result, -result.objective)}"
+    if result.rows("scenarios"):
+        answer = f"mean {answer}"
     if _is_recurring(result):
         answer = f"{answer} {_span(result)}".strip()
     if not result.investment:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from contextlib import suppress
 
+from batchfw.host import IN_SCENARIO
 from batchfw.sdk import Result
 from batchfw_builtin.report.decision import horizon
 from batchfw_builtin.report.formatting import cell, listed, percent
@@ -56,9 +57,9 @@ def _demand(result: Result) -> str:
         f"{name} {cell(short[name])} {mass} ({percent(short[name] / demands[name][1])})"
         for name in sorted(short, key=lambda name: -short[name])
     ]
-    return (
-        f"Demand not met: {cell(left)} {mass}, or {percent(left / whole)} of all; {listed(worst)}."
-    )
+    average = ", on average over the scenarios" if result.rows("scenarios") else ""
+    amount = f"{cell(left)} {mass}, or {percent(left / whole)} of all"
+    return f"Demand not met{average}: {amount}; {listed(worst)}."
 
 
 def _limits(result: Result) -> str:
@@ -105,7 +106,11 @@ def _limits(result: Result) -> str:
 
 def _time_used(result: Result) -> dict[str, float]:
     if periods := [row for row in result.rows("periods") if row.get("hours")]:
-        return {row["period"]: row["hours_used"] / row["hours"] for row in periods}
+        return {
+            IN_SCENARIO.join(filter(None, (row.get("scenario"), row["period"]))): row["hours_used"]
+            / row["hours"]
+            for row in periods
+        }
     rows = [*result.rows("production"), *result.rows("reserved_time")]
     if not rows or not horizon(result):
         return {}

@@ -130,10 +130,12 @@ def assumptions(result: Result) -> list[tuple[str, str]]:
         "Plugins": ", ".join(result.plugins) or "none",
         "Sections not used": ", ".join(ignored),
         "Changed from the file": "; ".join(
-            f"{path} = {as_typed(value)}" for path, value in result.overrides.items()
+            "the design is held" if path == "held_design" else f"{path} = {as_typed(value)}"
+            for path, value in result.overrides.items()
         ),
         "Horizon": length if horizon else "",
         "Demand": "; ".join(demands) if single and len(demands) <= 12 else "",
+        "Demand factor": as_typed(inputs.get("demand_factor", "")),
         "Capital charge": f"{cell(charge)} × the capital" if result.equipment else "",
         "Method": result.method,
         "Settings": f"solver {result.solver}, {limits}" if result.solver else limits,

@@ -12,6 +12,7 @@ import click
 
 from batchfw.host import parse_assignments
 from batchfw.sdk import InputError
+from batchfw_builtin.appraisal.held_design import with_design
 from batchfw_builtin.commands import options
 from batchfw_builtin.commands.watching import clock
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @options.plant_options
+@options.design_option
 @click.option(
     "--vary",
     "variations",
@@ -56,6 +58,7 @@ def sweep(
     example: str | None,
     plugins: str | None,
     assignments: tuple[str, ...],
+    design: Path | None,
     variations: tuple[str, ...],
     table: Path | None,
     solver: str,
@@ -81,7 +84,7 @@ def sweep(
             options.locate(file, example),
             paths,
             plugins=options.plugin_names(plugins),
-            fixed=parse_assignments(assignments),
+            fixed=with_design(parse_assignments(assignments), design),
             solver=solver,
             gap=gap,
             time_limit=time_limit,

@@ -15,8 +15,10 @@ MARGIN = 1 + 1e-9
 def explain_plan(plan: Plan, problem: PlantProblem) -> list[str]:
     reasons = list(_too_little_time(plan, problem))
     for product in plan.products:
-        reasons += _too_little_product(plan, problem, product, by_plant=not reasons)
-        reasons += _too_much_product(plan, problem, product)
+        if not any(product.max_backlog):
+            reasons += _too_little_product(plan, problem, product, by_plant=not reasons)
+        if not product.perishes:  # or else it may be thrown away
+            reasons += _too_much_product(plan, problem, product)
     for material in plan.materials:
         reasons += _too_little_material(plan, problem, material)
     return reasons
@@ -24,7 +26,8 @@ def explain_plan(plan: Plan, problem: PlantProblem) -> list[str]:
 
 def _needed(product: Product) -> list[float]:
     """The least that must have been made by the end of each period."""
-    due = list(accumulate(product.min_demand))
+    ordered = zip(accumulate(product.min_demand), product.max_backlog, strict=True)
+    due = [max(0.0, amount - may_owe) for amount, may_owe in ordered]
     due[-1] += product.closing_stock
     return [max(0.0, amount - product.opening_stock) for amount in due]
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from batchfw.sdk import Picture, Result, new_figure, product_colours
+from batchfw.sdk import Period, Picture, Result, colour, new_figure, product_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,13 +19,58 @@ Row = dict[str, Any]
 PANELS_PER_PICTURE = 6
 MOST_PANELS = 24
 MOST_BANDS = 9
+MOST_SCENARIOS = 30
 CHARACTERS_ACROSS = 110
 _INK = "#222222"
+_OWED = "#B2182B"
 _GREYS = ("#999999", "#BBBBBB", "#777777")
 """For what is not a product."""
 
 
 def draw_plan(result: Result) -> list[Picture]:
+    """With scenarios: their profits, and the plan of the likeliest."""
+    if not (scenarios := result.rows("scenarios")):
+        return _draw_one_plan(result)
+    name = max(scenarios, key=lambda row: row["probability"])["scenario"]
+    pictures = _draw_one_plan(_only(result, name))
+    titled = [replace(p, title=f"{p.title}, in scenario {name}") for p in pictures]
+    return [_profits(result), *titled]
+
+
+def _only(result: Result, scenario: str) -> Result:
+    tables, prefix = dict(result.tables), Period("", 0).in_scenario(scenario, 1).name
+    for name in tables.keys() & {"plan", "purchases", "periods", "reserved_time"}:
+        rows = [
+            row | {"period": row["period"].removeprefix(prefix)}
+            for row in tables[name].rows
+            if row.get("scenario") == scenario or row["period"].startswith(prefix)
+        ]
+        tables[name] = tables[name].model_copy(update={"rows": rows})
+    return result.model_copy(update={"tables": tables})
+
+
+def _profits(result: Result) -> Picture:
+    rows = sorted(result.rows("scenarios"), key=lambda row: row["profit"])
+    figure = new_figure(1.4 + 0.24 * min(len(rows), MOST_SCENARIOS))
+    axes, places = figure.subplots(), range(len(rows))
+    axes.barh(places, [row["profit"] for row in rows], 0.65, color=colour(0), label="this design")
+    if "with_forecast_design" in rows[0]:
+        others = [row["with_forecast_design"] for row in rows]
+        axes.plot(others, places, "D", color=_INK, markersize=5, label="the forecast's design")
+    axes.axvline(result.objective or 0.0, color=_INK, linestyle="--", linewidth=1, label="expected")
+    step = math.ceil(len(rows) / MOST_SCENARIOS)
+    names = [f"{_short(row['scenario'], 30)} ({100 * row['probability']:.3g}%)" for row in rows]
+    axes.set_yticks(places[::step], names[::step], parse_math=False)
+    axes.set_xlabel(f"Profit ({result.units.get('currency', '')})", parse_math=False)
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.locator_params(axis="x", nbins=6)
+    axes.tick_params(labelsize=9)
+    axes.spines[["top", "right"]].set_visible(False)
+    _legend(figure, *axes.get_legend_handles_labels())
+    return Picture("Profit in each scenario", figure)
+
+
+def _draw_one_plan(result: Result) -> list[Picture]:
     periods = [row["period"] for row in result.rows("periods")]
     if not periods:
         return []
@@ -83,6 +129,8 @@ def _product(colours: dict[str, str], axes: Axes, rows: list[Row]) -> None:
             linewidth=1,
             label=f"{label} demand",
         )
+    if "owed" in rows[0]:
+        axes.plot(edges, [0, *(row["owed"] for row in rows)], "-.", color=_OWED, label="owed")
 
 
 def _material(axes: Axes, rows: list[Row]) -> None:
@@ -136,7 +184,8 @@ def _hours(result: Result, periods: list[str]) -> Picture:
     handles.append(axes.stairs(available, whole, baseline=None, color=_INK, linestyle="--"))
     _dress(axes, result.units.get("time", ""))
     _name_periods(figure, axes, periods)
-    _legend(figure, handles, [*(name for name, _ in bands), "available"])
+    limit = "before overtime" if "overtime" in result.tables["periods"].columns else "available"
+    _legend(figure, handles, [*(name for name, _ in bands), limit])
     return Picture("Use of each period's time", figure)
 
 

@@ -17,8 +17,9 @@ from batchfw.sdk import (
     hookimpl,
 )
 from batchfw_multiperiod.explain import explain_plan
+from batchfw_multiperiod.loading import plans_of
 from batchfw_multiperiod.pictures import draw_plan
-from batchfw_multiperiod.plan import SECTION, plan_of
+from batchfw_multiperiod.plan import SECTION
 from batchfw_multiperiod.read import read_plan
 from batchfw_multiperiod.spec import Multiperiod
 from batchfw_multiperiod.verify import verify_plan
@@ -49,20 +50,29 @@ def batchfw_section() -> Section:
 
 @hookimpl
 def batchfw_examples() -> list[Example]:
-    path = Path(__file__).parent / "examples" / "oleoresins.yaml"
-    return [Example("oleoresins", path, "Five spice extracts, designed with a twelve-period plan")]
+    summaries = {
+        "oleoresins": "Five spice extracts, designed with a twelve-period plan",
+        "scenarios": "One design for five views of the market, with backlog and overtime",
+    }
+    folder = Path(__file__).parent / "examples"
+    return [Example(name, folder / f"{name}.yaml", summary) for name, summary in summaries.items()]
 
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
-    plan_of(plant)
+    plans_of(plant)
 
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
-    plan = plan_of(plant)
-    structure.plan_over(plan.periods)
-    structure.most_sold = {product.name: sum(product.max_demand) for product in plan.products}
+    plans, section = plans_of(plant), plant.section(Multiperiod)
+    structure.plan_over(plans.periods)
+    for product in (product for plan in plans for product in plan.products):
+        most = structure.most_sold.get(product.name, 0.0)
+        structure.most_sold[product.name] = max(most, sum(product.max_demand))
+    if section.scenarios:
+        keys = ["scenarios", *["min_profit"] * (section.min_profit is not None)]
+        structure.scenario_keys = [f"{SECTION}.{key}" for key in keys]
 
 
 @hookimpl
@@ -70,36 +80,41 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
     # Imported late: every `batchfw` command loads this module, and xarray is slow to import.
     from batchfw_multiperiod.model import add_variables
 
-    add_variables(plan_of(plant), problem)
+    add_variables(plans_of(plant), problem)
 
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
     from batchfw_multiperiod.model import add_constraints
 
-    add_constraints(plan_of(plant), problem)
+    add_constraints(plans_of(plant), problem)
 
 
 @hookimpl
 def batchfw_limit_totals(plant: Plant, problem: PlantProblem) -> None:
     from batchfw_multiperiod.lot_sizing import add_lot_sizing
+    from batchfw_multiperiod.model import add_profit_floor
 
-    add_lot_sizing(plan_of(plant), problem)
+    for plan in plans_of(plant):
+        add_lot_sizing(plan, problem)
+    if (floor := plant.section(Multiperiod).min_profit) is not None:
+        add_profit_floor(plans_of(plant), problem, floor)
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
-    read_plan(plan_of(plant), problem, solution, result)
+    read_plan(plans_of(plant), problem, solution, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
-    verify_plan(plan_of(plant), result, audit)
+    verify_plan(plans_of(plant), plant.section(Multiperiod).min_profit, result, audit)
 
 
 @hookimpl
 def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
-    return explain_plan(plan_of(plant), problem)
+    explained = (explain_plan(plan, problem) for plan in plans_of(plant))
+    return next(filter(None, explained), [])  # the other scenarios would say much the same
 
 
 @hookimpl

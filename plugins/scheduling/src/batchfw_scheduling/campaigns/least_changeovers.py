@@ -18,7 +18,7 @@ Between = Callable[[str, str], float]
 class LeastChangeovers:
     """By product and period: whether it is changed over to, and whether it is the last one made."""
 
-    def __init__(self, problem: PlantProblem, spec: Campaigns) -> None:
+    def __init__(self, problem: PlantProblem, spec: Campaigns, periods: list[str]) -> None:
         self._spec, self._products = spec, problem.products
         self.changes: dict[tuple[str, str], Expr] = {}
         self._ends: dict[tuple[str, str], Expr] = {}
@@ -27,11 +27,12 @@ class LeastChangeovers:
         opening = {p: Expr(p == spec.initial) for p in problem.products}
         if spec.initial is None:
             opening = {
-                p: problem.continuous("campaign_opens_with", 0, 1, product=p) for p in opening
+                p: problem.continuous("campaign_opens_with", 0, 1, product=p, first=periods[0])
+                for p in opening
             }
             problem.require("campaign_one_set_up", total(opening.values()) <= 1)
         before = opening
-        for period in (period.name for period in problem.periods):
+        for period in periods:
             for product in problem.products:
                 case, index = (product, period), {"product": product, "period": period}
                 self.changes[case] = problem.continuous("campaign_changes", 0, 1, **index)

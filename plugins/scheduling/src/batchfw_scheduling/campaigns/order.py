@@ -23,33 +23,53 @@ def add_order(problem: PlantProblem, spec: Campaigns) -> dict[tuple[str, str], E
         return defaultdict(Expr)
     # In a single period, the order's own relaxation is small, and much the better bound.
     outlined = len(problem.periods) > 1 and problem.plant.uses_speedup("campaign-bounds")
-    least = LeastChangeovers(problem, spec) if outlined else None
     times: dict[tuple[str, str], Expr] = defaultdict(Expr)
+    for periods in _sequences(problem):
+        least = LeastChangeovers(problem, spec, periods) if outlined else None
+        _add_path(problem, spec, periods, least)
+        if least:
+            times |= {(p, t): least.time_before(p, t) for t in periods for p in problem.products}
+    return times
+
+
+def _sequences(problem: PlantProblem) -> list[list[str]]:
+    """The line starts afresh in each scenario."""
+    return [[p.name for p in periods] for periods in problem.plant.structure.scenarios.values()]
+
+
+def _add_path(
+    problem: PlantProblem, spec: Campaigns, periods: list[str], least: LeastChangeovers | None
+) -> None:
     detail = problem.detail if least else nullcontext
     opening: SetUp = {spec.initial: Expr(1)}
     if spec.cyclic:
         with detail():
-            opening = dict(problem.choose("campaign_opening", problem.products).picked.items())
+            choice = problem.choose("campaign_opening", problem.products, first=periods[0])
+        opening = dict(choice.picked.items())
     set_up = opening
-    for period in (period.name for period in problem.periods):
+    for period in periods:
         with problem.at(period=period):
             with detail():
                 moves, set_up = _add_period(problem, period, set_up)
             _charge(problem, spec, period, moves, least)
-        if least:
-            times |= {(p, period): least.time_before(p, period) for p in problem.products}
     if spec.cyclic:
         for product, first in opening.items():
             problem.require("campaigns_repeat", set_up[product] == first)
-    return times
 
 
 def read_order(
     problem: PlantProblem, spec: Campaigns, solution: Solution
 ) -> list[tuple[str, str | None, str]]:
     """(period, what the line made before, product) for each campaign in turn."""
+    paths = (_read_path(problem, spec, periods, solution) for periods in _sequences(problem))
+    return [campaign for path in paths for campaign in path]
+
+
+def _read_path(
+    problem: PlantProblem, spec: Campaigns, periods: list[str], solution: Solution
+) -> list[tuple[str, str | None, str]]:
     ordered, campaigns = spec.order_matters(problem.products), []
-    for period in (p.name for p in problem.periods):
+    for period in periods:
         running = [p for p in problem.products if solution.is_on(problem.runs(p, period))]
         if ordered:
             places = {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from batchfw.sdk import Audit, BufferSite, Plant, Result, Stage
+from itertools import groupby
+
+from batchfw.sdk import Audit, BufferSite, Period, Plant, Result, Stage
 from batchfw_scheduling.campaigns.entries import MOST_REPLAYED, Row, grouped
 from batchfw_scheduling.campaigns.replay import Replay
 from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
@@ -34,7 +36,14 @@ def _check_order(plant: Plant, spec: Campaigns, campaigns: list[Row], audit: Aud
     periods = {period.name: period for period in plant.structure.periods}
     listed = [list(periods).index(row["period"]) for row in campaigns]
     audit.require(listed == sorted(listed), "the campaigns are not in the order of their periods")
-    before = campaigns[-1]["product"] if spec.cyclic and campaigns else spec.initial
+    for _, path in groupby(campaigns, lambda row: periods[row["period"]].scenario):
+        _check_path(spec, periods, list(path), audit)
+
+
+def _check_path(
+    spec: Campaigns, periods: dict[str, Period], campaigns: list[Row], audit: Audit
+) -> None:
+    before = campaigns[-1]["product"] if spec.cyclic else spec.initial
     free_from = dict.fromkeys(periods, 0.0)
     for row in campaigns:
         product, period = row["product"], row["period"]

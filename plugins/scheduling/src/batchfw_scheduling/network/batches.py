@@ -59,7 +59,8 @@ class Batches:
                     side[batch.mode.unit, name].append((step, batch.mode, batch.step, share))
 
         under_way = self.jobs.data(lambda mode: mode.done > 0).astype(bool)
-        is_first = xr.DataArray(grid.periods == grid.periods[0], [grid.periods])
+        firsts = [periods[0].name for periods in sheet.plant.structure.scenarios.values()]
+        is_first = xr.DataArray(grid.periods.isin(firsts), [grid.periods])
         self._exists = grid.table(self.jobs, ((b.mode, b.step, 1) for b in self.all)) > 0
         self._exists = self._exists & (is_first | ~under_way)
         most = self.jobs.data(self.most.__getitem__)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from batchfw.sdk import Measure, Name, NonNegative, Number, Positive, Spec
+from batchfw.sdk import Measure, Name, NonNegative, Number, Positive, Spec, demand_factor
 from batchfw_scheduling.network.quantities import (
     FEW,
     Amount,
@@ -40,6 +40,13 @@ class Delivery(Shipment):
     late_cost: MoneyPerMassAndTime | None = Field(
         None, description="Per mass x time; it lets the delivery be late"
     )
+
+    @field_validator("amount")
+    @classmethod
+    def _scaled(cls, amount: Any, info: ValidationInfo) -> Any:
+        factor = demand_factor(info)
+        ends = {key: end * factor for key, end in amount if end is not None}
+        return amount.model_copy(update=ends)
 
     @property
     def lateness(self) -> float | None:

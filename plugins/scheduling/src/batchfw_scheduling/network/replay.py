@@ -69,7 +69,7 @@ class Replay:
 
     def _read_batches(self) -> None:
         sheet, audit = self.sheet, self.audit
-        is_first = self.period == sheet.plant.structure.periods[0]
+        is_first = self.period == sheet.plant.structure.scenarios[self.period.scenario][0]
         running = {entry.unit: entry for entry in sheet.network.under_way if is_first}
         for row in self.rows("batches"):
             unit, task, amount = row["unit"], row["task"], row["amount"]

@@ -19,6 +19,7 @@ from batchfw.sdk import (
     Spec,
     TableFile,
     UniqueNames,
+    demand_factor,
 )
 from batchfw_scheduling.capacity import check_size_and_cost
 
@@ -63,6 +64,11 @@ class DemandPeriod(Spec):
     length: Annotated[Positive, Measure("time")]
     demand: Rates = Field({}, description="Drawn from the tanks, per unit time")
     supply: Rates = Field({}, description="Delivered to the tanks, per unit time")
+
+    @field_validator("demand")
+    @classmethod
+    def _scaled(cls, rates: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        return {material: rate * demand_factor(info) for material, rate in rates.items()}
 
 
 class Length(Spec):
