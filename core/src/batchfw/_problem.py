@@ -16,7 +16,7 @@ from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
 from batchfw._model.live import LivePart
 from batchfw._model.minlp import Minlp
-from batchfw._model.solution import Heuristic, Solution
+from batchfw._model.solution import Heuristic, Separator, Solution
 from batchfw._plant.factor import Tuned, Value
 from batchfw._plant.sizes import CostLaw, SizeRange
 from batchfw._plant.structure import WHOLE_HORIZON
@@ -58,6 +58,7 @@ class Problem(LivePart):
         self._starts_conservative = conservative
         self.may_be_edited = False
         self.heuristics: list[Heuristic] = []
+        self.separators: list[Separator] = []
         self.unproved: list[str] = []
         """Why the model's bound may not be the plant's."""
         self._second: Expr | None = None
@@ -198,6 +199,7 @@ class Problem(LivePart):
             total(self.preference),
             self.suggestions,
             self.heuristics,
+            self.separators,
             [
                 variable
                 for name, block in self.variable_blocks.items()
@@ -214,6 +216,9 @@ class Problem(LivePart):
 
     def add_heuristic(self, search: Heuristic) -> None:
         self.heuristics.append(search)
+
+    def add_cuts(self, separator: Separator) -> None:
+        self.separators.append(separator)
 
     def conservative(self, reason: str, refine: Callable[[Solution], object] | None = None) -> Expr:
         if not self.restrictions:

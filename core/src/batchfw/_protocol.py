@@ -18,7 +18,7 @@ from batchfw._model.formula import Formula
 from batchfw._model.ledger import Ledger
 from batchfw._model.line import LineModel
 from batchfw._model.live import Direction
-from batchfw._model.solution import Heuristic, Solution
+from batchfw._model.solution import Heuristic, Separator, Solution
 from batchfw._monitor import Monitor
 from batchfw._plant.factor import Value
 from batchfw._plant.fields import Spec
@@ -360,6 +360,13 @@ class PlantProblem(Protocol):
         are installed, their sizes and their copies; read nothing else from it. Yield a better
         guess, as (expression, value) pairs, or else None, every few hundredths of a second. It may
         go on for ever, and may run in a thread: the solver decides how long to listen.
+        """
+
+    def add_cuts(self, separator: Separator) -> None:
+        """Offer valid inequalities that take too long to find for every design in advance.
+
+        `separator(design)` yields `>=` conditions that are tight for that design. Each must hold in
+        every solution of the model, whatever its design. The solver asks only to prove a bound.
         """
 
     def prefer(self, expr: Expr | Array) -> None:

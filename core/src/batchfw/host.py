@@ -10,7 +10,7 @@ from batchfw._model.formula import Definition, Span
 from batchfw._model.line import Case, Term
 from batchfw._model.linear import LinearPart, Row, VariableBlock
 from batchfw._model.minlp import Minlp, Optimum
-from batchfw._model.solution import Guess, Heuristic
+from batchfw._model.solution import Guess, Heuristic, Separator
 from batchfw._monitor import Part
 from batchfw._plant.factor import DEFAULT, IN_SCENARIO, Value
 from batchfw._plant.fields import MOST_SUGGESTIONS, Finding, as_number, validate_with
@@ -68,6 +68,7 @@ __all__ = [
     "Reading",
     "Registry",
     "Row",
+    "Separator",
     "Solver",
     "Source",
     "Span",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from batchfw._model.expr import Condition, Expr, Index
 from batchfw._model.formula import Definition
 from batchfw._model.relations import Bilinear, Curve
-from batchfw._model.solution import Heuristic
+from batchfw._model.solution import Heuristic, Separator
 
 if TYPE_CHECKING:
     import linopy
@@ -34,6 +34,7 @@ class Minlp:
     preference: Expr
     suggestions: Sequence[Condition]
     heuristics: Sequence[Heuristic]
+    separators: Sequence[Separator]
     design: Sequence[int]
     """The variables that choose sizes, copies, configurations and tanks."""
     reasons: dict[int, str]

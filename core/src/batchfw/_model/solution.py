@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar, cast, overload
 
 from batchfw._built_in import built_in
 from batchfw._model.choice import Choice
-from batchfw._model.expr import Array, Expr, is_array
+from batchfw._model.expr import Array, Condition, Expr, is_array
 
 if TYPE_CHECKING:
     import linopy
@@ -48,3 +48,4 @@ class Solution:
 Guess = Iterable[tuple[Expr, float]]
 """Values for some expressions. The solver completes, prices and checks the rest."""
 Heuristic = Callable[[Solution], Iterable[Guess | None]]
+Separator = Callable[[Solution], Iterable[Condition]]

@@ -106,4 +106,4 @@ def _pinned(minlp: Minlp, point: Optimum) -> Minlp:
         variable = model.variables[name]
         values = variable.labels.copy(data=point.values[variable.labels.values].round())
         variable.update(lower=values, upper=values)
-    return replace(minlp, model=model, suggestions=(), heuristics=())
+    return replace(minlp, model=model, suggestions=(), heuristics=(), separators=())

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from batchfw.host import Definition, Heuristic, Minlp
+from batchfw.host import Definition, Heuristic, Minlp, Separator
 from batchfw.sdk import Expr, InputError, Solution
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.relations import Bilinears, Curves
@@ -44,6 +44,7 @@ class Program:
     """By row: the user's demand that the row states."""
     suggestions: Rows | None = None
     heuristics: Sequence[Heuristic] = ()
+    separators: Sequence[Separator] = ()
     design: tuple[int, ...] = ()
     """The integer columns that choose sizes, copies, configurations and tanks."""
     detail: tuple[int, ...] = ()
@@ -180,6 +181,7 @@ def read_program(minlp: Minlp) -> Program:
         minlp.definitions,
         reasons,
         heuristics=minlp.heuristics,
+        separators=minlp.separators,
         design=tuple(column[list(minlp.design)].tolist()),
         detail=tuple(column[list(minlp.detail)].tolist()),
         names=_names(model, position, width),

@@ -1,7 +1,7 @@
 """Bounds from small clusters of piped units: stars, triangles and other short cycles.
 
 A unit has only so many near sides, and a cycle must turn corners, so the pipes of a cluster cannot
-all be as short as each could be alone. The least that they cost is found before the solve, by a
+all be as short as each could be alone. The least that they cost is found by a
 small MILP of the cluster alone on the site. Other units can only make it dearer.
 """
 
@@ -12,9 +12,9 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
-from batchfw.sdk import PlantProblem, total
+from batchfw.sdk import Condition, Expr, Solution, total
 from batchfw_layout.bodies import Body
-from batchfw_layout.geometry import SIDES, Box, extent, opposite
+from batchfw_layout.geometry import SIDES, Box, Shape, extent, opposite
 from batchfw_layout.pipes import Run
 from batchfw_layout.spacing import Pair
 
@@ -22,7 +22,7 @@ _WORTHWHILE = range(8, 61)
 """Piped units. With fewer the solver needs no help, and with more it has no hope of a proof."""
 _LARGEST_STAR, _LARGEST = 5, 6
 _NODES, _NODES_EACH, _NODES_TO_SET_UP = 6000, 3000, 100
-"""The effort, in nodes of branch and bound, so that the model is the same on any machine."""
+"""The effort, in nodes of branch and bound, so that the cuts are the same on any machine."""
 _NEGLIGIBLE = 1e-4
 """Of the price of a cluster's dearest pipe."""
 _MARGIN = 1 - 1e-5
@@ -41,8 +41,9 @@ Graph = dict[Body, dict[Body, float]]
 Pairs = Mapping[frozenset[Body], Pair]
 
 
-def bound_clusters(problem: PlantProblem, runs: list[Run], pairs: Pairs) -> None:
-    """`runs` are certain to be laid, between rigid units on one floor."""
+def cluster_cuts(runs: list[Run], pairs: Pairs, design: Solution) -> Iterator[Condition]:
+    """Each holds for this design's pipes and sizes, and asks nothing of any other design."""
+    runs = [run for run in runs if design.is_on(run.laid) and _is_settled(run)]
     graph: Graph = {}
     for run in runs:
         for a, b in (run.ends, run.ends[::-1]):
@@ -55,13 +56,30 @@ def bound_clusters(problem: PlantProblem, runs: list[Run], pairs: Pairs) -> None
         dearest = max(run.link.piping.cost.level for run in within)
         weights = {run: run.link.piping.cost.level / dearest for run in within}
         weights = {run: weight for run, weight in weights.items() if weight > _NEGLIGIBLE}
-        least, used = _Cluster(units, weights, pairs).least_cost(min(nodes, _NODES_EACH))
+        sized = {unit: _sized(unit, design) for unit in units}
+        shapes = {unit: shape for unit, (shape, _) in sized.items()}
+        least, used = _Cluster(shapes, weights, pairs).least_cost(min(nodes, _NODES_EACH))
         if 0 < least < math.inf:
+            switches = [run.laid for run in within] + [on for _, on in sized.values()]
             cost = total(weight * run.length for run, weight in weights.items())
-            with problem.at(units=", ".join(unit.label() for unit in units)):
-                problem.require("layout_cluster", cost >= _MARGIN * least)
+            yield cost >= _MARGIN * least * (1 - total(1 - on for on in switches))
         if (nodes := nodes - used - _NODES_TO_SET_UP) <= 0:
             return
+
+
+def _is_settled(run: Run) -> bool:
+    """Whether whole numbers alone decide the shapes of its two units."""
+    ends = run.link.source, run.link.target
+    return run.ends[0] is not run.ends[1] and all(end.least_scale == 1 for end in ends)
+
+
+def _sized(unit: Body, design: Solution) -> tuple[Shape, Expr]:
+    """Its shape in this design, and a switch for its having that shape."""
+    assert unit.candidate is not None
+    catalogue = unit.candidate.item.catalogue
+    if catalogue is None or unit.candidate.is_rigid:
+        return unit.poses[0].shape, Expr(1)
+    return unit.candidate.shape_in(design), catalogue.picked[design.pick(catalogue)]
 
 
 def _clusters(graph: Graph) -> list[list[Body]]:
@@ -100,14 +118,15 @@ def _paths(graph: Graph, start: list[Body]) -> Iterator[list[Body]]:
 class _Cluster:
     """Each unit is cut down to its largest rectangle, which can only make the pipes shorter."""
 
-    def __init__(self, units: list[Body], weights: dict[Run, float], pairs: Pairs) -> None:
+    def __init__(self, shapes: dict[Body, Shape], weights: dict[Run, float], pairs: Pairs) -> None:
         import highspy
 
         self.milp: Any = highspy.Highs()
         self.milp.silent()
-        self.weights, self.units = weights, units
+        units = list(shapes)
+        self.weights, self.units, self.shapes = weights, units, shapes
         self.gaps = {both: pairs[frozenset(both)].gap for both in combinations(units, 2)}
-        row = sum(2 * max(u.poses[0].shape.bounds) + max(self.gaps.values()) for u in units)
+        row = sum(2 * max(shapes[u].bounds) + max(self.gaps.values()) for u in units)
         self.room = [min(extent(units[0].limits, axis), row) for axis in (0, 1)]
         self.centres = {u: [self.milp.addVariable(0, most) for most in self.room] for u in units}
         self.poses = {unit: self._add_poses(unit) for unit in units}
@@ -115,7 +134,7 @@ class _Cluster:
     def _add_poses(self, unit: Body) -> list[tuple[dict[str | None, Box], Box, Any]]:
         """For each turn that looks different: its ports, its rectangle and its switch."""
         assert unit.candidate is not None
-        shape, ports = unit.poses[0].shape, unit.candidate.priced_ports
+        shape, ports = self.shapes[unit], unit.candidate.priced_ports
         part = max(unit.parts, key=lambda n: extent(shape.part(n), 0) * extent(shape.part(n), 1))
         turned = [shape.moved(turn) for turn in SIDES]
         looks = {(s.part(part), *(s.ports[port] for port in ports)): s for s in turned}

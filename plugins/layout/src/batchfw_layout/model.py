@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 from batchfw.sdk import Plant, PlantProblem
 from batchfw_layout import site, spacing
 from batchfw_layout.bodies import Body, Copies, add_copies, area_body
 from batchfw_layout.candidates import survey
-from batchfw_layout.clusters import bound_clusters
+from batchfw_layout.clusters import cluster_cuts
 from batchfw_layout.crowding import bound_couples
 from batchfw_layout.ground import Ground, find_limits
 from batchfw_layout.pipe_bounds import bound_costs, bound_run
@@ -72,7 +73,8 @@ def add_layout(plant: Plant, problem: PlantProblem) -> LayoutModel:
         # For pipes that may not be laid, these rows were measured to slow the search.
         certain = [run for run in bounded if _is_certain(run) and layout.most_floors == 1]
         bound_couples(problem, certain, pairs)
-        bound_clusters(problem, certain, pairs)
+        if layout.most_floors == 1:
+            problem.add_cuts(partial(cluster_cuts, bounded, pairs))
     if breaks_symmetry:
         symmetry.break_it(problem, layout, items, pairs.values())
     return LayoutModel(

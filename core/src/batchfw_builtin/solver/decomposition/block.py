@@ -73,6 +73,21 @@ class Block:
         return replace(self._own, linear=replace(self._own.linear, cost=cost))
 
     @cached_property
+    def _with_cuts(self) -> Program:
+        """With the plugins' valid inequalities for its design, or for the best so far."""
+        program, linear = self._program, self._program.linear
+        if self.best is None and self.name == "design":
+            return program
+        design = program.solution(self.best.point if self.best else linear.lower.clip(-1e9))
+        for separator in program.separators:
+            for cut in separator(design):
+                rows = program.equal_to_zero([cut.expr if cut.sign == ">=" else -cut.expr])
+                if rows is None or self._monitor.should_stop:  # or they are for another part
+                    break
+                linear = linear.with_rows(replace(rows, upper=np.full(1, np.inf)))
+        return replace(program, linear=linear)
+
+    @cached_property
     def _windows(self) -> Windows:
         return Windows(self._program)
 
@@ -198,7 +213,7 @@ class Block:
             return
         proof = self._proof
         if proof is None or min(limit, self.cost) + offset > proof.limit:
-            proof = OuterApproximation(self._program, self._monitor)
+            proof = OuterApproximation(self._with_cuts, self._monitor)
             with self._lock:
                 self._proof = proof
                 if self.best:
