@@ -55,6 +55,9 @@ class Envelopes:
         self._add_new_cuts()
         return False
 
+    def add_floor(self, point: Floats) -> bool:
+        return False
+
     def _add_new_cuts(self) -> None:
         if self._lagrangian is None:
             return

@@ -56,6 +56,8 @@ class RateCuts(Protocol):
 
     def separate(self, point: Floats, final: bool) -> bool: ...
 
+    def add_floor(self, point: Floats) -> bool: ...
+
 
 class Tree:
     """`linear` has the program's columns and tangents. All the program's curves must be convex.
@@ -188,11 +190,15 @@ class Tree:
                 return self._branch(node, cost, point, moves)
             if self._enumerates and node.bound > self._dive_limit():
                 return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
+            several = (node.lower[:count] < node.upper[:count]).any()
             if self._cuts.separate(point, not moves.any()):
                 continue
-            several = (node.lower[:count] < node.upper[:count]).any()
-            if self._enumerates and several and not moves.any():
-                return self._single_out(node, point)
+            if self._enumerates and not moves.any():
+                if several:
+                    return self._single_out(node, point)
+                self._on_integers(point, node.bound, False)
+                if self._cuts.add_floor(point):
+                    continue
             children = self._branch(node, cost, point, moves) if moves.any() else []
             self._on_integers(point, node.bound, not children)
             if children or self._enumerates:

@@ -29,6 +29,8 @@ _POLISH_RATE = 2000
 """Columns a second, until a polish has been timed."""
 _POLISH_PAUSE = 6
 """Between two polishes, in times the length of one."""
+_WORTH_A_TURN = 0.002
+"""The share of the gap that a turn must promise, to come before work on the bound."""
 _LEADERS_SHARE = 0.6
 """Of the time, for the best design so far."""
 
@@ -74,13 +76,15 @@ class Answers:
             candidate.try_out(self._clock, best.point if best else None)
             self._pool.note(candidate)
 
-    def step(self) -> bool:
-        """Take the most promising turn. False if there is none."""
+    def step(self, *, choosy: bool = False) -> bool:
+        """Take the most promising turn. False if there is none, or none that could matter much."""
         pool = self._pool
         self._follow_the_design()
         if self._polish():
             return True
         turns = sorted(self._turns(), key=lambda turn: turn[0])
+        if choosy and math.isfinite(gap := pool.upper - pool.bound):
+            turns = [turn for turn in turns if turn[0] < pool.upper - _WORTH_A_TURN * gap]
         leads = self._seconds[True] <= _LEADERS_SHARE * sum(self._seconds.values())
         turns = [turn for turn in turns if (turn[1] is pool.leader) == leads] or turns
         if not turns:

@@ -7,107 +7,21 @@ of one concave function of each (see `lagrangian.py`). A node of the tree takes 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
-from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.master import Master
-from batchfw_builtin.solver.lagrangian import LagrangianCut, Plans
+from batchfw_builtin.solver.decomposition.plan import STEPS, PlanLp, Tangent
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.scaling import Scaling
 
-_PENALTY = 30.0
-"""Times the dearest column of the plan, for each scaled unit by which a design falls short."""
-_PERTURBATION = 1e-5
+_NEAR = 0.01
+_NEVER = 1e3
+"""Times the objective: the floor for a plan that is infeasible."""
 _DEEP = 0.004
 _OFTEN, _SELDOM = 10, 80
 """Nodes between two looks at the plan: after one that gave a cut, and at the most."""
-_STEPS = np.array([0.0, 0.6, 0.85, 1.0, 1.15, 1.5, 2.5, 6.0, math.inf])
-"""Multiples of a rate at which its function is worked out. Chords between them lie under it."""
-
-
-@dataclass(frozen=True)
-class Tangent:
-    """The plan's cost at the shared columns `at`, and its slopes there."""
-
-    at: Floats
-    cost: float
-    slopes: Floats
-    cuts: list[LagrangianCut]
-    point: Floats
-
-
-class PlanLp:
-    """The plan at given rates. It may run over at a penalty, so that every design has duals."""
-
-    def __init__(self, master: Master, monitor: Monitor) -> None:
-        assert master.plan is not None
-        program, self._shared = master.plan, master.shared[1]
-        linear, products = program.linear, program.bilinears
-        self._products, self._height = products, len(linear.rows)
-        self.plans = Plans(program, _without_rows_of(linear, self._shared), monitor)
-        # Rows are scaled by their coefficients at the lowest rates, and each then keeps its unit.
-        planes = products.plane(
-            np.zeros(len(products)), linear.lower[products.rate], program.one, linear.width
-        )
-        scaling = Scaling(linear.with_rows(planes))
-        self._units, self._row_units, scaled = scaling.units, scaling.row_units, scaling.linear
-        self._planes = self._height + np.arange(len(products))
-        linking = np.flatnonzero(linear.rows.touch(program.mask(self._shared)))
-        self._lp = Lp(
-            _elastic(scaled, np.concatenate([self._planes, linking, linking])), monitor, 1e-7
-        )
-        self._scale = self._lp.cost_scale
-        # Of all the duals of a term whose amount is 0, this picks the least, for the strongest cut.
-        self._lp.at_least(self._planes, np.full(len(products), -_PERTURBATION))
-
-    def solve(self, at: Floats) -> Tangent | None:
-        products, lp, units = self._products, self._lp, self._units
-        rates = at[np.searchsorted(self._shared, products.rate)]
-        slopes = -products.factor * rates * units[products.amount] / self._row_units[self._planes]
-        lp.rewrite(self._planes, products.amount, slopes)
-        lp.limit(self._shared, at / units[self._shared], at / units[self._shared])
-        if (point := lp.solve()) is None:
-            return None
-        rows, columns = lp.duals()
-        rows = rows / self._row_units / self._scale
-        columns, point = columns[: len(units)] / units / self._scale, point[: len(units)] * units
-        multipliers = rows[self._planes].clip(0)
-        cuts = self.plans.dualise(rates, multipliers, rows, columns)
-        return Tangent(at, lp.dual_bound() / self._scale, columns[self._shared], cuts, point)
-
-    def gradient(self, tangent: Tangent) -> Floats:
-        """With what each rate does to its terms."""
-        products, slopes = self._products, tangent.slopes.copy()
-        for cut in tangent.cuts:
-            amounts = products.factor[cut.terms] * tangent.point[products.amount[cut.terms]]
-            slopes[np.searchsorted(self._shared, cut.rate)] += cut.multipliers @ amounts
-        return slopes
-
-    def functions(self, tangent: Tangent, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """For each shared column: some of its values, and the least that each adds to the cost."""
-        with np.errstate(invalid="ignore"):
-            places = np.nan_to_num(np.outer(tangent.at, _STEPS), nan=math.inf, posinf=math.inf)
-        places[:, 0], places[:, -1] = low, high
-        places = np.sort(places.clip(low[:, None], high[:, None]))
-        heights = tangent.slopes[:, None] * (places - tangent.at[:, None])
-        numbers = [int(np.searchsorted(self._shared, cut.rate)) for cut in tangent.cuts]
-        here = []
-        for cut, number in zip(tangent.cuts, numbers, strict=True):
-            at = float(tangent.at[number])
-            cut.least[at] = float(self.plans.cost(cut, at) @ tangent.point[cut.plan])
-            here.append(cut.least[at])
-        self.plans.evaluate(
-            (cut, at)
-            for cut, number in zip(tangent.cuts, numbers, strict=True)
-            for at in dict.fromkeys(places[number].tolist())
-        )
-        for cut, number, base in zip(tangent.cuts, numbers, here, strict=True):
-            heights[number] += [cut.least[at] - base for at in places[number].tolist()]
-        return places, heights
 
 
 class Benders:
@@ -129,10 +43,11 @@ class Benders:
         self._units, self._unit = scaling.units[self._shared], scaling.units[-1]
         self._root = np.array([linear.lower[self._shared], linear.upper[self._shared]])
         self._box = self._root.copy()
-        shape = (0, len(self._shared), len(_STEPS))
+        shape = (0, len(self._shared), len(STEPS))
         self._places, self._heights = np.zeros(shape), np.zeros(shape)
         self._costs, self._rows = np.zeros(0), np.zeros(0, dtype=int)
         self._slopes, self._first = np.zeros((2, *shape[:2]))
+        self._floors: list[tuple[Floats, float]] = []
         self._waited, self._patience = 0, _OFTEN
         for seed in seeds:
             self._add(seed)
@@ -153,7 +68,7 @@ class Benders:
     def _at(self, values: Floats) -> Floats:
         """Each cut's function of each column."""
         places, heights = self._places, self._heights
-        after = (places <= values[:, None]).sum(axis=2, keepdims=True).clip(1, len(_STEPS) - 1)
+        after = (places <= values[:, None]).sum(axis=2, keepdims=True).clip(1, len(STEPS) - 1)
         (x0, x1), (y0, y1) = (
             [np.take_along_axis(array, at, 2)[..., 0] for at in (after - 1, after)]
             for array in (places, heights)
@@ -169,6 +84,26 @@ class Benders:
             self._box = box
             self._lp.limit(self.rates, *(box / self._units)[:, self._is_rate])
             self._draw()
+            self._lay_floor()
+
+    def add_floor(self, point: Floats) -> bool:
+        """The plan's MILP at the node's lowest rates bounds it at any higher ones, too."""
+        corner, size = self._box[0] * (1 - 1e-5), self._size(point)
+        tried = any(
+            np.allclose(corner, other, _NEAR, 0) and (other <= self._box[0]).all()
+            for other, _ in self._floors
+        )
+        if tried or not (self._plan.has_integers and self._is_rate.all()):
+            return False
+        floor = min(self._plan.bound_in_whole_numbers(corner), _NEVER * size)
+        self._floors.append((corner, floor))
+        self._lay_floor()
+        return floor > float(point[-1]) + self._gap * size / 2
+
+    def _lay_floor(self) -> None:
+        floors = [floor for corner, floor in self._floors if (corner <= self._box[0]).all()]
+        least = np.array([max(floors, default=-math.inf) / self._unit])
+        self._lp.limit(np.array([self._lp.width - 1]), least, np.array([np.inf]))
 
     def _draw(self) -> None:
         low, high = self._box
@@ -221,30 +156,3 @@ class Benders:
         known = max([known, *(self._costs + self._at(values).sum(axis=1))])
         tangent = self._plan.solve(values)
         return tangent is not None and tangent.cost > known + depth and self._add(tangent)
-
-
-def _without_rows_of(linear: Linear, columns: Ints) -> Linear:
-    """Those rows keep their numbers, but limit nothing and so belong to no product's plan."""
-    marked = np.isin(np.arange(linear.width), columns)
-    kept = sparse.diags_array((~linear.rows.touch(marked)).astype(float))
-    matrix = sparse.csr_array(kept @ linear.rows.matrix)
-    matrix.eliminate_zeros()
-    return replace(linear, rows=replace(linear.rows, matrix=matrix))
-
-
-def _elastic(linear: Linear, rows: Ints) -> Linear:
-    """With a column that eases each of these rows: upward, and downward at its second mention."""
-    count, again = len(rows), np.ones(len(rows), dtype=bool)
-    again[np.unique(rows, return_index=True)[1]] = False
-    entries = np.where(again, -1.0, 1.0), (rows, np.arange(count))
-    matrix = sparse.hstack(
-        [linear.rows.matrix, sparse.coo_array(entries, (len(linear.rows), count))]
-    )
-    penalty = _PENALTY * max(float(abs(linear.cost).max()), 1.0 / linear.cost_scale)
-    return Linear(
-        np.append(linear.cost, np.full(count, penalty)),
-        np.append(linear.lower, np.zeros(count)),
-        np.append(linear.upper, np.full(count, np.inf)),
-        np.zeros(linear.width + count, dtype=bool),
-        replace(linear.rows, matrix=sparse.csr_array(matrix)),
-    )

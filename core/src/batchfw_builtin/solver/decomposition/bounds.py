@@ -23,12 +23,14 @@ class Bounds:
     def __init__(self, pool: Pool, clock: Monitor, try_out: Callable[[Candidate], None]) -> None:
         self._pool, self._clock, self._try_out = pool, clock, try_out
         self._next_look_at_whole = _MANY_REFUTED
+        self.in_tree = False
         self.owed = 0.0
         """Seconds spent on proofs that did not finish."""
 
     def step(self, report: Report | None) -> bool:
         """False if there is nothing to do. Only the caller with a `report` works on the tree."""
         pool = self._pool
+        self.in_tree &= report is None
         live = [c for c in pool.candidates if not pool.closes(c.bound) and c.bound < math.inf]
         live.sort(key=lambda candidate: candidate.bound)
         frontier = pool.designs.frontier if pool.designs and report else math.inf
@@ -46,6 +48,7 @@ class Bounds:
             # If no design is being worked on either, only the whole program can close the gap.
             busy = any(b.proving.locked() for c in live if c.exact for b in c.exact.blocks)
             return not busy and self._work_on(pool.whole, report, None)
+        self.in_tree = True
         pool.designs.step(pool.upper)
         return True
 

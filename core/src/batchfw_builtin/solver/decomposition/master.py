@@ -57,10 +57,10 @@ def master_of(program: Program, solver: str) -> Master | None:
     reduced = presolve(replace(outline, linear=linear, curves=curves))
     if reduced is None or not reduced.curves.convex.all():
         return None
-    return _project(reduced)
+    return _project(reduced, outline.linear.integer)
 
 
-def _project(program: Program) -> Master:
+def _project(program: Program, integer: Mask) -> Master:
     """Set the plan apart: every column that lies nearer to an amount than to the design."""
     linear, products = program.linear, program.bilinears
     free = linear.lower < linear.upper
@@ -80,7 +80,9 @@ def _project(program: Program) -> Master:
     )
     if not len(products):
         return Master(first, None, (none, none))
-    own = replace(linear, cost=linear.cost * plan, rows=linear.rows.select(in_plan))
+    own = replace(
+        linear, cost=linear.cost * plan, integer=integer & plan, rows=linear.rows.select(in_plan)
+    )
     seen = plan | program.mask(np.concatenate([own.rows.matrix.indices, products.rate]))
     rest = replace(program, linear=own, curves=program.curves[none], bilinears=products)
     second = extract(rest, seen)

@@ -35,10 +35,9 @@ class Pool:
             new = Candidate(self.program, self._monitor, self._known, self._master, point)
             self._by_design[key] = new
         candidate = self._by_design[key]
-        if final and value < candidate.floor:
-            candidate.floor = candidate.estimate = value
-            candidate.point = point
-        elif math.isinf(candidate.floor):
+        if final:
+            candidate.floor = min(candidate.floor, value)
+        if value < candidate.estimate:
             candidate.estimate, candidate.point = value, point
 
     @property

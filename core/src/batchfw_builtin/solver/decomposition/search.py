@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from batchfw.host import SMALLEST_GAP, Part
 from batchfw.sdk import Monitor
@@ -16,6 +19,18 @@ from batchfw_builtin.solver.program import Program
 _ALONE = 1.0
 """Seconds before the second thread starts. A quick solve is then the same on every run."""
 _PAUSE = 0.02
+_SWITCH_INTERVAL = 3e-4
+
+
+@contextmanager
+def _switching_often() -> Iterator[None]:
+    """A thread back from a short LP would otherwise wait 5 ms for the interpreter, each time."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 class Search:
@@ -33,7 +48,7 @@ class Search:
         self._ended, self._helping = threading.Event(), False
 
     def run(self) -> None:
-        with ThreadPoolExecutor(1) as threads:
+        with _switching_often(), ThreadPoolExecutor(1) as threads:
             helper = threads.submit(self._help)
             try:
                 if self._guesses:
@@ -67,10 +82,16 @@ class Search:
     def _look(self) -> bool:
         return self._guesses and self._answers.step()
 
+    def _help_once(self) -> bool:
+        if self._guesses and self._answers.step(choosy=True):
+            return True
+        # Two threads in Python only slow each other, so small gains wait until the tree rests.
+        return self._bounds.step(None) or (not self._bounds.in_tree and self._look())
+
     def _help(self) -> None:
         self._ended.wait(_ALONE)
         while not self._ended.is_set():
             self._helping = True
-            if self._clock.should_stop or not (self._look() or self._bounds.step(None)):
+            if self._clock.should_stop or not self._help_once():
                 self._helping = False
                 self._ended.wait(_PAUSE)
