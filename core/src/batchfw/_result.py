@@ -39,6 +39,8 @@ class InstalledItem(_Stored):
     cost: float = 0.0
     aliases: list[str] = []
     model: str | None = Field(None, exclude_if=operator.not_)
+    existing: int = Field(0, exclude_if=operator.not_)
+    """How many of its units, from the first, stand already."""
 
 
 class Table(_Stored):
@@ -139,8 +141,8 @@ class Result(_Stored):
         import pandas as pd
 
         if table == "equipment":
-            rows = [item.model_dump() for item in self.equipment]
-            hidden = {"aliases"} if any(i.model for i in self.equipment) else {"aliases", "model"}
+            rows = [dict(item) for item in self.equipment]
+            hidden = {"aliases", *(c for c in ("model", "existing") if not any(r[c] for r in rows))}
             columns = [column for column in InstalledItem.model_fields if column not in hidden]
             return pd.DataFrame(rows, columns=columns).set_index("name")
         if table == "costs":

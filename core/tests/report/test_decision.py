@@ -177,7 +177,7 @@ def test_a_stage_or_a_plant_with_time_to_spare_has_no_bottleneck():
 
 def test_what_stands_already_is_not_to_be_bought():
     result = solved(100, existing=True)
-    assert [row["remark"] for row in equipment_table(result).rows][:2] == [None, "exists already"]
+    assert [row["remark"] for row in equipment_table(result).rows][:2] == ["new", "exists already"]
     assert not any(name.startswith("dryer") for name, _, _ in decision.purchases(result))
 
 

@@ -70,7 +70,10 @@ Case = tuple[str, str]
 
 @dataclass(eq=False)
 class StageModel:
-    """A candidate stage. Its `equipment` follows the order of `stage.parts`."""
+    """A candidate stage. Its `equipment` follows the order of `stage.parts`.
+
+    A stage with `old_sizes` lists its old and new units instead, and its `parallel` says nothing.
+    """
 
     stage: Stage
     operation: str

@@ -6,8 +6,16 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
+from batchfw._built_in import built_in
 from batchfw._plant.factor import Factor
 from batchfw._plant.fields import (
     Count,
@@ -28,6 +36,19 @@ _Share = Annotated[Positive, Field(le=1), Measure("")]
 Symbol = Literal[
     "stirred tank", "tank", "column", "dryer", "filter", "centrifuge", "exchanger", "pump", "box"
 ]
+MAX_UNITS = 12
+"""Old, and new, in one stage. Each product chooses among their pairs."""
+_OldSizes = Annotated[tuple[Positive, ...], Field(min_length=1, max_length=MAX_UNITS)]
+
+
+def _existing(value: Any, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    """Each form is read by itself, so that a mistake is told once."""
+    if isinstance(value, list | tuple):
+        return TypeAdapter(_OldSizes).validate_python(value, context=info.context)
+    try:
+        return TypeAdapter(bool).validate_python(value)
+    except ValueError:
+        raise ValueError("is true, false, or a list of sizes such as [4000, 2500]") from None
 
 
 class Product(Spec):
@@ -85,7 +106,12 @@ class Stage(Item):
     out_of_phase: Copies = Field(CopyRange(), description="Most copies taking turns")
     in_phase: Copies = Field(CopyRange(), description="Most copies sharing a batch")
     skip: list[ProductName] = Field([], description="Products that pass this stage by")
-    existing: bool = Field(False, description="Already built: fixed, and free of capital cost")
+    existing: Annotated[bool | _OldSizes, WrapValidator(_existing), Measure("size")] = Field(
+        False, description="Already built, and free of capital cost: true, or each unit's size"
+    )
+    new_units: Annotated[int, Field(ge=0, le=MAX_UNITS, strict=True)] = Field(
+        0, description="Most units to add to the sizes listed in `existing`"
+    )
     symbol: Symbol | None = Field(None, description="How the flowsheet draws it")
 
     @model_validator(mode="wrap")
@@ -103,42 +129,9 @@ class Stage(Item):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        given = self.model_fields_set
-        faults = []
-        if self.items and (misplaced := sorted(given & (set(Item.model_fields) - {"name"}))):
-            faults.append(f"move {', '.join(misplaced)} into one of its `items`")
-        for item in self.parts:
-            faults += [(f"item {item.name} " if self.items else "") + f for f in self._lacks(item)]
-        if self.kind == "semicontinuous":
-            batch_only = {"time", "time_per_kg", "cost_per_batch", "out_of_phase", "max_batch"}
-            batch_only |= {"size_factor", "min_fill", "max_fill", "cost_per_batch_per_size"}
-            used = given.union(*(item.model_fields_set for item in self.items)) & batch_only
-            if used:
-                faults.append(
-                    f"a semicontinuous stage has no {', '.join(sorted(used))}; "
-                    "give its `duty`, and copies as `in_phase`"
-                )
-        elif not given & {"time", "time_per_kg"} and not any(
-            "duty" in item.model_fields_set for item in self.parts
-        ):
-            faults.append("needs a `time` (0 if it takes none)")
-        if faults:
+        if faults := list(built_in("line", "faults").faults_of(self)):
             raise ValueError("; ".join(faults))
         return self
-
-    def _lacks(self, item: Item) -> list[str]:
-        faults = []
-        if item.size is None or item.size.most == math.inf:
-            faults.append("needs a `size`: one number, a catalogue, or {min: ..., max: ...}")
-        elif self.existing and item.size.least != item.size.most:
-            faults.append("exists already, so give its one `size`")
-        if item.cost is None and not self.existing:
-            faults.append("needs a `cost`, such as {coefficient: 250, exponent: 0.6}")
-        if not item.model_fields_set & {"size_factor", "duty"}:
-            faults.append("needs a `size_factor` (a vessel) or a `duty` (a rate item)")
-        if item.min_fill > item.max_fill:
-            faults.append("has a `min_fill` above its `max_fill`; swap them")
-        return faults
 
     @property
     def parts(self) -> list[Item]:
@@ -158,16 +151,34 @@ class Stage(Item):
         return f"{self.name}.{item.name}" if self.items else self.name
 
     def price_of(self, item: Item) -> CostLaw:
-        return CostLaw() if self.existing or item.cost is None else item.cost
+        return CostLaw() if self.existing is True or item.cost is None else item.cost
 
     def allowed(self, copies: CopyRange) -> range:
         """Of an existing stage, one number is the copies that stand there, as `min` is."""
-        fixed = self.existing and "min" not in copies.model_fields_set
+        fixed = self.existing is True and "min" not in copies.model_fields_set
         return range(copies.max if fixed else copies.min, copies.max + 1)
 
     @property
     def existing_copies(self) -> int:
-        return self.allowed(self.in_phase)[0] * self.allowed(self.out_of_phase)[0] * self.existing
+        least = self.allowed(self.in_phase)[0] * self.allowed(self.out_of_phase)[0]
+        return least if self.existing is True else len(self.old_sizes)
+
+    @property
+    def old_sizes(self) -> tuple[float, ...]:
+        """If there are any, the stage is a retrofit: it has unequal units in place of copies."""
+        return () if isinstance(self.existing, bool) else self.existing
+
+    @property
+    def most_turns(self) -> int:
+        units = len(self.old_sizes) + self.new_units
+        return units if units and self.kind == "batch" else self.out_of_phase.max
+
+    def size_limits(self, item: Item) -> tuple[float, float]:
+        """The smallest unit, and the most that the units in phase add up to."""
+        new = self.new_units if self.old_sizes else self.in_phase.max
+        offer = [(item.size.least, new * item.size.most)] if item.size and new else []
+        old = max(self.old_sizes, default=0) if self.kind == "batch" else sum(self.old_sizes)
+        return min([*self.old_sizes, *(s for s, _ in offer)]), old + sum(s for _, s in offer)
 
     def largest_batch(self, product: Product) -> float:
         """What `max_batch` allows here, whatever the vessels hold."""

@@ -24,6 +24,7 @@ _EXAMPLES = Path(__file__).parent.parent / "examples"
 _CORE_EXAMPLES = (
     Example("demo", _EXAMPLES / "demo.yaml", "A small resin plant with data for every plugin"),
     Example("two-product", _EXAMPLES / "two-product.yaml", "Kocis and Grossmann's sizing problem"),
+    Example("retrofit", _EXAMPLES / "retrofit.yaml", "New units for a plant that stands"),
 )
 
 

@@ -56,17 +56,17 @@ def _highest(factor: Factor, product: str) -> float:
     return max(value.high if isinstance(value, Tuned) else value for value in values)
 
 
-def _smallest(item: Item) -> float:
-    assert item.size is not None
-    return item.size.least or SMALL_SHARE * item.size.most
+def _smallest(stage: Stage, item: Item) -> float:
+    least, most = stage.size_limits(item)
+    return least or SMALL_SHARE * (item.size.most if item.size else most)
 
 
 def _vessels(plant: Plant, product: str) -> Iterator[tuple[float, float, Stage]]:
     """The batch that each vessel holds at its smallest and at its largest."""
     for stage in (stage for stage in plant.spec.stages if stage.serves(product)):
         for item in stage.parts:
-            if item.size and (factor := _highest(item.size_factor, product) / item.max_fill):
-                yield _smallest(item) / factor, item.size.most * stage.in_phase.max / factor, stage
+            if factor := _highest(item.size_factor, product) / item.max_fill:
+                yield _smallest(stage, item) / factor, stage.size_limits(item)[1] / factor, stage
 
 
 def _warn_of_long_batches(plant: Plant) -> None:
@@ -105,7 +105,7 @@ def _warn_of_idleness(plant: Plant) -> None:
             batch = min(batch, stage.largest_batch(product))
             pace = _highest(stage.time, name) / batch
             pace += _highest(stage.time_per_kg, name) * batch ** (stage.time_exponent - 1)
-            pace += sum(_highest(item.duty, name) / _smallest(item) for item in stage.parts)
+            pace += sum(_highest(item.duty, name) / _smallest(stage, item) for item in stage.parts)
             busy += (amount or 0.0) * pace
     hours = structure.horizon
     if 0 < busy < IDLE_SHARE * hours:

@@ -11,7 +11,7 @@ from batchfw_builtin.line.timing import fastest_pace
 
 def explain_line(problem: PlantProblem) -> Iterator[str]:
     line, units = problem.stash[LineBuilder], problem.plant.units
-    paces = {case: fastest_pace(problem, line.routes[case[0]], case) for case in line.cases}
+    paces = {case: fastest_pace(line, case) for case in line.cases}
     for period in problem.periods:
         needs = []
         for product in problem.products:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from batchfw.host import DEFAULT
 from batchfw.sdk import (
@@ -13,12 +13,12 @@ from batchfw.sdk import (
     PlantProblem,
     Result,
     Solution,
-    Stage,
     Superstructure,
     suggest,
 )
 from batchfw_builtin.line import constraints
 from batchfw_builtin.line.explain import explain_line
+from batchfw_builtin.line.faults import without_effect
 from batchfw_builtin.line.limits import withdraw_proof_at_slowest_pace
 from batchfw_builtin.line.read import read_line
 from batchfw_builtin.line.verify import verify_line
@@ -48,11 +48,15 @@ class Line(PlantKind):
                     plant.complain(("products", name), "needs a `demand` over the horizon")
         names = set()
         for operation, configurations in structure.operations.items():
+            matched = [c for c in configurations if c.identical and len(c.stages) > 1]
+            if any(stage.old_sizes for c in matched for stage in c.stages):
+                message = "stages that list `existing` sizes cannot be `identical`; remove that key"
+                plant.complain(("stages", operation), message)
             for stage in (stage for c in configurations for stage in c.stages):
                 if stage.name in names:
                     plant.complain(("stages", operation), f"two stages are called '{stage.name}'")
                 names.add(stage.name)
-                for what in _without_effect(stage):
+                for what in without_effect(stage):
                     plant.notice(f"stage {stage.name}: {what}")
                 for factor in stage.factors:
                     self._check_periods(factor, operation)
@@ -116,18 +120,3 @@ class Line(PlantKind):
 
     def explain(self, problem: PlantProblem) -> Iterable[str]:
         return explain_line(problem)
-
-
-def _without_effect(stage: Stage) -> Iterator[str]:
-    given = stage.model_fields_set
-    if "time_exponent" in given and "time_per_kg" not in given:
-        yield "`time_exponent` has no effect without `time_per_kg`"
-    may_grow = any(len(stage.allowed(c)) > 1 for c in (stage.in_phase, stage.out_of_phase))
-    for item in stage.parts:
-        own = item.model_fields_set
-        for key in sorted(own & {"min_fill", "max_fill"}) if "size_factor" not in own else ():
-            yield f"`{key}` has no effect on {item.name}, which has no `size_factor`"
-        if stage.existing and item.cost is not None and not may_grow:
-            yield f"the `cost` of {item.name} has no effect, as it exists and no copy may be added"
-        if stage.existing and item.cost is None and may_grow:
-            yield f"copies of {item.name} above `min` are free; give it a `cost` to charge for them"

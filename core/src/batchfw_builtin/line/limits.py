@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from batchfw.host import Case, Value, least_log_size
 from batchfw.sdk import Plant, PlantProblem, Solution, StageModel, Tuned
-from batchfw_builtin.line.route import Route
+from batchfw_builtin.line.model import LineBuilder
+from batchfw_builtin.line.retrofit.units import log_size_limits
 from batchfw_builtin.line.timing import fastest_pace, stage_pace
 
 SMALLEST_FILL = 0.001
@@ -35,11 +36,13 @@ def _capacities(plant: Plant, model: StageModel, case: Case) -> Iterator[tuple[f
     stated = model.stage.largest_batch(plant.spec.products[case[0]])
     if model.stage.kind == "batch" and math.isfinite(stated):
         yield math.log(stated), math.log(stated)
-    for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
+    stage = model.stage
+    for item, equipment in zip(stage.parts, model.equipment, strict=False):
         low, high = (end / item.max_fill for end in span(item.size_factor.at(*case)))
         if high > 0:
-            largest = equipment.size_range.most * model.stage.in_phase.max
-            yield least_log_size(equipment.size_range) - math.log(high), math.log(largest / low)
+            own = least_log_size(equipment.size_range)
+            least = log_size_limits(stage)[0] if stage.old_sizes else own
+            yield least - math.log(high), math.log(stage.size_limits(item)[1] / low)
 
 
 def _largest(plant: Plant, stretch: Sequence[StageModel], case: Case) -> float:
@@ -63,7 +66,7 @@ def _needed(plant: Plant, stretch: Sequence[StageModel], case: Case) -> float:
     if plant.structure.planned or not demand:
         return -math.inf
     cycles = [
-        span(model.stage.time.at(*case))[0] / model.stage.out_of_phase.max
+        span(model.stage.time.at(*case))[0] / model.stage.most_turns
         for model in stretch
         if model.active.is_always(1)
     ]
@@ -87,11 +90,11 @@ def batch_limits(
     return limits
 
 
-def pace_limits(problem: PlantProblem, route: Route, case: Case) -> tuple[float, float]:
+def pace_limits(line: LineBuilder, case: Case) -> tuple[float, float]:
     """Bounds on the log of a product's time per unit mass."""
-    plant = problem.plant
-    slowest = max((stage_pace(problem, model, case)[1] for model in route.stages), default=0.0)
-    fastest = fastest_pace(problem, route, case)[0] or min(slowest or 1, 1) * NO_TIME
+    problem, plant, route = line.problem, line.problem.plant, line.routes[case[0]]
+    slowest = max((stage_pace(line, model, case)[1] for model in route.stages), default=0.0)
+    fastest = fastest_pace(line, case)[0] or min(slowest or 1, 1) * NO_TIME
     ceiling = _ceiling(problem, case[0], fastest)
     # Nothing is gained by running slower than the slowest stage, unless a plugin says so.
     if plant.uses_speedup(PACE_CEILING):

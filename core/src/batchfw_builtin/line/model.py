@@ -5,6 +5,8 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
 from batchfw.host import Case
 from batchfw.sdk import (
@@ -19,7 +21,10 @@ from batchfw.sdk import (
     Stage,
     StageModel,
 )
+from batchfw_builtin.line.retrofit.grouping import Grouping
+from batchfw_builtin.line.retrofit.units import AddUnit, AllInPhase, Units
 from batchfw_builtin.line.route import Route
+from batchfw_builtin.line.sharing import EqualCopies, Sharing
 
 Flow = list[list[tuple[Expr, Sequence[StageModel | BufferModel]]]]
 
@@ -31,6 +36,9 @@ class LineBuilder(LineModel):
         super().__init__(problem)
         self.problem = problem
         self._flow: Flow = []
+        self.retrofits: dict[str, Units] = {}
+        self.groupings: dict[tuple[str, Case], Grouping] = {}
+        """Both go by the name of the stage."""
         structure = problem.plant.structure
         for operation, configurations in structure.operations.items():
             self._add_operation(operation, configurations)
@@ -39,13 +47,20 @@ class LineBuilder(LineModel):
                     built = Expr(1) if site.required else problem.binary("built", tank=site.name)
                     self.buffers[site.name] = BufferModel(site, built)
                     self._flow.append([(built, [self.buffers[site.name]])])
-        self.routes = {product: Route(self._flow, product) for product in problem.products}
+        self.routes = {name: Route(self._flow, name) for name in problem.products}
         self._connect()
         for buffer in self.buffers.values():
-            for product, route in self.routes.items():
-                with problem.at(tank=buffer.site.name, product=product):
+            for name, route in self.routes.items():
+                with problem.at(tank=buffer.site.name, product=name):
                     sides = [route.meets_batches(problem, buffer, way) for way in (-1, 1)]
-                buffer.batched[product] = sides[0], sides[1]
+                buffer.batched[name] = sides[0], sides[1]
+
+    def sharing(self, model: StageModel, case: Case) -> Sharing:
+        if (units := self.retrofits.get(model.stage.name)) is None:
+            return EqualCopies(model)
+        if model.stage.kind == "batch":
+            return self.groupings[model.stage.name, case]
+        return AllInPhase(units)
 
     def mark_as_details(self, cases: Iterable[Case]) -> None:
         self._details.update(cases)
@@ -64,8 +79,8 @@ class LineBuilder(LineModel):
         flow: Flow = [
             [(on, [fresh[n] for n in nodes]) for on, nodes in place] for place in self._flow
         ]
-        twin.routes = {product: Route(flow, product) for product in self.routes}
-        twin.log_hours_per_kg, twin._details = {}, set()
+        twin.routes = {name: Route(flow, name) for name in self.routes}
+        twin.log_hours_per_kg, twin.groupings, twin._details = {}, {}, set()
         return twin
 
     def _add_operation(self, operation: str, configurations: Sequence[Configuration]) -> None:
@@ -84,26 +99,27 @@ class LineBuilder(LineModel):
         problem = self.problem
         counts = stage.allowed(stage.in_phase), stage.allowed(stage.out_of_phase)
         parallel = Parallel(problem, stage.name, active, *counts)
-        equipment = []
-        for item in stage.parts:
-            assert item.size is not None
-            name = stage.equipment_name(item)
+
+        def adder(item: Item) -> AddUnit:
             vessel = "size_factor" in item.model_fields_set
-            general = (f"{operation}.{item.name}", stage.name, operation)
-            equipment.append(
-                problem.add_equipment(
-                    name,
-                    item.size,
-                    stage.price_of(item),
-                    installed=active,
-                    parallel=parallel,
-                    count=item.count,
-                    role="vessel" if vessel else "rate item",
-                    unit=item.unit or (problem.plant.units.volume if vessel else ""),
-                    aliases=[alias for alias in dict.fromkeys(general) if alias != name],
-                    alternative=(operation, configuration),
-                )
+            general = dict.fromkeys((f"{operation}.{item.name}", stage.name, operation))
+            own = None if stage.old_sizes else stage.equipment_name(item)
+            return partial(
+                problem.add_equipment,
+                count=item.count,
+                role="vessel" if vessel else "rate item",
+                unit=item.unit or (problem.plant.units.volume if vessel else ""),
+                aliases=[alias for alias in general if alias != own],
+                alternative=(operation, configuration),
             )
+
+        equipment: list[Equipment] = []
+        if stage.old_sizes:
+            units = self.retrofits[stage.name] = Units(problem, stage, active, adder(stage))
+            equipment += [*units.old, *units.new]
+        for item in () if stage.old_sizes else stage.parts:
+            offer = stage.equipment_name(item), item.size, stage.price_of(item)
+            equipment.append(adder(item)(*offer, installed=active, parallel=parallel))
             if stage.existing:
                 self._charge_new_copies(stage, item, equipment[-1])
         return StageModel(stage, operation, configuration, active, parallel, equipment)
@@ -115,20 +131,26 @@ class LineBuilder(LineModel):
         self.problem.ledger.add_capital("equipment", equipment.capital)
 
     def _connect(self) -> None:
-        def name(node: StageModel | BufferModel) -> str:
-            return node.site.name if isinstance(node, BufferModel) else node.equipment[0].name
+        def ends(node: StageModel | BufferModel) -> list[tuple[str, list[Expr]]]:
+            """What the flow is piped to, and what that needs beside the node itself."""
+            if isinstance(node, BufferModel):
+                return [(node.site.name, [])]
+            if (units := self.retrofits.get(node.stage.name)) is None:
+                return [(node.equipment[0].name, [])]
+            return [(u.name, [u.installed] if u in units.new else []) for u in node.equipment]
 
         problem = self.problem
         ways: dict[tuple[str, str], list[Expr]] = {}
         for route in self.routes.values():
             for node, present in route.nodes:
                 for following, switches in route.walk(node, +1, stops=lambda _: True):
-                    with problem.at(source=name(node), target=name(following)):
-                        used = problem.all_of([present, *switches])
-                    ways.setdefault((name(node), name(following)), []).append(used)
-        for model in self.stages:
+                    for (source, a), (target, b) in product(ends(node), ends(following)):
+                        with problem.at(source=source, target=target):
+                            used = problem.all_of([present, *switches, *a, *b])
+                        ways.setdefault((source, target), []).append(used)
+        for model in (model for model in self.stages if not model.stage.old_sizes):
             for item in model.equipment[1:]:
-                ways[name(model), item.name] = [model.active]
+                ways[model.equipment[0].name, item.name] = [model.active]
         for (source, target), uses in ways.items():
             with problem.at(source=source, target=target):
                 used = problem.any_of(uses)

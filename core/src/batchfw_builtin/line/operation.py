@@ -9,6 +9,8 @@ from batchfw.host import Case
 from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, Step, total
 from batchfw_builtin.line.limits import batch_limits, has_batch_stage, pace_limits
 from batchfw_builtin.line.model import LineBuilder
+from batchfw_builtin.line.retrofit.grouping import Grouping
+from batchfw_builtin.line.sharing import Sharing
 from batchfw_builtin.line.timing import rate_terms, steps_of
 
 
@@ -21,9 +23,19 @@ class Operation:
         self._index: dict[str, Hashable] = {"product": case[0], "period": case[1]}
         self._index |= {"aim": aim} if aim else {}
         self.log_batches: list[Expr] = []
+        self.switches: list[Expr] = []
+        """How it groups old and new units."""
         with line.at(case):
+            self._add_groupings()
             self._add_batches()
             self.log_pace = line.log_hours_per_kg[case] = self._add_pace()
+
+    def _add_groupings(self) -> None:
+        for name, units in self.line.retrofits.items():
+            if units.stage.kind == "batch" and units.stage.serves(self.case[0]):
+                grouping = Grouping(units, self._prefix, self._index)
+                self.line.groupings[name, self.case] = grouping
+                self.switches += grouping.switches
 
     def _add_batches(self) -> None:
         """One batch size for each stretch between tank sites."""
@@ -51,22 +63,22 @@ class Operation:
         problem, case, route = self._problem, self.case, self.line.routes[self.case[0]]
         for model in route.stages:
             if model.stage.kind == "batch":
-                model.steps[case] = steps_of(problem, route, model, case)
+                model.steps[case] = steps_of(self.line, model, case)
             else:
-                model.steps[case] = [Step("process", rate_terms(problem, model, case))]
-        ends = pace_limits(problem, route, case)
+                model.steps[case] = [Step("process", rate_terms(self.line, model, case))]
+        ends = pace_limits(self.line, case)
         log_pace = problem.continuous(f"{self._prefix}log_hours_per_kg", *ends, **self._index)
         problem.prefer(log_pace)
         return log_pace
 
     def add_rules(self) -> None:
         problem, case = self._problem, self.case
-        for model in self.line.stages:
+        for model in (model for model in self.line.stages if case in model.steps):
+            sharing = self.line.sharing(model, case)
             with problem.at(stage=model.stage.name):
                 if case in model.log_batch:
-                    _hold_batch(problem, model, case)
-                if case in model.steps:
-                    _keep_pace(problem, model, case, self.log_pace)
+                    _hold_batch(problem, model, case, sharing)
+                _keep_pace(problem, model, case, self.log_pace + sharing.log_turns)
         for buffer in self.line.buffers.values():
             with problem.at(tank=buffer.site.name):
                 _link_batches(problem, buffer, case)
@@ -81,16 +93,16 @@ class Operation:
                 logs.append(problem.log_of(cost))
             if (cost := stage.cost_per_batch.at(*case)) != 0:
                 logs.append(problem.log_of(cost) - model.log_batch[case])
-            for item, equipment in zip(stage.parts, model.equipment, strict=True):
+            for part, item in enumerate(stage.parts):
                 if (cost := item.cost_per_batch_per_size.at(*case)) != 0:
-                    size = equipment.log_size + model.parallel.log_in_phase + math.log(item.count)
+                    size = self.line.sharing(model, case).log_mean(part) + math.log(item.count)
                     logs.append(problem.log_of(cost) + size - model.log_batch[case])
             with problem.at(stage=stage.name):
                 parts += [problem.exp("cost_per_kg", log, when=[model.active]) for log in logs]
         return total(parts)
 
 
-def _hold_batch(problem: PlantProblem, model: StageModel, case: Case) -> None:
+def _hold_batch(problem: PlantProblem, model: StageModel, case: Case, sharing: Sharing) -> None:
     margin = math.log1p(problem.plant.structure.vessel_margin)
     largest = model.stage.largest_batch(problem.plant.spec.products[case[0]])
     if math.isfinite(largest):
@@ -101,17 +113,18 @@ def _hold_batch(problem: PlantProblem, model: StageModel, case: Case) -> None:
             because=f"a batch of {case[0]} in {model.stage.name} is at most {largest:,.6g} "
             f"{problem.plant.units.mass}",
         )
-    for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
+    for part, item in enumerate(model.stage.parts):
         if (factor := item.size_factor.at(*case)) == 0:
             continue
-        log_load = problem.log_of(factor) + model.log_batch[case] - model.parallel.log_in_phase
+        log_load = problem.log_of(factor) + model.log_batch[case]
         log_needed = log_load + margin - math.log(item.max_fill)
-        problem.require("holds_batch", equipment.log_size >= log_needed, when=[model.active])
+        problem.require(
+            "holds_batch", sharing.log_smallest(part) >= log_needed, when=[model.active]
+        )
 
 
-def _keep_pace(problem: PlantProblem, model: StageModel, case: Case, log_pace: Expr) -> None:
+def _keep_pace(problem: PlantProblem, model: StageModel, case: Case, log_available: Expr) -> None:
     """Each step takes a share of the time between a unit's batches, and the shares fit in 1."""
-    log_available = log_pace + model.parallel.log_out_of_phase
     steps = model.steps[case]
     if len(steps) == 1:
         for term in steps[0].terms:

@@ -6,15 +6,17 @@ import math
 from typing import Any
 
 from batchfw.host import Case
-from batchfw.sdk import Expr, LineModel, PlantProblem, Result, Solution, StageModel, total
+from batchfw.sdk import Expr, Factor, LineModel, PlantProblem, Result, Solution, StageModel, total
+from batchfw_builtin.line.model import LineBuilder
+from batchfw_builtin.line.retrofit.read import add_unit_use, groups_of
+from batchfw_builtin.line.retrofit.units import unit_names
 
 _AT_ITS_LIMIT = 0.99
 """A stage that uses less of its time or room than this limits nothing."""
 
 
 def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None:
-    line, units = problem.line, problem.plant.units
-    assert line is not None
+    line, units = problem.stash[LineBuilder], problem.plant.units
     mass, time = units.mass, units.time
     chosen = [model for model in line.stages if solution.is_on(model.active)]
     built = [buffer for buffer in line.buffers.values() if solution.is_on(buffer.built)]
@@ -39,20 +41,18 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
                 "configuration": model.configuration,
                 "kind": model.stage.kind,
                 "tank_after": _tank_after(model, chosen, line, solution),
-                "in_phase": solution.pick(model.parallel.in_phase),
-                "out_of_phase": solution.pick(model.parallel.out_of_phase),
                 "symbol": model.stage.symbol or symbols.get(model.operation),
             }
+            | _copies(solution, model)
             for model in chosen
         ],
         index=["stage"],
     )
     for model in chosen:
-        for item in model.equipment:
-            result.item(item.name).stage = model.stage.name
+        _mark_equipment(solution, result, model)
 
     uses = {
-        case: [_use(problem, solution, model, case) for model in chosen if case in model.steps]
+        case: [_use(line, solution, result, model, case) for model in chosen if case in model.steps]
         for case in line.cases
     }
     result.add_table(
@@ -114,6 +114,21 @@ def read_line(problem: PlantProblem, solution: Solution, result: Result) -> None
         index=["product", "period", "from"],
         summary=True,
     )
+    add_unit_use(line, solution, result)
+
+
+def _copies(solution: Solution, model: StageModel) -> dict[str, int]:
+    """A retrofit has none that hold for all products."""
+    keys = () if model.stage.old_sizes else ("in_phase", "out_of_phase")
+    return {key: solution.pick(getattr(model.parallel, key)) for key in keys}
+
+
+def _mark_equipment(solution: Solution, result: Result, model: StageModel) -> None:
+    stage = model.stage
+    for item in (result.item(e.name) for e in model.equipment if solution.is_on(e.installed)):
+        old = item.name in unit_names(stage)[0] if stage.old_sizes else stage.existing_copies
+        item.stage = stage.name
+        item.existing = old * item.copies // (item.in_phase * item.out_of_phase)
 
 
 def _made(problem: PlantProblem, case: Case) -> Expr:
@@ -132,24 +147,36 @@ def _tank_after(
 
 
 def _use(
-    problem: PlantProblem, solution: Solution, model: StageModel, case: Case
+    line: LineBuilder, solution: Solution, result: Result, model: StageModel, case: Case
 ) -> dict[str, Any]:
-    assert problem.line is not None
+    problem, stage, sharing = line.problem, model.stage, line.sharing(model, case)
+
+    def number(factor: Factor) -> float:
+        value = factor.at(*case)
+        return 0.0 if value == 0 else math.exp(solution.value(problem.log_of(value)))
+
     per_mass = dict.fromkeys(("fill", "process", "empty"), 0.0)
     for step in model.steps[case]:
         per_mass[step.part] += step.time_per_mass(solution)
-    log_available = problem.line.log_hours_per_kg[case] + model.parallel.log_out_of_phase
-    use: dict[str, Any] = {"stage": model.stage.name}
+    batch = math.exp(solution.value(model.log_batch[case])) if case in model.log_batch else None
+    sizes = [math.exp(solution.value(sharing.log_smallest(n))) for n in range(len(stage.parts))]
+    if stage.old_sizes and batch:  # the model only bounds the size and the share
+        groups = [group.values() for group in groups_of(line, solution, result, model, case)]
+        sizes, share = [min(map(sum, groups))], max(max(group) / sum(group) for group in groups)
+        time = (
+            number(stage.time) + number(stage.time_per_kg) * (batch * share) ** stage.time_exponent
+        )
+        per_mass["process"] = time / batch + number(stage.duty) / sizes[0]
+    log_available = line.log_hours_per_kg[case] + sharing.log_turns
+    use: dict[str, Any] = {"stage": stage.name}
     use["time_use"] = sum(per_mass.values()) / math.exp(solution.value(log_available))
-    if case not in model.log_batch:
+    if batch is None:
         return use
-    use["batch"] = math.exp(solution.value(model.log_batch[case]))
-    use |= {part: time * use["batch"] for part, time in per_mass.items()}
-    log_load = model.log_batch[case] - model.parallel.log_in_phase
+    use |= {"batch": batch} | {part: time * batch for part, time in per_mass.items()}
     fills = [
-        (math.exp(solution.value(problem.log_of(factor) + log_load - equipment.log_size)), item)
-        for item, equipment in zip(model.stage.parts, model.equipment, strict=True)
-        if (factor := item.size_factor.at(*case)) != 0
+        (factor * batch / size, item)
+        for item, size in zip(stage.parts, sizes, strict=True)
+        if (factor := number(item.size_factor))
     ]
     margin = 1 + problem.plant.structure.vessel_margin
     use["room_use"] = max((fill * margin / item.max_fill for fill, item in fills), default=None)

@@ -1,8 +1,9 @@
 """A product over the periods in which its factors are the same.
 
 They share one set of batch sizes where one set is best for all: if nothing is paid by the batch,
-or the largest batches are always possible together. Otherwise each period has its own, and a best
-case bounds them all, so that the search over designs need not see each period.
+or the largest batches are always possible together and are also the fastest. (Old and new units
+give larger batches in phase, and more of them out of phase.) Otherwise each period has its own, and
+a best case bounds them all, so that the search over designs need not see each period.
 """
 
 from __future__ import annotations
@@ -38,9 +39,7 @@ class Season:
     def __init__(self, line: LineBuilder, pairs: list[Case]) -> None:
         self._line, self._problem, self._pairs, case = line, line.problem, pairs, pairs[0]
         plant = line.problem.plant
-        one_is_best = not _pays_by_the_batch(line, case) or all(
-            buffer.site.caps_each_batch for buffer in line.buffers.values()
-        )
+        one_is_best = not _pays_by_the_batch(line, case) or _largest_is_best(line, case)
         may_share = plant.uses_speedup(SHARED_BATCHES) and not plant.structure.batches_by_period
         self.shared = len(pairs) == 1 or (one_is_best and may_share)
         if self.shared:
@@ -65,7 +64,7 @@ class Season:
             mapping.update(dict.fromkeys(self._pairs, mapping[case]))
         line.alike |= dict.fromkeys(self._pairs, case)
         if len(self._pairs) > 1:
-            own = [*self._fastest.log_batches, self._fastest.log_pace]
+            own = [*self._fastest.log_batches, self._fastest.log_pace, *self._fastest.switches]
             self._problem.assume(SHARED_BATCHES, [*own, "batch_hours"])
 
     def _add_production(self) -> None:
@@ -127,7 +126,8 @@ class Season:
         if not hours.is_constant:
             pace = problem.exp("hours_per_kg", operation.log_pace)
             problem.require("takes_its_hours", hours >= problem.product("own_hours", made, pace))
-        for own, guess in zip(operation.log_batches, best.log_batches, strict=True):
+        choices = ([*one.log_batches, *one.switches] for one in (operation, best))
+        for own, guess in zip(*choices, strict=True):
             problem.suggest(own - guess, 0)
         problem.suggest(operation.log_pace - best.log_pace, 0)
 
@@ -137,6 +137,12 @@ def _pays_by_the_batch(line: LineBuilder, case: Case) -> bool:
     factors = [stage.cost_per_batch for stage in stages]
     factors += [item.cost_per_batch_per_size for stage in stages for item in stage.parts]
     return any(factor.at(*case) != 0 for factor in factors)
+
+
+def _largest_is_best(line: LineBuilder, case: Case) -> bool:
+    stages = [units.stage for units in line.retrofits.values() if units.stage.serves(case[0])]
+    regrouped = any(stage.most_turns > 1 for stage in stages)
+    return not regrouped and all(buffer.site.caps_each_batch for buffer in line.buffers.values())
 
 
 def _leave_room_in_tanks(problem: PlantProblem, best: Operation) -> None:
@@ -165,15 +171,19 @@ def _fill_vessels(operation: Operation, pairs: list[Case]) -> None:
     """`min_fill` does not bind a product that is not made."""
     problem, case = operation.line.problem, operation.case
     for model in (model for model in operation.line.stages if case in model.log_batch):
-        for item, equipment in zip(model.stage.parts, model.equipment, strict=True):
+        stage, sharing = model.stage, operation.line.sharing(model, case)
+        for part, item in enumerate(stage.parts):
             if not item.min_fill or (factor := item.size_factor.at(*case)) == 0:
                 continue
-            log_load = problem.log_of(factor) + model.log_batch[case] - model.parallel.log_in_phase
-            with problem.at(product=case[0], period=case[1], stage=model.stage.name):
+            log_load = problem.log_of(factor) + model.log_batch[case]
+            with problem.at(product=case[0], period=case[1], stage=stage.name):
+                running = problem.any_of(problem.runs(*pair) for pair in pairs)
+                with operation.line.at(case):
+                    log_size = sharing.log_largest(part)
                 problem.require(
                     "least_fill",
-                    log_load >= equipment.log_size + math.log(item.min_fill),
-                    when=[model.active, problem.any_of(problem.runs(*pair) for pair in pairs)],
-                    because=f"{equipment.name} must be at least {item.min_fill:.0%} full of "
-                    f"{case[0]}",
+                    log_load >= log_size + math.log(item.min_fill),
+                    when=[model.active, running],
+                    because=f"{stage.equipment_name(item)} must be at least {item.min_fill:.0%} "
+                    f"full of {case[0]}",
                 )

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import pairwise, takewhile
-from typing import Any
+from itertools import pairwise, product, takewhile
+from typing import Any, NamedTuple
 
 from batchfw.sdk import Audit, BufferSite, CostLaw, Factor, Item, Plant, Result, Stage
+from batchfw_builtin.line.retrofit.verify import check_groups, check_units
 
 Node = Stage | BufferSite
 _NOTHING = 1e-6
@@ -17,19 +18,22 @@ def verify_line(plant: Plant, result: Result, audit: Audit) -> None:
     if audit.failures:
         return
     tables = {
-        name: result.keyed(name) for name in ("production", "pace", "stage_use", "tank_batches")
+        name: result.keyed(name)
+        for name in ("production", "pace", "stage_use", "tank_batches", "unit_use")
     }
     pairs = [(p, period.name) for p in plant.spec.products for period in plant.structure.periods]
     stated = [(row["product"], row["period"]) for row in result.rows("production")]
     audit.require(sorted(stated) == sorted(pairs), "production needs a row a product and period")
     pipes = set()
-    for product in plant.spec.products:
-        route = [n for n in flow if isinstance(n, BufferSite) or n.serves(product)]
-        pipes |= set(pairwise(_main_item(node) for node in route))
+    for name in plant.spec.products:
+        route = [n for n in flow if isinstance(n, BufferSite) or n.serves(name)]
+        for sources, targets in pairwise(_main_items(node, result) for node in route):
+            pipes |= set(product(sources, targets))
         for period in plant.structure.periods:
-            _Campaign(plant, result, audit, tables, product, period.name, route).check()
+            _Campaign(plant, result, audit, tables, name, period.name, route).check()
     for stage in (node for node in flow if isinstance(node, Stage)):
-        pipes |= {(_main_item(stage), stage.equipment_name(item)) for item in stage.parts[1:]}
+        main, *others = map(stage.equipment_name, stage.parts)
+        pipes |= {(main, other) for other in others}
     listed = {(row["source"], row["target"]) for row in result.rows("connections")}
     audit.require(listed == pipes, f"connections differ from the flow: {sorted(listed ^ pipes)}")
     for row in result.rows("batches"):
@@ -45,8 +49,12 @@ def verify_line(plant: Plant, result: Result, audit: Audit) -> None:
             audit.equal(row["cycle_time"], row["batch"] * pace, f"{what}: cycle time")
 
 
-def _main_item(node: Node) -> str:
-    return node.name if isinstance(node, BufferSite) else node.equipment_name(node.parts[0])
+def _main_items(node: Node, result: Result) -> list[str]:
+    if isinstance(node, BufferSite):
+        return [node.name]
+    if node.old_sizes:
+        return [item.name for item in result.equipment if item.stage == node.name]
+    return [node.equipment_name(node.parts[0])]
 
 
 def _chosen_flow(plant: Plant, result: Result, audit: Audit) -> list[Node]:
@@ -74,6 +82,10 @@ def _chosen_flow(plant: Plant, result: Result, audit: Audit) -> list[Node]:
 
 def _check_stage(stage: Stage, row: dict[str, Any], audit: Audit) -> list[float]:
     design = [row["in_phase"], row["out_of_phase"]]
+    if stage.old_sizes:
+        audit.require(design == [None, None], f"{stage.name} has units, not copies")
+        check_units(stage, audit)
+        return []
     for key, copies in (("in_phase", stage.in_phase), ("out_of_phase", stage.out_of_phase)):
         allowed = row[key] in stage.allowed(copies)
         audit.require(allowed, f"{stage.name} may not have {row[key]} copies {key}")
@@ -88,8 +100,21 @@ def _check_stage(stage: Stage, row: dict[str, Any], audit: Audit) -> list[float]
         if found is not None:
             same = [found.in_phase, found.out_of_phase] == design[:2]
             audit.require(same, f"the copies of {name} differ from those of its stage")
+            old = stage.existing_copies * item.count  # results of version 0.1 do not say
+            audit.require(found.existing in (0, old), f"{name} has {old} old units")
         design.append(found.size or 0.0 if found else 0.0)
     return design
+
+
+class _Shared(NamedTuple):
+    """How an item takes the batches. Sizes are those of the units in phase, over the turns."""
+
+    turns: int
+    smallest: float
+    largest: float
+    mean: float
+    share: float
+    """The most of a batch that one unit takes."""
 
 
 class _Campaign:
@@ -110,17 +135,26 @@ class _Campaign:
         self.what = product + (f" in {period}" if plant.structure.planned else "")
         self.pace = tables["pace"][self.pair]["hours_per_kg"]
         self.made = tables["production"][self.pair]["amount"]
+        self.groups = {}
+        for stage in (node for node in route if isinstance(node, Stage) and node.old_sizes):
+            units = [item for item in result.equipment if item.stage == stage.name]
+            uses = {unit.name: tables["unit_use"][(*self.pair, unit.name)] for unit in units}
+            self.groups[stage.name] = check_groups(stage, uses, units, audit)
 
     def factor(self, factor: Factor) -> float:
         return factor.number(*self.pair, self.result)
 
-    def installed(self, stage: Stage, item: Item) -> float:
-        """The size of the units that share a batch."""
-        found = self.result.item(stage.equipment_name(item))
-        return (found.size or 0.0) * found.in_phase
+    def shared(self, stage: Stage, item: Item) -> _Shared:
+        if not stage.old_sizes:
+            found = self.result.item(stage.equipment_name(item))
+            size = (found.size or 0.0) * found.in_phase
+            return _Shared(found.out_of_phase, size, size, size, 1 / found.in_phase)
+        groups = self.groups[stage.name]
+        sizes, share = list(map(sum, groups)), max(max(group) / sum(group) for group in groups)
+        return _Shared(len(sizes), min(sizes), max(sizes), sum(sizes) / len(sizes), share)
 
     def rate_times(self, stage: Stage) -> list[float]:
-        return [self.factor(item.duty) / self.installed(stage, item) for item in stage.parts]
+        return [self.factor(item.duty) / self.shared(stage, item).smallest for item in stage.parts]
 
     def subtrain_time(self, nodes: list[Node]) -> float:
         train = takewhile(lambda n: isinstance(n, Stage) and n.kind == "semicontinuous", nodes)
@@ -150,7 +184,7 @@ class _Campaign:
                 batch = use["batch"]
                 self.check_batch_stage(node, use, position)
                 per_batch = self.factor(node.cost_per_batch) + sum(
-                    self.factor(i.cost_per_batch_per_size) * self.installed(node, i) * i.count
+                    self.factor(i.cost_per_batch_per_size) * self.shared(node, i).mean * i.count
                     for i in node.parts
                 )
                 per_kg += per_batch / use["batch"]
@@ -178,14 +212,16 @@ class _Campaign:
         fills = []
         for item in stage.parts:
             if factor := self.factor(item.size_factor):
-                fills.append(factor * batch / self.installed(stage, item))
+                shared = self.shared(stage, item)
+                fills.append(factor * batch / shared.smallest)
                 margin = 1 + self.plant.structure.vessel_margin
                 filled = f"share of the volume filled by {what}"
                 audit.at_most(fills[-1] * margin, item.max_fill, filled)
                 if self.made > _NOTHING * batch:
-                    audit.at_most(item.min_fill, fills[-1], f"least fill of {what}")
+                    least = factor * batch / shared.largest
+                    audit.at_most(item.min_fill, least, f"least fill of {what}")
         audit.equal(use["volume_use"] or 0, max(fills, default=0), f"volume use of {what}")
-        in_unit = batch / self.result.item(_main_item(stage)).in_phase
+        in_unit = batch * self.shared(stage, stage.parts[0]).share
         times = {
             "fill": batch * self.subtrain_time(self.route[:position][::-1]),
             "process": self.factor(stage.time)
@@ -198,7 +234,7 @@ class _Campaign:
         self.check_time(stage, use, sum(times.values()) / batch)
 
     def check_time(self, stage: Stage, use: dict[str, Any], per_mass: float) -> None:
-        share = per_mass / self.result.item(_main_item(stage)).out_of_phase / self.pace
+        share = per_mass / self.shared(stage, stage.parts[0]).turns / self.pace
         what = f"share of the time that {self.what} takes in {stage.name}"
         self.audit.at_most(share, 1, what)
         self.audit.require(self.pace > 0, f"{self.what} takes no time")

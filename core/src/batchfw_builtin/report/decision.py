@@ -147,8 +147,9 @@ def money_tables(result: Result) -> list[Shown]:
 def purchases(result: Result) -> list[tuple[str, float, str]]:
     """Each item with its price and currency, and the total."""
     table = equipment_table(result)
-    sizes = {item.name: f": {describe(item)}" for item in result.equipment}
-    rows = [row for row in table.rows if not row.get("remark")]
+    new = {i.name: i.model_copy(update={"copies": i.copies - i.existing}) for i in result.equipment}
+    sizes = {name: f": {describe(item)}" for name, item in new.items()}
+    rows = [row for row in table.rows if row["item"] not in new or new[row["item"]].copies]
     prices = [(row["item"] + sizes.get(row["item"], ""), row["capital"]) for row in rows]
     total = [("Total", sum(price for _, price in prices))] if prices else []
     return [(name, price, table.columns["capital"]) for name, price in prices + total]

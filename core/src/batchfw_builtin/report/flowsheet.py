@@ -11,7 +11,7 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 
 from batchfw.host import PAGE_WIDTH
 from batchfw.sdk import InstalledItem, Picture, Result, new_figure
-from batchfw_builtin.report.formatting import arrangement, in_series, label, size_of
+from batchfw_builtin.report.formatting import arrangement, in_series, label, old_or_new, size_of
 from batchfw_builtin.report.routing import Grid, Link, place
 from batchfw_builtin.report.symbols import INK, draw_symbol, symbol_of
 
@@ -30,6 +30,8 @@ class Block:
     items: list[InstalledItem] = field(default_factory=list)
     series: str = ""
     symbol: str | None = None
+    unequal: bool = False
+    """Its items are old and new units side by side, not the parts of one copy."""
 
     @property
     def chained(self) -> int:
@@ -42,17 +44,21 @@ class Block:
         below = []
         for item in self.items:
             part = item.name.removeprefix(self.name).lstrip(".") if len(self.items) > 1 else ""
+            part = f"{item.name.removeprefix(self.name)}:" if self.unequal else part
             count = f"{in_series(item)} × " if in_series(item) > self.chained else ""
             below.append(f"{part} {count}{size_of(item)}".strip())
         ways = arrangement(self.items[0])
         below += [way for way in ways if "phase" in way or self.chained > 1] + [self.series]
+        if self.items[0].existing and not self.unequal:
+            below.append(old_or_new(self.items[0]))
         lines = [line for text in below for line in label(text, letters).splitlines()]
         return label(self.name, int(letters * 0.82), 3).splitlines(), lines
 
 
 def flowsheet(result: Result) -> Iterator[Picture]:
     blocks, links = _read(result)
-    if len(blocks) < 2 and not any(item.copies > 1 for item in result.equipment):
+    several = any(block.unequal and len(block.items) > 1 for block in blocks.values())
+    if len(blocks) < 2 and not (several or any(item.copies > 1 for item in result.equipment)):
         return
     grid = Grid(place(list(blocks), links, 6 if len(blocks) == 6 else 5), links, PAGE_WIDTH)
     heights = [0.0] * (1 + max(row for row, _ in grid.cells.values()))
@@ -67,6 +73,10 @@ def flowsheet(result: Result) -> Iterator[Picture]:
         caption += " Units apart are out of phase: they take turns."
     if any(block.chained > 1 for block in blocks.values()):
         caption += " Units joined by a line are in series."
+    if any(item.existing for item in result.equipment):
+        caption += " White units stand already, and shaded ones are new."
+    if several:
+        caption += " Each product groups the old and new units of a stage in its own way."
     cuts = [0.0]
     for top, bottom in pairwise(grid.tops[:-2] + grid.tops[-1:]):
         if bottom - cuts[-1] > TALLEST and top > cuts[-1]:
@@ -90,6 +100,7 @@ def _read(result: Result) -> tuple[dict[str, Block], list[Link]]:
     for item in result.equipment:
         blocks.setdefault(block_of[item.name], Block(block_of[item.name])).items.append(item)
     for row in stages:
+        blocks[row["stage"]].unequal = row.get("in_phase", 1) is None
         series = [other["stage"] for other in stages if other["operation"] == row["operation"]]
         if len(series) > 1:
             position = series.index(row["stage"]) + 1
@@ -138,8 +149,12 @@ def _draw_block(
         )
     item, y = block.items[0], y + LINE * len(above) + SYMBOLS / 2
     together, turns, chained = item.in_phase, item.out_of_phase, block.chained
+    old = sum(unit.existing for unit in block.items) if block.unequal else item.existing
+    old = old * chained // in_series(item)
+    turns = len(block.items) if block.unequal else turns
     if together * turns * chained > MOST_SYMBOLS or 1 < chained < together * turns * chained:
         axes.text(middle + 0.05, y, f"× {together * turns * chained}", va="center", fontsize=10)
+        old = int(old == together * turns * chained)
         together, turns, chained, middle = 1, 1, 1, middle - 0.2
     turns *= chained  # a series is spaced alike, but piped together
     span = together * turns + 0.45 * (turns - 1)
@@ -150,4 +165,6 @@ def _draw_block(
     for turn in range(turns):
         for unit in range(together):
             x = middle + size * (turn * (together + 0.45) + unit + 0.5 - span / 2)
-            draw_symbol(axes, symbol_of(item, block.symbol), x, y, size)
+            draw_symbol(
+                axes, symbol_of(item, block.symbol), x, y, size, turn * together + unit < old
+            )

@@ -89,6 +89,12 @@ def arrangement(item: InstalledItem) -> list[str]:
     return [f"{count} {way}" for way, count in ways.items() if count > 1]
 
 
+def old_or_new(item: InstalledItem) -> str:
+    if 0 < item.existing < item.copies:
+        return f"{item.existing} old, {item.copies - item.existing} new"
+    return "exists already" if item.existing else "new"
+
+
 def size_of(item: InstalledItem) -> str:
     return f"{cell(item.size)} {item.unit}".strip() if item.size else ""
 

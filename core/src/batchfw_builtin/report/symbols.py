@@ -64,6 +64,8 @@ SYMBOLS = {
     "pump": Symbol(_MACHINE, _CIRCLE, ([(-0.3, -0.4), (0.5, 0), (-0.3, 0.4)],)),
     "box": Symbol(_MACHINE, _box(0.5, 0.5)),
 }
+_OLD = "#FFFFFF", "#9AA0A8"
+"""The fill and the ink of a unit that stands already."""
 
 
 def symbol_of(item: InstalledItem, chosen: str | None) -> Symbol:
@@ -73,10 +75,13 @@ def symbol_of(item: InstalledItem, chosen: str | None) -> Symbol:
     return SYMBOLS.get(chosen or "", SYMBOLS[by_role])
 
 
-def draw_symbol(axes: Axes, symbol: Symbol, x: float, y: float, size: float) -> None:
+def draw_symbol(
+    axes: Axes, symbol: Symbol, x: float, y: float, size: float, old: bool = False
+) -> None:
     def placed(points: Points) -> Points:
         return [(x + size * right, y + size * down) for right, down in points]
 
-    axes.add_patch(Polygon(placed(symbol.outline), fc=symbol.fill, ec=INK, linewidth=0.8))
+    fill, ink = _OLD if old else (symbol.fill, INK)
+    axes.add_patch(Polygon(placed(symbol.outline), fc=fill, ec=ink, linewidth=0.8))
     for stroke in symbol.strokes:
-        axes.plot(*zip(*placed(stroke), strict=True), color=INK, linewidth=0.8)
+        axes.plot(*zip(*placed(stroke), strict=True), color=ink, linewidth=0.8)

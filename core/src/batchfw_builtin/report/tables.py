@@ -14,6 +14,7 @@ from batchfw_builtin.report.formatting import (
     cell,
     heading,
     money,
+    old_or_new,
     printable,
 )
 
@@ -86,20 +87,14 @@ def equipment_table(result: Result) -> Table:
         | {"copies": item.copies, "arranged": " × ".join(arrangement(item)), "capital": item.cost}
         for item in result.equipment
     ]
-    if standing := _existing_stages(result):
+    if any(item.existing for item in result.equipment):
         columns["remark"] = ""
         for row, item in zip(rows, result.equipment, strict=True):
-            row["remark"] = "exists already" if item.stage in standing else None
+            row["remark"] = old_or_new(item)
     rest = (result.investment or 0.0) - sum(item.cost for item in result.equipment)
     if result.investment and abs(rest) > 1e-6 * abs(result.investment):
         rows.append({"item": "other capital", "capital": rest})
     return Table(title="What to buy", columns=columns, rows=rows, totals=["capital"])
-
-
-def _existing_stages(result: Result) -> set[str]:
-    stages = result.inputs.get("stages")
-    listed = [s for s in stages if isinstance(s, dict)] if isinstance(stages, list) else []
-    return {str(stage.get("name")) for stage in listed if stage.get("existing") is True}
 
 
 def cost_table(result: Result) -> Table:

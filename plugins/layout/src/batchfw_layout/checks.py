@@ -101,7 +101,9 @@ class _Checker:
                 items = [i for i in self.problem.equipment.values() if name in self.names[i.name]]
                 if len(positions) > (most := max(item.max_copies for item in items)):
                     message = f"has {len(positions)} positions for at most {most} of '{name}'"
-                    self.complain(("positions", name), f"{message}; remove some")
+                    own = ", ".join(item.name for item in items if item.name != name)
+                    remedy = "remove some" + (f", or give each its own entry: {own}" if own else "")
+                    self.complain(("positions", name), f"{message}; {remedy}")
         for index, name in enumerate(areas):
             if name in self.known:
                 message = f"an item is called '{name}' too; rename the area"

@@ -14,6 +14,7 @@ from batchfw_layout.drawing.routes import Route
 from batchfw_layout.drawing.scene import Block, Point, Scene
 
 _LAYER_COLOURS = {"SITE": 7, "KEEP_OUT": 1, "EQUIPMENT": 3, "PIPES": 5, "PORTS": 6, "LABELS": 7}
+_GREY = 8
 _UNITS = {
     units.M: "m|met(re|er)s?",
     units.CM: "cm|centimet(re|er)s?",
@@ -33,6 +34,8 @@ def floor_plan_dxf(scene: Scene, routes: list[Route]) -> Attachment:
         sheet = _Sheet(drawing.modelspace(), scene, floor)
         for name, colour in _LAYER_COLOURS.items():
             drawing.layers.add(sheet.layer(name), color=colour)
+        if any(unit.is_old for unit in scene.units.values()):
+            drawing.layers.add(sheet.layer("EXISTING"), color=_GREY)
         sheet.draw(routes)
     zoom.window(drawing.modelspace(), scene.bounds.corners[0], scene.bounds.corners[2])
     text = io.StringIO()
@@ -55,7 +58,8 @@ class _Sheet:
         scene, (installed, areas) = self.scene, self.scene.on_floor(self.floor)
         if scene.site:
             self._line(scene.site.corners, "SITE", close=True)
-        for layer, listed in (("KEEP_OUT", areas), ("EQUIPMENT", installed)):
+        old, new = ([u for u in installed if u.is_old == is_old] for is_old in (True, False))
+        for layer, listed in (("KEEP_OUT", areas), ("EXISTING", old), ("EQUIPMENT", new)):
             for unit in listed:
                 for part in unit.parts:
                     if unit.is_round:

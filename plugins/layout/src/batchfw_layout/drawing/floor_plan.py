@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _DRAWING_WIDTH, _TALLEST, _KEY_PLAN = 8.2, 7.5, 1.8
 """Inches."""
+_OLD = "#C4C6C9"
 _SITE: dict[str, Any] = {"fill": False, "edgecolor": "black", "linewidth": 1.6}
 _AREA: dict[str, Any] = {"facecolor": "#F4F4F4", "edgecolor": "#999999", "hatch": "///"}
 _PORT: dict[str, Any] = {"marker": "o", "ms": 5, "mfc": "white", "mec": "black", "ls": "none"}
@@ -108,6 +109,10 @@ def _legend(scene: Scene, routes: list[Route], colours: dict[str, str]) -> list[
         (any(r.is_header for r in routes), Line2D([], [], color="grey", lw=3, label="header")),
         (risers, Line2D([], [], **_RISER, mec="grey", label="to or from another floor")),
         (scene.site, Patch(**_SITE, label="site")),
+        (
+            any(unit.is_old for unit in scene.units.values()),
+            Patch(facecolor=_OLD, edgecolor="#333333", label="stands already"),
+        ),
         (scene.areas, Patch(**_AREA, label="keep out")),
         (scene.ports, Line2D([], [], **_PORT, label="port")),
     ]
@@ -127,8 +132,10 @@ def _draw_units(axes: Axes, scene: Scene, floor: int) -> None:
     for area in areas:
         axes.add_patch(_patch(area.main_part, **_AREA))
     items = list(dict.fromkeys(item for item, _ in scene.units))
+    # The light colours, without their grey where that marks the old units.
+    shades = 8 if any(unit.is_old for unit in scene.units.values()) else 9
     for unit in units:
-        fill = colour(items.index(unit.item) % 9)  # the light ones
+        fill = _OLD if unit.is_old else colour(items.index(unit.item) % shades)
         # The fills cover the inner half of each outline, and with it the seams between parts.
         for part in unit.parts:
             axes.add_patch(_patch(part, unit.is_round, fill=False, edgecolor="#333333", lw=1.8))

@@ -52,6 +52,7 @@ class Unit:
     parts: list[Block]
     floors: range
     is_round: bool = False
+    is_old: bool = False
 
     @property
     def main_part(self) -> Block:
@@ -72,6 +73,7 @@ class Scene:
         for row in result.rows("layout_rectangles"):
             parts.setdefault((row["item"], row["copy"]), []).append(row)
         placed = result.keyed("layout")
+        old = {item.name: item.existing for item in result.equipment}
         self.units = {
             (item, copy): Unit(
                 item,
@@ -79,6 +81,7 @@ class Scene:
                 list(map(_block, rows)),
                 _floors(placed[item, copy]),
                 rows[0].get("round", False),
+                copy <= old.get(item, 0),
             )
             for (item, copy), rows in parts.items()
         }

@@ -18,6 +18,7 @@ def least_lead(
 ) -> Expr:
     """One batch's passage, less the cycle that the amount's hours have counted already."""
     passage = total(time * model.active for model, time in times.items())
+    # A product may run unequal units in one turn, which is what their `parallel` says.
     cycles = [
         (time / copies, on)
         for model, time in times.items()
@@ -45,6 +46,8 @@ def _middle_waits(problem: PlantProblem, way: Way, times: Mapping[StageModel, fl
         waits.append(problem.continuous("campaign_least_wait", 0, sum(times.values())))
         for model in stretch.stages:
             cycle = times[model] * model.parallel.out_of_phase.value(lambda copies: 1 / copies)
+            if model.stage.old_sizes:
+                cycle = times[model] / model.stage.most_turns * model.active
             between_tanks = [stretch.source.built, way.tank_follows[stretch.source]]
             problem.require("campaign_least_wait", waits[-1] >= cycle, when=between_tanks)
     return total(waits)

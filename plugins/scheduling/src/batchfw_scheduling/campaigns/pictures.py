@@ -8,6 +8,7 @@ import numpy as np
 
 from batchfw.sdk import Picture, Result, new_figure, product_colours
 from batchfw_scheduling.campaigns.entries import Entries, Row, grouped, levels
+from batchfw_scheduling.campaigns.turns import Turns
 from batchfw_scheduling.charts import Bar, draw_gantt, draw_levels, gantt_height
 
 _CHANGEOVER = "change-over"
@@ -23,7 +24,7 @@ def draw(result: Result) -> Iterator[Picture]:
     colours = product_colours(result)
     products = list(colours)
     periods = list(dict.fromkeys(row["period"] for row in result.rows("production")))
-    units = _unit_names(result)
+    units = Turns(result).names()
     shown, span = _close_up(result)
     tanks = list(dict.fromkeys(row["tank"] for row in result.rows("tank_transfers")))
     heights = [gantt_height(len(periods)) - 0.6, gantt_height(len(units)) - 0.6]
@@ -76,15 +77,6 @@ def _overview(campaigns: list[Row], rows: dict[str, str]) -> Iterator[Bar]:
             yield Bar(row, start - campaign["changeover"], start, _CHANGEOVER)
 
 
-def _unit_names(result: Result) -> dict[tuple[str, int], str]:
-    names = {}
-    for row in result.rows("stages"):
-        stage, copies = row["stage"], row["in_phase"] * row["out_of_phase"]
-        for copy in range(1, copies + 1):
-            names[stage, copy] = stage if copies == 1 else f"{stage} #{copy}"
-    return names
-
-
 def _close_up(result: Result) -> tuple[Row, tuple[float, float]]:
     """The first campaign, and the time from its start until it is in its stride."""
     first = result.rows("campaigns")[0]
@@ -98,14 +90,15 @@ def _close_up(result: Result) -> tuple[Row, tuple[float, float]]:
 
 
 def _batches(result: Result, campaign: Row, units: dict[tuple[str, int], str]) -> Iterator[Bar]:
-    turns = {row["stage"]: row["out_of_phase"] for row in result.rows("stages")}
+    turns = Turns(result)
     start, product = campaign["start"], campaign["product"]
     for unit in units.values() if campaign["changeover"] else ():
         yield Bar(unit, start - campaign["changeover"], start, _CHANGEOVER)
     for row in grouped(result.rows("timetable"), "period", "product")[campaign["period"], product]:
         unit = units[row["stage"], row["copy"]]
+        count = len(turns.of(row["stage"], product, campaign["period"]))
         for turn in range(min(row["repeats"], _MOST_IN_CLOSE_UP)):
-            later, number = turn * (row["every"] or 0), row["batch"] + turn * turns[row["stage"]]
+            later, number = turn * (row["every"] or 0), row["batch"] + turn * count
             yield Bar(unit, row["start"] + later, row["end"] + later, product, str(number))
 
 

@@ -11,6 +11,7 @@ from batchfw_scheduling.campaigns.entries import MOST_LISTED, MOST_REPLAYED
 from batchfw_scheduling.campaigns.order import read_order
 from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
 from batchfw_scheduling.campaigns.timetable import Series, Tank, Timetable, Train
+from batchfw_scheduling.campaigns.turns import Turns
 
 Row = dict[str, Any]
 _MOST_IN_SUMMARY = 24
@@ -70,13 +71,14 @@ def read_campaigns(
         summary=len(rows) <= _MOST_IN_SUMMARY,
     )
     _add_timetable(problem.plant, line, campaigns, result)
-    _note_low_fills(problem.plant, campaigns, result)
+    _note_low_fills(problem.plant, line.turns, campaigns, result)
 
 
 class _DesignedLine:
     def __init__(self, plant: Plant, result: Result, waits_a_cycle: bool) -> None:
         self._plant, self._result, self._waits_a_cycle = plant, result, waits_a_cycle
-        self.stages = {row["stage"]: row for row in result.rows("stages")}
+        self._stages = {row["stage"]: row for row in result.rows("stages")}
+        self.turns = Turns(result)
         self._uses, self._paces = result.keyed("stage_use"), result.keyed("pace")
         self._tank_batches = result.keyed("tank_batches")
 
@@ -85,7 +87,7 @@ class _DesignedLine:
         tanks = []
         for operation in self._plant.structure.operations:
             keys = [
-                (product, period, s) for s, r in self.stages.items() if r["operation"] == operation
+                (product, period, s) for s, r in self._stages.items() if r["operation"] == operation
             ]
             uses[-1] += [self._uses[key] for key in keys if key in self._uses]
             for site in self._plant.structure.buffers:
@@ -149,13 +151,15 @@ def _unit_rows(line: _DesignedLine, campaign: _Campaign, folded: bool) -> Iterat
     for train in campaign.timetable.trains:
         series = campaign.series(train)
         for slot in train.slots:
-            stage = line.stages[slot.stage]
-            sharing, start = stage["in_phase"], campaign.start + train.start + slot.start
+            turns = line.turns.of(slot.stage, campaign.product, campaign.period)
+            start = campaign.start + train.start + slot.start
             length = slot.end - slot.start if train.batch else series.cycle
             where = {"period": campaign.period, "product": campaign.product, "stage": slot.stage}
-            for turn, row in _batches(series, stage["out_of_phase"], start, length, folded):
-                for copy in range(turn * sharing + 1, (turn + 1) * sharing + 1):
-                    yield where | row | {"copy": copy, "amount": row["amount"] / sharing}
+            for turn, row in _batches(series, len(turns), start, length, folded):
+                for member in turns[turn]:
+                    yield (
+                        where | row | {"copy": member.copy, "amount": row["amount"] * member.share}
+                    )
 
 
 def _tank_rows(campaign: _Campaign, folded: bool) -> Iterator[Row]:
@@ -185,17 +189,21 @@ def _tank_rows(campaign: _Campaign, folded: bool) -> Iterator[Row]:
                 yield where | row | {"flow": flow, "volume": row["amount"] * tank.size_factor}
 
 
-def _note_low_fills(plant: Plant, campaigns: list[_Campaign], result: Result) -> None:
+def _note_low_fills(plant: Plant, turns: Turns, campaigns: list[_Campaign], result: Result) -> None:
     options = [c for configurations in plant.structure.operations.values() for c in configurations]
     stages = {stage.name: stage for option in options for stage in option.stages}
     lowest: dict[str, tuple[float, float, str]] = {}
     for campaign in campaigns:
         for train in campaign.timetable.trains:
             for stage in (stages[slot.stage] for slot in train.slots):
-                for item in (item for item in stage.parts if item.min_fill):
-                    unit = result.item(stage.equipment_name(item))
+                if not any(item.min_fill for item in stage.parts):
+                    continue
+                series = campaign.series(train)
+                taken = turns.of(stage.name, campaign.product, campaign.period)
+                member = taken[(series.count - 1) % len(taken)][0]
+                for item, unit in zip(stage.parts, member.items, strict=True):
                     factor = item.size_factor.number(campaign.product, campaign.period, result)
-                    fill = campaign.series(train).last * factor / unit.in_phase / (unit.size or 1)
+                    fill = series.last * factor * member.share / (unit.size or 1)
                     if 0 < fill < item.min_fill * (1 - 1e-5):
                         found = fill, item.min_fill, campaign.product
                         lowest[unit.name] = min(found, lowest.get(unit.name, found))

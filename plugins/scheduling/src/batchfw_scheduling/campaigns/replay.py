@@ -10,6 +10,7 @@ import numpy as np
 
 from batchfw.sdk import Audit, BufferSite, Factor, Plant, Result, Stage
 from batchfw_scheduling.campaigns.entries import Entries, Floats, Row, grouped, levels
+from batchfw_scheduling.campaigns.turns import Member, Turns
 
 _SHARE = 3e-6
 """Allowed error in a mass or a duration, as a share of it. A batch size carries 1e-6."""
@@ -31,9 +32,10 @@ class Replay:
         audit: Audit,
         campaign: Row,
         tank_batches: Mapping[tuple[Any, ...], Row],
+        turns: Turns,
     ) -> None:
         self._result, self._audit, self._campaign = result, audit, campaign
-        self._tank_batches = tank_batches
+        self._tank_batches, self._turns = tank_batches, turns
         self._pair: tuple[str, str] = campaign["product"], campaign["period"]
         self._what = self._pair[0] + (f" in {self._pair[1]}" if plant.structure.planned else "")
         self._instant = _INSTANT * max(abs(campaign["end"]), 1e-9)
@@ -82,48 +84,55 @@ class Replay:
         what = f"the amount of {self._what} through {name}"
         self._audit.equal(float(entries.amount.sum()), self._campaign["amount"], what, scale=0)
 
-    def _numbered(self, rows: list[Row], sharing: int, name: str) -> None:
-        """A row's `batch` is its place in the order of starts. `sharing` units start together."""
+    def _numbered(self, rows: list[Row], name: str) -> None:
+        """A row's `batch` is its place in the order of starts."""
         starts, begins = Entries.of(rows).start, np.array([row["start"] for row in rows])
         numbers = np.array([row["batch"] for row in rows])
-        earlier = starts.searchsorted(begins - self._instant) // sharing
-        begun = starts.searchsorted(begins + self._instant, "right") // sharing
+        earlier = starts.searchsorted(begins - self._instant)
+        begun = starts.searchsorted(begins + self._instant, "right")
         wrong = (numbers <= earlier) | (numbers > begun) | (numbers % 1 != 0)
         self._never(wrong, begins, f"a batch in {name} has the wrong number")
 
     def _run_stage(self, stage: Stage, rows: list[Row]) -> None:
-        unit = self._result.item(stage.equipment_name(stage.parts[0]))
-        for (copy,), own in grouped(rows, "copy").items():
-            exists = copy in range(1, unit.in_phase * unit.out_of_phase + 1)
-            self._insist(exists, f"uses copy {copy} of {stage.name}, which is not built")
-            self._one_at_a_time(Entries.of(own), f"{stage.name} {copy}")
-        self._numbered(rows, unit.in_phase, stage.name)
-        shares = [
-            Entries.of([row for row in rows if (row["copy"] - 1) % unit.in_phase == number])
-            for number in range(unit.in_phase)
-        ]
-        first = shares[0]
-        for other in shares[1:]:
+        turns, by_copy = self._turns.of(stage.name, *self._pair), grouped(rows, "copy")
+        members = {member.copy: member for member in self._members(stage)}
+        for (copy,), own in by_copy.items():
+            failure = f"uses copy {copy} of {stage.name}, which is not built or stands idle"
+            self._insist(copy in members, failure)
+            self._one_at_a_time(entries := Entries.of(own), f"{stage.name} {copy}")
+            for item, unit in zip(stage.parts, members[copy].items, strict=True):
+                load = entries.amount * self._factor(item.size_factor)
+                room = (unit.size or 0.0) * item.max_fill
+                self._never(load > room * (1 + _SHARE), entries.start, f"{unit.name} is overfilled")
+        # One member of each turn, whichever it is, tells of every batch.
+        views = []
+        for place in range(max(map(len, turns))):
+            whole = [
+                row | {"amount": row["amount"] / member.share}
+                for member in (turn[min(place, len(turn) - 1)] for turn in turns)
+                for row in by_copy.get((member.copy,), [])
+            ]
+            self._numbered(whole, stage.name)
+            views.append(Entries.of(whole))
+        first = self._held[stage.name] = views[0]
+        for other in views[1:]:
             together = self._same(first, other) and np.allclose(
                 first.amount, other.amount, _SHARE, 0
             )
             self._insist(together, f"is not shared evenly by the copies of {stage.name} in phase")
-        self._held[stage.name] = Entries(first.start, first.end, first.amount * unit.in_phase)
-        self._carries_all(self._held[stage.name], stage.name)
-        for item in stage.parts:
-            name = stage.equipment_name(item)
-            load, size = first.amount * self._factor(item.size_factor), self._result.item(name).size
-            room = (size or 0.0) * item.max_fill
-            self._never(load > room * (1 + _SHARE), first.start, f"{name} is overfilled")
+        self._carries_all(first, stage.name)
         if stage.kind == "semicontinuous":
             self._takes_its_time(stage, self._held[stage.name])
 
+    def _members(self, stage: Stage) -> list[Member]:
+        return [member for turn in self._turns.of(stage.name, *self._pair) for member in turn]
+
     def _rate_times(self, stage: Stage) -> list[float]:
-        """The time per unit mass of a whole batch in each item."""
-        units = [self._result.item(stage.equipment_name(item)) for item in stage.parts]
+        """The time per unit mass of a whole batch in each item, in its slowest turn."""
+        members = self._members(stage)
         return [
-            self._factor(item.duty) / ((unit.size or 0.0) * unit.in_phase)
-            for item, unit in zip(stage.parts, units, strict=True)
+            self._factor(item.duty) * max(m.share / (m.items[part].size or 0.0) for m in members)
+            for part, item in enumerate(stage.parts)
         ]
 
     def _takes_its_time(self, stage: Stage, flow: Entries) -> None:
@@ -138,7 +147,7 @@ class Replay:
             entries = self._flows[site.name, flow] = Entries.of(own)
             self._one_at_a_time(entries, f"the flow {flow} of {site.name}")
             self._carries_all(entries, site.name)
-            self._numbered(own, 1, site.name)
+            self._numbered(own, site.name)
             stated = np.allclose(
                 Entries.of(own, "volume").amount, entries.amount * factor, _SHARE, 0
             )
@@ -205,7 +214,7 @@ class Replay:
                 filled = np.maximum(filled, self._held[feeder.name].end)
             for drain in _subtrain(stages[position + 1 :]):
                 emptying = np.minimum(emptying, self._held[drain.name].start)
-            in_unit = held.amount / self._result.item(stage.equipment_name(stage.parts[0])).in_phase
+            in_unit = held.amount * max(member.share for member in self._members(stage))
             needed = self._factor(stage.time) + held.amount * sum(self._rate_times(stage))
             needed += self._factor(stage.time_per_kg) * in_unit**stage.time_exponent
             hurried = emptying - filled + self._slack(held) < needed

@@ -83,8 +83,8 @@ class Campaigns(Spec):
         for configurations in plant.structure.operations.values():
             for stage in (s for c in configurations for s in c.stages if s.serves(product)):
                 for item in stage.parts:
-                    assert item.size is not None
-                    smallest = item.size.least or _LEAST_SHARE * item.size.most
+                    smallest, most = stage.size_limits(item)
+                    smallest = smallest or _LEAST_SHARE * (item.size.most if item.size else most)
                     if factor := ends(item.size_factor.at(product, period))[1]:
                         largest = stage.largest_batch(plant.spec.products[product])
                         batches.append(min(smallest * item.max_fill / factor, largest))

@@ -52,8 +52,7 @@ class Variables:
         smallest = math.exp(self._problem.bounds(stretch.stages[0].log_batch[case])[0])
         most = self._problem.bounds(self._problem.production[case])[1] / smallest
         shortest = min(
-            ends(model.stage.time.at(*case))[0] / model.stage.out_of_phase.max
-            for model in stretch.stages
+            ends(model.stage.time.at(*case))[0] / model.stage.most_turns for model in stretch.stages
         )
         if shortest and stretch.holds.is_always(1):
             most = min(most, hours / shortest)

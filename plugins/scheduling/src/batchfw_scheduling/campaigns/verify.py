@@ -8,6 +8,7 @@ from batchfw.sdk import Audit, BufferSite, Period, Plant, Result, Stage
 from batchfw_scheduling.campaigns.entries import MOST_REPLAYED, Row, grouped
 from batchfw_scheduling.campaigns.replay import Replay
 from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
+from batchfw_scheduling.campaigns.turns import Turns
 
 
 def verify_campaigns(plant: Plant, spec: Campaigns, result: Result, audit: Audit) -> None:
@@ -21,13 +22,13 @@ def verify_campaigns(plant: Plant, spec: Campaigns, result: Result, audit: Audit
     units = grouped(result.rows("timetable"), "product", "period")
     transfers = grouped(result.rows("tank_transfers"), "product", "period")
     flow, tank_batches = _flow(plant, result), result.keyed("tank_batches")
-    production = result.keyed("production")
+    production, turns = result.keyed("production"), Turns(result)
     for campaign in campaigns:
         pair = campaign["product"], campaign["period"]
         route = [node for node in flow if isinstance(node, BufferSite) or node.serves(pair[0])]
         beside = campaign["end"] - campaign["start"] - production[pair]["hours"]
         audit.reserved_time(START_UP, pair[1], max(0.0, beside))
-        replay = Replay(plant, result, audit, campaign, tank_batches)
+        replay = Replay(plant, result, audit, campaign, tank_batches, turns)
         replay.run(route, units.pop(pair, []), transfers.pop(pair, []))
     audit.require(not units and not transfers, "the timetable has batches of no campaign")
 

@@ -48,10 +48,12 @@ def _effects(
     yield stage.time_per_kg, batch**stage.time_exponent / (batch * pace)
     yield stage.cost_per_kg, per_kg
     yield stage.cost_per_batch, per_kg / batch
-    for item, equipment in zip(stage.parts, model.equipment, strict=True):
+    for item, equipment in zip(stage.parts, model.equipment, strict=False):
         size = math.exp(solution.value(equipment.log_size))
         if not solution.is_on(model.active):
             size = equipment.size_range.least or equipment.size_range.most
+        if stage.old_sizes:
+            size = stage.size_limits(item)[0] or size
         yield item.duty, 1 / (size * pace)
         yield item.size_factor, batch / size
         yield item.cost_per_batch_per_size, per_kg * size / batch

@@ -1,0 +1,1 @@
+"""Stages of unequal units: old ones that stand there, and new ones that may be added."""
