@@ -8,8 +8,8 @@ from typing import Any
 from batchfw.host import Case
 from batchfw.sdk import Expr, Factor, LineModel, PlantProblem, Result, Solution, StageModel, total
 from batchfw_builtin.line.model import LineBuilder
-from batchfw_builtin.line.retrofit.read import add_unit_use, groups_of
 from batchfw_builtin.line.retrofit.units import unit_names
+from batchfw_builtin.line.unit_use import add_unit_use, groups_of
 
 _AT_ITS_LIMIT = 0.99
 """A stage that uses less of its time or room than this limits nothing."""
