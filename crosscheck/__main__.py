@@ -53,7 +53,7 @@ def main(seeds: list[int], kind: str | None, time_limit: float, workers: int, ou
             if faults := [f"{v.word} ({on})" for on, v in trial.verdicts.items() if v.is_wrong]:
                 click.echo(f"{file}: {', '.join(faults)}")
     click.echo("\n".join(summary.table(trials)))
-    if wrong := sum(map(summary.is_wrong, trials)):
+    if wrong := sum(trial.is_wrong for trial in trials):
         raise click.ClickException(f"{wrong} of {len(trials)} plants got a wrong answer")
 
 

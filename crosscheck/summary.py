@@ -11,10 +11,6 @@ from crosscheck.judging import PROVED, UNPROVED
 from crosscheck.trial import SOLVERS, WIDENED, Trial
 
 
-def is_wrong(trial: Trial) -> bool:
-    return any(verdict.is_wrong for verdict in trial.verdicts.values())
-
-
 def write_plant(trial: Trial, folder: Path) -> Path:
     """A file for `batchfw run`, headed by its verdicts: the wider plant, if that went wrong."""
     plant, wider = trial.case.plants()
@@ -40,7 +36,7 @@ def table(trials: Sequence[Trial]) -> Iterator[str]:
     for name, group in (*groups.items(), ("all", trials)):
         counts = [len(group), sum(t.case.is_huge for t in group), sum(t.exhaustive for t in group)]
         counts += [sum(t.verdicts[solver].word == PROVED for t in group) for solver in SOLVERS]
-        counts += [sum(WIDENED in t.verdicts for t in group), sum(map(is_wrong, group))]
+        counts += [sum(WIDENED in t.verdicts for t in group), sum(t.is_wrong for t in group)]
         yield f"| {' | '.join([name, *map(str, counts)])} |"
     yield ""
     for solver in SOLVERS:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import batchfw
 from crosscheck.drawing import Data, Draw
 from crosscheck.judging import Verdict, judge, net_cost
-from crosscheck.kinds import KINDS
+from crosscheck.kinds import KINDS, MIX
 from crosscheck.reference import Reference
 
 SOLVERS = ("highs", "scip")
@@ -24,6 +24,11 @@ class Case:
     @property
     def is_huge(self) -> bool:
         return self.seed % 3 == 2 and bool(KINDS[self.kind].huge)
+
+    @property
+    def is_widened(self) -> bool:
+        """Half of each kind are, since that takes a third solve."""
+        return self.seed // len(MIX) % 2 == 0
 
     def plants(self) -> tuple[Data, Data]:
         """The plant, and the same with one more option or one wider range."""
@@ -48,6 +53,10 @@ class Trial:
     verdicts: dict[str, Verdict] = field(default_factory=dict)
     """By solver, and under `WIDENED` for the wider plant."""
 
+    @property
+    def is_wrong(self) -> bool:
+        return any(verdict.is_wrong for verdict in self.verdicts.values())
+
 
 def run(case: Case, time_limit: float) -> Trial:
     plant, wider = case.plants()
@@ -60,7 +69,7 @@ def run(case: Case, time_limit: float) -> Trial:
     to_match = Reference(best, exhaustive=False)
     for solver, result in results.items():
         trial.verdicts[solver] = _judge(result, known if known.exhaustive else to_match)
-    if wider != plant and not any(verdict.is_wrong for verdict in trial.verdicts.values()):
+    if case.is_widened and wider != plant and not trial.is_wrong:
         result = _solve(wider, Draw(case.seed).choice(SOLVERS), time_limit)
         trial.verdicts[WIDENED] = _judge(result, to_match)
     return trial

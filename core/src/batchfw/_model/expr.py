@@ -108,7 +108,9 @@ def total(parts: Iterable[Expr | float]) -> Expr:
             continue
         constant += part.constant
         for variable, coefficient in part.terms.items():
-            if merged := terms.get(variable, 0.0) + coefficient:
+            merged = terms.get(variable, 0.0) + coefficient
+            # Terms that cancel leave no rounding behind. A NaN stays, to be refused later.
+            if merged and not abs(merged) < 1e-14 * abs(coefficient):
                 terms[variable] = merged
             else:
                 terms.pop(variable, None)
