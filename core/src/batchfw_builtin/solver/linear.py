@@ -71,18 +71,19 @@ class Linear:
         return len(self.cost)
 
     @cached_property
-    def cost_scale(self) -> float:
-        """A power of two that brings the costs to a size the solvers' tolerances suit.
-
-        A prohibitive price does not set it, or the real ones would fall below the dual tolerance.
-        """
+    def dearest(self) -> float:
+        """The largest cost of a column, prohibitive prices aside."""
         costs = np.abs(self.cost[(self.cost != 0) & (self.lower < self.upper)])
         if not len(costs):
-            return 1.0
+            return 1e4
         typical = float(np.quantile(costs, 0.5, method="lower"))
         usual = float(costs[costs <= _OUTLIER * typical].max())
-        usual = max(usual, float(costs.max()) / _WIDEST_COSTS)
-        return 1.0 if 1e2 <= usual <= 1e6 else 2.0 ** round(math.log2(1e4 / usual))
+        return max(usual, float(costs.max()) / _WIDEST_COSTS)
+
+    @cached_property
+    def cost_scale(self) -> float:
+        """A power of two that brings the real costs to a size the solvers' tolerances suit."""
+        return 1.0 if 1e2 <= self.dearest <= 1e6 else 2.0 ** round(math.log2(1e4 / self.dearest))
 
     def milp(self) -> Milp:
         """With its costs times `cost_scale`."""

@@ -21,7 +21,10 @@ class Lp:
 
     def __init__(self, linear: Linear, monitor: Monitor, tolerance: float = 1e-9) -> None:
         milp = linear.milp()
-        self._highs = highs.load(milp, integers=False)
+        try:
+            self._highs, self._refused = highs.load(milp, integers=False), False
+        except ArithmeticError:  # one failed LP costs a cut or a guess, and need not end the search
+            self._highs, self._refused = highs.silent(), True
         self._monitor, self._tolerance = monitor, tolerance
         self.width, self.height = linear.width, len(linear.rows)
         self.infeasible = False
@@ -39,7 +42,7 @@ class Lp:
 
     def add(self, rows: Rows) -> Ints:
         matrix = rows.matrix
-        self._highs.addRows(
+        status = self._highs.addRows(
             len(rows),
             rows.lower,
             rows.upper,
@@ -48,6 +51,7 @@ class Lp:
             matrix.indices,
             matrix.data,
         )
+        self._refused |= status == highs.REFUSED
         self.height += len(rows)
         self._rows = np.hstack([self._rows, [rows.lower, rows.upper]])
         return np.arange(self.height - len(rows), self.height)
@@ -57,6 +61,8 @@ class Lp:
         self.at_least(rows, np.full(len(rows), -np.inf))
 
     def rewrite(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        if self._refused:
+            return
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             self._highs.changeCoeff(*entry)
 
@@ -121,7 +127,7 @@ class Lp:
     def solve(self) -> Floats | None:
         self.infeasible = False
         for tolerance in (self._tolerance, 1e-7):
-            if self._monitor.should_stop:
+            if self._refused or self._monitor.should_stop:
                 return None
             highs.set_options(
                 self._highs,

@@ -19,6 +19,7 @@ from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.relaxation import Relaxation
+from batchfw_builtin.solver.scaling import Scaling
 from batchfw_builtin.solver.tightening import propagated, tightened
 from batchfw_builtin.solver.tree import Tree
 
@@ -126,8 +127,10 @@ class OuterApproximation:
         program, domain = self.program, self.domain
         if not len(program.bilinears):
             return
-        if (start := Lp(self.relaxation.build(domain), clock, 1e-7).solve()) is None:
+        scaling = Scaling(self.relaxation.build(domain))
+        if (start := Lp(scaling.linear, clock, 1e-7).solve()) is None:
             return
+        start *= scaling.units
         smooth = replace(program, linear=replace(domain, integer=np.zeros_like(domain.integer)))
         if (local := FixedNlp(smooth, start, clock).solve(1e-3, rough=True)) is None:
             return

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -63,8 +64,8 @@ class Tree:
     """`linear` has the program's columns and tangents. All the program's curves must be convex.
 
     `on_integers(point, bound, final)` is told of each node whose integers are whole; a `final` one
-    is searched no further. With `enumerates`, such a node holds that one setting of the integers
-    and no other, and its bound is left to the caller.
+    is searched no further. With a `patience`, the tree enumerates: a final node holds one setting
+    of the integers, whose bound is left to the caller after that many LPs at the most.
     """
 
     def __init__(
@@ -76,10 +77,11 @@ class Tree:
         on_integers: Callable[[Floats, float, bool], None],
         cuts: Callable[[Linear, Lp, Scaling], RateCuts] | None = None,
         *,
-        enumerates: bool = False,
+        patience: int = 0,
     ) -> None:
         self._program, self._linear, self._curves = program, linear, program.curves
-        self._gap, self._on_integers, self._enumerates = gap, on_integers, enumerates
+        self._gap, self._on_integers, self._enumerates = gap, on_integers, patience > 0
+        self._patience, self._seen = patience, Counter[bytes]()
         self._scaling = Scaling(linear)
         self._lp = Lp(self._scaling.linear, monitor, 1e-7)
         self._lp.expect_new_limits()
@@ -191,13 +193,15 @@ class Tree:
             if self._enumerates and node.bound > self._dive_limit():
                 return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
             several = (node.lower[:count] < node.upper[:count]).any()
-            if self._cuts.separate(point, not moves.any()):
+            if tired := self._is_tired_of(point):
+                moves[:] = 0.0
+            elif self._cuts.separate(point, not moves.any()):
                 continue
             if self._enumerates and not moves.any():
                 if several:
                     return self._single_out(node, point)
                 self._on_integers(point, node.bound, False)
-                if self._cuts.add_floor(point):
+                if not tired and self._cuts.add_floor(point):
                     continue
             children = self._branch(node, cost, point, moves) if moves.any() else []
             self._on_integers(point, node.bound, not children)
@@ -206,6 +210,11 @@ class Tree:
             break
         self._closed = min(self._closed, node.bound)
         return []
+
+    def _is_tired_of(self, point: Floats) -> bool:
+        setting = np.round(point[self._integers]).astype(np.int32).tobytes()
+        self._seen[setting] += 1
+        return self._enumerates and self._seen[setting] > self._patience
 
     def _split_blindly(self, node: _Node) -> list[_Node]:
         """The LP failed, but those of its halves may not."""

@@ -12,6 +12,7 @@ from batchfw.host import Milp, MilpAnswer, MilpRequest
 
 Status = highspy.HighsModelStatus
 BASIC = highspy.HighsBasisStatus.kBasic
+REFUSED = highspy.HighsStatus.kError
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 
 
@@ -21,11 +22,14 @@ def set_options(highs: Any, **options: object) -> None:
             raise ValueError(f"HiGHS refuses the option {name}={value!r}")
 
 
-def load(milp: Milp, *, integers: bool) -> Any:
-    """The program in a silent HiGHS."""
+def silent() -> Any:
     highs = highspy.Highs()
     set_options(highs, output_flag=False, small_matrix_value=1e-12)
-    matrix = milp.matrix
+    return highs
+
+
+def load(milp: Milp, *, integers: bool) -> Any:
+    highs, matrix = silent(), milp.matrix
     status = highs.passModel(
         len(milp.cost),
         len(milp.row_lower),
@@ -43,7 +47,7 @@ def load(milp: Milp, *, integers: bool) -> Any:
         matrix.data,
         (milp.integer & integers).astype(np.int32),
     )
-    if status == highspy.HighsStatus.kError:
+    if status == REFUSED:
         raise ArithmeticError("the model's numbers are too far apart for HiGHS")
     return highs
 

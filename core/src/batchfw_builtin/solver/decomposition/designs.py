@@ -27,6 +27,8 @@ _GAP = 2e-3
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
 _MOST_STEPS, _MOST_GUESSES = 60, 4
+_COLUMNS_PER_LP = 20
+"""The larger the plant, the dearer a design's own proof, and the longer the master works on it."""
 
 
 class Designs:
@@ -147,12 +149,13 @@ class Designs:
 
     def _plant_tree(self, cutoff: float) -> Tree:
         monitor, program, plan = self._monitor, self._program, self._plan
+        patience = 1 + len(self._master.design.base) // _COLUMNS_PER_LP
         if plan is None:
             search = self._search or OuterApproximation(program, monitor)
             search.limit, search.best = cutoff, None
             search.tighten(monitor)
             linear = search.relaxation.with_tangents(search.domain)
-            return Tree(program, linear, monitor, monitor.gap, self._on_design, enumerates=True)
+            return Tree(program, linear, monitor, monitor.gap, self._on_design, patience=patience)
         linear = program.linear
         # The cut at the lowest rates is a floor under the plan's cost everywhere.
         seeds = [*self._seeds, *filter(None, [plan.solve(linear.lower[self._master.shared[0]])])]
@@ -164,4 +167,4 @@ class Designs:
             columns = [np.array([linear.width - 1]), np.array([program.one])]
             scale = Rows.at_least_zero(columns, [np.ones(1), np.array([size])], linear.width)
             linear = linear.with_rows(replace(scale, lower=np.array([-np.inf])))
-        return Tree(program, linear, monitor, monitor.gap, self._on_design, cuts, enumerates=True)
+        return Tree(program, linear, monitor, monitor.gap, self._on_design, cuts, patience=patience)

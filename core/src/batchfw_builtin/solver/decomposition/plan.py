@@ -138,7 +138,7 @@ def _elastic(linear: Linear, rows: Ints) -> Linear:
     matrix = sparse.hstack(
         [linear.rows.matrix, sparse.coo_array(entries, (len(linear.rows), count))]
     )
-    penalty = _PENALTY * max(float(abs(linear.cost).max()), 1.0 / linear.cost_scale)
+    penalty = _PENALTY * linear.dearest
     return Linear(
         np.append(linear.cost, np.full(count, penalty)),
         np.append(linear.lower, np.zeros(count)),
