@@ -182,7 +182,7 @@ def read_program(minlp: Minlp) -> Program:
         reasons,
         heuristics=minlp.heuristics,
         separators=minlp.separators,
-        design=tuple(column[list(minlp.design)].tolist()),
+        design=tuple(column[sorted({*minlp.design} - {*minlp.detail})].tolist()),
         detail=tuple(column[list(minlp.detail)].tolist()),
         names=_names(model, position, width),
         places=_places(minlp, column, width),

@@ -85,6 +85,14 @@ class Assembly:
                 block.searches = fresh.get(block, [])
             block.start(clock, None if like is None else like[columns])
 
+    def construct(self, clock: Monitor) -> None:
+        """Find an answer for each part, until one has none."""
+        for block in self.blocks:
+            with block.improving:
+                block.construct(clock)
+            if block.best is None:
+                break
+
     def _owner(self, guess: Guess) -> Block:
         columns = self._program.column[[v for expr, _ in guess for v in expr.terms]]
         return max(

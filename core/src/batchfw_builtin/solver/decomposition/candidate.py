@@ -83,6 +83,12 @@ class Candidate:
         return self.exact
 
     def try_out(self, clock: Monitor, like: Floats | None) -> None:
+        """Look for a first answer with this design."""
+        self._try_at_masters_point(clock, like)
+        if math.isinf(self.cost) and not clock.should_stop and (exact := self.open()):
+            exact.construct(clock)
+
+    def _try_at_masters_point(self, clock: Monitor, like: Floats | None) -> None:
         """Hold sizes and batches where the master has them, which mostly leaves linear parts."""
         assert self._master is not None and self.point is not None
         master, rates, program = self._master.design, self._master.rates, self._program
@@ -105,9 +111,5 @@ class Candidate:
         if trial is None:
             return
         trial.start(clock, np.nan_to_num(point), like)
-        for block in trial.blocks:
-            with block.improving:
-                block.construct(clock)
-            if block.best is None:
-                break
+        trial.construct(clock)
         self.trial = trial
