@@ -19,6 +19,8 @@ from batchfw_builtin.solver.program import Program
 
 _LEEWAY = 1.002
 """The master's point meets its curves only roughly, so its rates may be a little too good."""
+_SMALL = 1500
+"""Columns up to which a design is worth a search with nothing held, though an answer is known."""
 
 
 class Candidate:
@@ -85,7 +87,8 @@ class Candidate:
     def try_out(self, clock: Monitor, like: Floats | None) -> None:
         """Look for a first answer with this design."""
         self._try_at_masters_point(clock, like)
-        if math.isinf(self.cost) and not clock.should_stop and (exact := self.open()):
+        quick = self._program.linear.width <= _SMALL or like is None
+        if quick and math.isinf(self.cost) and not clock.should_stop and (exact := self.open()):
             exact.construct(clock)
 
     def _try_at_masters_point(self, clock: Monitor, like: Floats | None) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -27,6 +28,8 @@ _GAP = 2e-3
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
 _MOST_STEPS, _MOST_GUESSES = 60, 4
+_APPRAISALS = (1, 3, 9, 27, 81)
+"""The meetings with a design at which its plan is solved."""
 _COLUMNS_PER_LP = 20
 """The larger the plant, the dearer a design's own proof, and the longer the master works on it."""
 
@@ -44,6 +47,7 @@ class Designs:
             program, linear=propagated(program, program.linear, also=master.shared[0])
         )
         self._plan = PlanLp(master, monitor) if master.plan else None
+        self._met = Counter[bytes]()
         self._seeds: list[Tangent] = []
         self._search: OuterApproximation | None = None
         self._tree: Tree | None = None
@@ -147,6 +151,18 @@ class Designs:
         self._tree.cutoff = cutoff
         self._tree.step()
 
+    def _on_node(self, point: Floats, value: float, final: bool) -> None:
+        """Over wide ranges of the rates a node's bound flatters its design, so plan for it anew."""
+        assert self._plan is not None
+        key = np.round(point[:-1][self._program.linear.integer]).astype(np.int32).tobytes()
+        self._met[key] += 1
+        if final:
+            self._on_design(point, value, True)
+        elif self._met[key] in _APPRAISALS and (
+            plan := self._plan.solve(point[self._master.shared[0]])
+        ):
+            self._on_design(point, float(self._program.linear.cost @ point[:-1]) + plan.cost, False)
+
     def _plant_tree(self, cutoff: float) -> Tree:
         monitor, program, plan = self._monitor, self._program, self._plan
         patience = 1 + len(self._master.design.base) // _COLUMNS_PER_LP
@@ -167,4 +183,4 @@ class Designs:
             columns = [np.array([linear.width - 1]), np.array([program.one])]
             scale = Rows.at_least_zero(columns, [np.ones(1), np.array([size])], linear.width)
             linear = linear.with_rows(replace(scale, lower=np.array([-np.inf])))
-        return Tree(program, linear, monitor, monitor.gap, self._on_design, cuts, patience=patience)
+        return Tree(program, linear, monitor, monitor.gap, self._on_node, cuts, patience=patience)

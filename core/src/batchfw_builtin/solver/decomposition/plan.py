@@ -17,7 +17,7 @@ from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.scaling import Scaling
 
-_MILP_GAP, _MILP_SECONDS = 5e-4, 2.0
+_MILP_GAP, _MILP_SECONDS = 1e-3, 2.0
 _PENALTY = 30.0
 """Times the dearest column of the plan, for each scaled unit by which a design falls short."""
 _PERTURBATION = 1e-5
@@ -85,8 +85,8 @@ class PlanLp:
         planes = products.plane(
             np.zeros(len(products)), point[products.rate], self._one, linear.width
         )
-        seconds = min(_MILP_SECONDS, monitor.remaining / 4)
-        request = MilpRequest(_MILP_GAP, seconds, lambda *_: monitor.should_stop, heuristics=False)
+        seconds = min(max(_MILP_SECONDS, monitor.elapsed / 2), monitor.remaining / 4)
+        request = MilpRequest(_MILP_GAP, seconds, lambda *_: monitor.should_stop)
         part = linear.fixed(self._shared, point).with_rows(planes)
         return solve_milp(monitor.backend, part, request).bound
 
