@@ -12,6 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.program import Program
 
+_CRUMB = 50
+
 
 @dataclass(frozen=True)
 class Subprogram:
@@ -121,5 +123,11 @@ def split(program: Program) -> list[Subprogram]:
     """The parts that can be solved apart. All that have no integers count as one."""
     free = program.linear.lower < program.linear.upper
     numbers = components(program, free)
+    if free.any():  # a crumb that costs nothing is not worth a solve of its own
+        labels, sizes = np.unique(numbers[free], return_counts=True)
+        related = np.concatenate([*program.curves.columns, *program.bilinears.columns])
+        matters = numbers[free & ((program.linear.cost != 0) | program.mask(related))]
+        crumbs = labels[(sizes <= _CRUMB) & ~np.isin(labels, matters)]
+        numbers[np.isin(numbers, crumbs)] = labels[sizes.argmax()]
     numbers[~np.isin(numbers, numbers[program.free_integers])] = -1
     return [extract(program, numbers == number) for number in np.unique(numbers[free])]

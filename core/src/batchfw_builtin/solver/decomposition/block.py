@@ -181,7 +181,7 @@ class Block:
 
     def improve(self, clock: Monitor) -> None:
         self._turns += 1
-        if self.searches and (self._turns % 2 or not self._has_windows):
+        if self.searches and (self._turns % 2 or self.best is None or not self._has_windows):
             better = self._listen(clock)
         elif self.best and self._windows.constructed:
             better = self.complete(self._windows.improve(self.best.point, clock))
