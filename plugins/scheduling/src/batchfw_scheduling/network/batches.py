@@ -64,12 +64,17 @@ class Batches:
         self._exists = grid.table(self.jobs, ((b.mode, b.step, 1) for b in self.all)) > 0
         self._exists = self._exists & (is_first | ~under_way)
         most = self.jobs.data(self.most.__getitem__)
-        self.runs = grid.variable("network_runs", self.jobs, mask=self._exists, binary=True)
+        self.lengths_vary = any(mode.job.time_per_kg for mode in self.most)
+        self.runs = grid.variable(
+            "network_runs", self.jobs, 0, 1, mask=self._exists, binary=not self.lengths_vary
+        )
         self.amount = grid.variable("network_batch", self.jobs, 0, most, mask=self._exists)
         self.starts = cache(self._starts)
         if self.all:
             self._limit_amounts(most, under_way)
             self._share_units()
+        if self.lengths_vary:
+            self._make_ends_whole()
 
     def _label(self, mode: Mode) -> str:
         label = f"{mode.task} on {mode.unit}"
@@ -102,6 +107,24 @@ class Batches:
         for step, mode, _, share in (self._outputs if out else self._inputs)[unit, material]:
             most[step] = max(most.get(step, 0.0), share * self.most[mode])
         return most
+
+    def _make_ends_whole(self) -> None:
+        """Starts and ends settle the batches, and are far fewer than the batches of all lengths."""
+        grid = self.grid
+        grid = Grid(grid.problem, grid.sheet, grid.design, last=max(b.end for b in self.all))
+        jobs = Axis("work", {mode.job: f"{mode.task} on {mode.unit}" for mode in self.most})
+        for name, steps in (
+            ("starts", [b.step for b in self.all]),
+            ("ends", [b.end for b in self.all]),
+        ):
+            terms = [
+                (b.mode.job, s, b.mode, b.step, 1.0) for b, s in zip(self.all, steps, strict=True)
+            ]
+            possible = grid.table(jobs, ((job, step, 1) for job, step, *_ in terms)) > 0
+            whole = grid.variable(f"network_{name}", jobs, mask=possible, binary=True)
+            grid.require(f"network_{name}_once", whole.now == self.runs.gather(jobs, terms, grid))
+            place = xr.DataArray(grid.steps.to_numpy(), [grid.steps])
+            grid.problem.prefer((1 + place / len(place)) * whole.now)
 
     def _limit_amounts(self, most: Array, under_way: Array) -> None:
         grid, jobs, sheet = self.grid, self.jobs, self.grid.sheet

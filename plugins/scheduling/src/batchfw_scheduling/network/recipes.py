@@ -124,6 +124,12 @@ class Task(Spec):
     def duration(self) -> float:
         return self.time or max(output.after or 0.0 for output in self.outputs.values())
 
+    @property
+    def net_shares(self) -> dict[str, float]:
+        """What a batch gives of each material, less what it takes."""
+        shares = {name: -entry.share for name, entry in self.inputs.items()}
+        return shares | {m: shares.get(m, 0.0) + output.share for m, output in self.outputs.items()}
+
     def before_the_end(self, time: float | None) -> float | None:
         """None for the end of the task, which moves with the unit and the batch."""
         return None if time == self.duration else time

@@ -10,16 +10,15 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-
+from batchfw.sdk import Expr, total
 from batchfw_scheduling.network.flowsheet import Flowsheet, Job
 from batchfw_scheduling.network.limits import Limits
+from batchfw_scheduling.network.search.small_milp import SmallMilp
 
 _SECONDS = 0.5
 _GAP = 1e-3
 _TIE = 1e-4
-"""The cost of a step of work, as a share of the largest price: no batch is made for nothing."""
+"""The cost of a horizon of work, as a share of the largest price: no batch is made for nothing."""
 
 
 @dataclass(frozen=True)
@@ -30,71 +29,43 @@ class Plan:
 
 
 def make_plan(sheet: Flowsheet, limits: Limits, room: Mapping[str, float]) -> Plan | None:
-    columns: dict[object, tuple[float, float, float]] = {"load": (0, sheet.last, 0)}
-    rows: list[tuple[Mapping[object, float], float, float]] = []
-    gains: dict[str, dict[object, float]] = defaultdict(lambda: defaultdict(float))
-    loads: dict[str, dict[object, float]] = defaultdict(dict)
+    model, costs, batches = SmallMilp(), [], {}
+    gains: dict[str, Expr] = defaultdict(Expr)
+    loads: dict[str, Expr] = defaultdict(Expr)
     for job in sheet.jobs.values():
-        count, mass, task = ("count", job), ("mass", job), job.task
-        columns[count] = 0, limits.most_batches[job], job.cost_per_batch
-        columns[mass] = 0, limits.job_throughput(job), job.cost_per_kg
-        largest = min(job.largest_batch, limits.throughput[task.name])
-        rows += [
-            ({mass: 1, count: -largest}, -math.inf, 0),
-            ({mass: 1, count: -job.smallest_batch}, 0, math.inf),
-        ]
-        loads[job.unit.name] |= {count: job.time / sheet.step, mass: job.time_per_kg / sheet.step}
-        for sign, entries in ((1, task.outputs), (-1, task.inputs)):
-            for name, entry in entries.items():
-                gains[name][mass] += sign * entry.share
+        count = model.variable(0, limits.most_batches[job], whole=True)
+        mass = model.variable(0, limits.job_throughput(job))
+        largest = min(job.largest_batch, limits.throughput[job.task.name])
+        model.require(mass <= largest * count, mass >= job.smallest_batch * count)
+        batches[job] = count, mass
+        costs.append(job.cost_per_batch * count + job.cost_per_kg * mass)
+        loads[job.unit.name] += (job.time * count + job.time_per_kg * mass) / sheet.step
+        for name, share in job.task.net_shares.items():
+            gains[name] += share * mass
+    for name, product in sheet.plant.spec.products.items():
+        model.require(gains[name] + limits.coming[name] >= (product.demand or 0.0))
+    shipped = {
+        key: model.variable(s.amount.min, s.amount.most) for key, s in sheet.shipments.items()
+    }
+    for (name, kind, _), mass in shipped.items():
+        gains[name] += mass if kind == "receipt" else -mass
     for name, material in sheet.materials.items():
-        if product := sheet.plant.spec.products.get(name):
-            rows.append((dict(gains[name]), (product.demand or 0) - limits.coming[name], math.inf))
-        most = min(material.final.most, room.get(name, math.inf))
-        columns["final", name] = material.final.min, most, max(-material.price, 0) - material.cost
-    for key, shipment in sheet.shipments.items():
-        material, is_receipt = sheet.materials[key[0]], key[1] == "receipt"
-        columns[key] = (
-            shipment.amount.min,
-            shipment.amount.most,
-            material.cost if is_receipt else max(-material.price, 0),
+        initial = sum(mass for stock, mass in sheet.stocks.items() if stock[0] == name)
+        final = model.variable(
+            material.final.min, min(material.final.most, room.get(name, math.inf))
         )
-        gains[key[0]][key] = 1 if is_receipt else -1
-    for name in sheet.materials:
-        initial = limits.coming[name] + sum(
-            m for stock, m in sheet.stocks.items() if stock[0] == name
-        )
-        rows.append(({**gains[name], ("final", name): -1}, -initial, -initial))
-    for name, load in loads.items():
-        rows.append(({**load, "load": -1}, -math.inf, -_idle_steps(sheet, limits, name)))
+        model.require(final == initial + limits.coming[name] + gains[name])
+    longest = model.variable(0, sheet.last)
+    model.require(
+        *(load + _idle_steps(sheet, limits, unit) <= longest for unit, load in loads.items())
+    )
 
-    lower, upper, cost = np.array(list(columns.values()), float).T
-    if sheet.network.objective == "makespan":
-        cost = np.array([float(key == "load") for key in columns])
-    work = [sum(load.get(key, 0.0) for load in loads.values()) for key in columns]
-    cost = (
-        cost
-        + _TIE
-        * (abs(cost).max() or 1.0)
-        * (np.array(work) + (np.arange(len(cost)) == 0))
-        / sheet.last
-    )
-    matrix = [[terms.get(key, 0.0) for key in columns] for terms, _, _ in rows]
-    found = milp(
-        cost,
-        constraints=LinearConstraint(matrix, [row[1] for row in rows], [row[2] for row in rows]),
-        integrality=[
-            isinstance(key, tuple) and key[0] == "count" and len(key) == 2 for key in columns
-        ],
-        bounds=Bounds(lower, np.maximum(lower, upper)),
-        options={"time_limit": _SECONDS, "mip_rel_gap": _GAP},
-    )
-    if found.x is None:
-        return None
-    value = dict(zip(columns, found.x.tolist(), strict=True))
-    return Plan(
-        {job: (round(value["count", job]), value["mass", job]) for job in sheet.jobs.values()},
-        {key: value[key] for key in sheet.shipments},
+    cost = longest if sheet.network.objective == "makespan" else total(costs)
+    tie = _TIE * max(cost.terms.values(), default=1.0) / sheet.last
+    found, _ = model.minimise(cost + tie * (longest + total(loads.values())), _GAP, _SECONDS)
+    return found and Plan(
+        {job: (round(found.value(n)), found.value(mass)) for job, (n, mass) in batches.items()},
+        {key: found.value(mass) for key, mass in shipped.items()},
     )
 
 
