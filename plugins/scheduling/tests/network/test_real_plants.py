@@ -58,6 +58,13 @@ def test_a_time_that_grows_with_the_batch_is_rounded_up():
     assert (result.objective, times(result)) == (pytest.approx(50), [(0, 5), (5, 9), (9, 11)])
 
 
+def test_the_bound_from_slots_changes_no_optimum():
+    plain = optimum(case("size-time", step=1, horizon=16, solve__without=["network-counts"]))
+    assert optimum(case("size-time", step=1, horizon=16)).objective == pytest.approx(
+        plain.objective, rel=1e-5
+    )
+
+
 def test_shifts_come_back():
     # Up for 4 h in every 6, so one batch each shift; pausing, 8 h of work hold two as well.
     shift = {"units__big__down": [{"from": 4, "until": 6, "every": 6}], "horizon": 18}

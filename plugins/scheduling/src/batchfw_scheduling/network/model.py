@@ -59,7 +59,7 @@ class GridModel:
         if batches.lengths_vary and sheet.plant.uses_speedup(counts.SPEEDUP):
             from batchfw_scheduling.network.search.slots import bound_by_slots
 
-            bound_by_slots(grid, batches)
+            bound_by_slots(grid, flows)
         is_demanded = any(counts.net_need(sheet, limits, name) > 0 for name in sheet.materials)
         if len(batches.all) > _FEW_BATCHES and is_demanded and not sheet.repeated:
             problem.add_heuristic(self._guesses)

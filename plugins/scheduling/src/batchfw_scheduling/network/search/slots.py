@@ -12,7 +12,7 @@ from itertools import combinations, pairwise, product
 
 from batchfw.sdk import Expr, total
 from batchfw_scheduling.network import counts
-from batchfw_scheduling.network.batches import Batches
+from batchfw_scheduling.network.flows import Flows
 from batchfw_scheduling.network.flowsheet import Flowsheet, Job
 from batchfw_scheduling.network.grid import Grid
 from batchfw_scheduling.network.limits import Limits
@@ -20,7 +20,7 @@ from batchfw_scheduling.network.search.small_milp import SmallMilp
 from batchfw_scheduling.network.timing import Mode
 
 _MOST_SLOTS = 30
-_GAP, _SECONDS = 1e-6, 8.0
+_GAP, _SECONDS = 1e-6, 20.0
 _MARGIN = 1e-6
 """For the tolerances of the small solve."""
 
@@ -38,7 +38,8 @@ class _Slot:
         return self.end - (self.mode.length - self.mode.outputs[material]) * self.runs
 
 
-def bound_by_slots(grid: Grid, batches: Batches) -> None:
+def bound_by_slots(grid: Grid, flows: Flows) -> None:
+    batches = flows.batches
     problem, sheet, limits = grid.problem, grid.sheet, batches.limits
     if (
         sheet.repeated
@@ -66,9 +67,9 @@ def bound_by_slots(grid: Grid, batches: Batches) -> None:
     if found is None or not math.isfinite(bound):
         return
     starts = batches.starts(grid.periods[0])
-    worth = total(_worth(sheet, s.batch.mode.job, s.runs, s.amount) for s in starts)
+    worth = _stock_gained(flows) - total(_cost(s.batch.mode.job, s.runs, s.amount) for s in starts)
     problem.require("network_most_worth", worth <= -bound + _MARGIN * max(abs(bound), 1.0))
-    problem.assume(counts.SPEEDUP, ["network_level"], rows=["network_most_worth"])
+    problem.assume(counts.SPEEDUP, ["network_runs"], rows=["network_most_worth"])
     chosen = {
         (slot.mode.job, *(math.floor(found.value(time) + 1e-4) for time in (slot.start, slot.end)))
         for slot in slots
@@ -81,7 +82,22 @@ def bound_by_slots(grid: Grid, batches: Batches) -> None:
 
 def _worth(sheet: Flowsheet, job: Job, runs: Expr, amount: Expr) -> Expr:
     gained = sum(sheet.materials[m].price * share for m, share in job.task.net_shares.items())
-    return (gained - job.cost_per_kg) * amount - job.cost_per_batch * runs
+    return gained * amount - _cost(job, runs, amount)
+
+
+def _cost(job: Job, runs: Expr, amount: Expr) -> Expr:
+    return job.cost_per_kg * amount + job.cost_per_batch * runs
+
+
+def _stock_gained(flows: Flows) -> Expr:
+    """At its prices. Put in the objective's own variables, the bound needs no LP to be seen."""
+    sheet, (period,) = flows.grid.sheet, flows.grid.periods
+    gains = [
+        (s[0], flows.level.cells(period, s)[sheet.last] - flows.opening(s)) for s in sheet.stocks
+    ]
+    for block, sign in ((flows.delivered, 1), (flows.received, -1)):
+        gains += [(key[0], sign * block.total(period, key)) for key in block.axis.labels]
+    return total(sheet.materials[name].price * gain for name, gain in gains)
 
 
 def _add_slots(model: SmallMilp, sheet: Flowsheet, limits: Limits, job: Job) -> list[_Slot]:

@@ -11,6 +11,8 @@ from scipy.sparse import coo_array
 
 from batchfw.sdk import Condition, Expr, Solution
 
+_NODES = 3000
+
 
 class SmallMilp:
     def __init__(self) -> None:
@@ -41,7 +43,7 @@ class SmallMilp:
             constraints=LinearConstraint(matrix, ends("<=", -math.inf), ends(">=", math.inf)),
             integrality=whole,
             bounds=Bounds(lower, upper),
-            options={"time_limit": seconds, "mip_rel_gap": gap},
+            options={"time_limit": seconds, "mip_rel_gap": gap, "node_limit": _NODES},
         )
         if found.x is None:
             return None, -math.inf
