@@ -65,6 +65,5 @@ def _only(linear: Linear, free: Mask) -> Linear:
     rows = linear.rows.select(linear.rows.touch(free))
     used = rows.matrix @ np.where(free | ~np.isfinite(linear.lower), 0.0, linear.lower)
     kept = Rows(rows.matrix[:, np.flatnonzero(free)], rows.lower - used, rows.upper - used)
-    columns = linear.cost, linear.lower, linear.upper, linear.integer
-    cost, lower, upper, integer = (values[free] for values in columns)
-    return Linear(cost, lower, upper, integer.astype(bool), kept)
+    ends = linear.lower[free], linear.upper[free]
+    return Linear(linear.cost[free], *ends, linear.integer[free], kept)

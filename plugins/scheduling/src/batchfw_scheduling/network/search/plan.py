@@ -63,7 +63,9 @@ def make_plan(sheet: Flowsheet, limits: Limits, room: Mapping[str, float]) -> Pl
     cost = longest if sheet.network.objective == "makespan" else total(costs)
     tie = _TIE * max(cost.terms.values(), default=1.0) / sheet.last
     found, _ = model.minimise(cost + tie * (longest + total(loads.values())), _GAP, _SECONDS)
-    return found and Plan(
+    if found is None:
+        return None
+    return Plan(
         {job: (round(found.value(n)), found.value(mass)) for job, (n, mass) in batches.items()},
         {key: found.value(mass) for key, mass in shipped.items()},
     )
