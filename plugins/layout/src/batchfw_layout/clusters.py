@@ -21,7 +21,7 @@ from batchfw_layout.spacing import Pair
 _WORTHWHILE = range(8, 61)
 """Piped units. With fewer the solver needs no help, and with more it has no hope of a proof."""
 _LARGEST_STAR, _LARGEST = 5, 6
-_NODES, _NODES_EACH, _NODES_TO_SET_UP = 6000, 3000, 100
+_NODES, _NODES_EACH, _NODES_TO_SET_UP = 12_000, 3000, 100
 """The effort, in nodes of branch and bound, so that the cuts are the same on any machine."""
 _NEGLIGIBLE = 1e-4
 """Of the price of a cluster's dearest pipe."""

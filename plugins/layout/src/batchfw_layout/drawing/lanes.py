@@ -42,7 +42,7 @@ class Lanes:
             self.tolls += np.where(inside, _OVER_A_UNIT, _BESIDE_A_UNIT * beside)
         self.tolls += _OVER_AN_AREA * self._over([area.main_part for area in areas], 0)
         if scene.site:
-            self.tolls += _OFF_THE_SITE * ~self._over([scene.site], 0)
+            self.tolls += _OFF_THE_SITE * ~self._over([scene.site], -step / 2)
         self.taken: dict[str, NDArray[np.float64]] = {}
         self.all_taken = np.zeros(self.shape)
         self.laid: dict[str, NDArray[np.bool_]] = {}
