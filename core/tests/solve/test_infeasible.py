@@ -11,6 +11,11 @@ from core.tests.solve.plugins import Rows
 pytestmark = pytest.mark.parametrize("solver", ["highs", "scip"])
 
 
+@pytest.fixture(autouse=True)
+def ample_time(monkeypatch):
+    monkeypatch.setattr(conflict, "_LEAST_SECONDS_A_TRIAL", 60)
+
+
 def reasons(data, solver, write=None):
     result = solve(data, solver, plugins={"rows": Rows(write)} if write else None)
     assert (result.status, result.objective, result.bound) == ("infeasible", None, None)

@@ -16,12 +16,14 @@ import numpy as np
 from batchfw.host import Minlp, Part, Row
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.optimise import optimise
-from batchfw_builtin.solver.program import read_program
+from batchfw_builtin.solver.program import Program, read_program
 
-_LEAST_SECONDS_A_TRIAL = 5.0
-"""Or as long as the proof itself took."""
-_SLOW_TRIALS = 5
+_LEAST_SECONDS_A_TRIAL = 4.0
+"""Or half as long as the proof itself took."""
+_SLOW_TRIALS = 6
 """The whole filter has the time of so many trials that run to their limit."""
+_GLANCE = 0.3
+"""Of a trial's time, for a whole plugin. One that stays has its demands tried again later."""
 _MOST_LISTED = 12
 _NO_PERIOD = -1
 
@@ -37,8 +39,9 @@ def find_conflict(
     lines = list(search.sentences())
     places = [search.place(row) for row in search.kept & search.stated.keys()]
     last = max(places, default=_NO_PERIOD)
+    unsure = search.undecided & search.kept & search.stated.keys()
     start = "with the demand and the equipment on offer,"
-    if last != _NO_PERIOD and not search.undecided & search.after(last - 1):
+    if last != _NO_PERIOD and not unsure & search.after(last - 1):
         start = f"the plan fails in period {periods[last]}: {start}"
     if len(lines) == 1:
         yield f"{start} this cannot be met: {lines[0]}"
@@ -47,7 +50,7 @@ def find_conflict(
         yield from (f"- {line}" for line in lines[:_MOST_LISTED])
         if len(lines) > _MOST_LISTED:
             yield f"- and {len(lines) - _MOST_LISTED} more"
-    if search.undecided & search.kept & search.stated.keys():
+    if unsure:
         yield "time ran out before this list was narrowed fully, so some of it may not matter"
 
 
@@ -58,14 +61,23 @@ class _Filter:
         self, minlp: Minlp, monitor: Monitor, rows: Mapping[int, Row], periods: Sequence[str]
     ) -> None:
         program = read_program(minlp)
-        linear = replace(program.linear, cost=np.zeros(program.linear.width))
-        # Leaving the formulas out can only make a program easier to meet.
-        self._program = replace(program, linear=linear, preference=linear.cost, definitions=[])
+        linear = program.linear
+        # The preferences favour a fast plant, which is the likeliest to fit. Leaving the formulas
+        # out can only make a program easier to meet.
+        bounded = np.isfinite(np.where(program.preference > 0, linear.lower, linear.upper))
+        self._program = replace(
+            program,
+            linear=replace(linear, cost=program.preference * bounded),
+            preference=np.zeros(linear.width),
+            definitions=[],
+            suggestions=None,
+            heuristics=(),
+        )
         labels = minlp.model.matrices.clabels.tolist() if len(linear.rows) else []
         self._rows = {n: rows[label] for n, label in enumerate(labels) if label in rows}
         self._periods = list(periods) if len(periods) > 1 else []
         self._places: dict[Hashable, int] = {name: n for n, name in enumerate(self._periods)}
-        self._seconds = max(_LEAST_SECONDS_A_TRIAL, monitor.elapsed)
+        self._seconds = max(_LEAST_SECONDS_A_TRIAL, monitor.elapsed / 2)
         self._clock = Part(monitor, 1.0, _SLOW_TRIALS * self._seconds)
         self.stated = program.reasons
         self.kept = set(range(len(linear.rows)))
@@ -81,10 +93,13 @@ class _Filter:
         return {row for row in self.kept if self.place(row) > place}
 
     def drop_plugins(self) -> None:
+        """And before them the detail, such as the order of campaigns, which is slow to satisfy."""
+        detail = self._program.linear.rows.touch(self._program.mask(self._program.detail))
+        self._drop(set(np.flatnonzero(detail).tolist()), _GLANCE)
         for author, _ in Counter(row.author for row in self._rows.values()).most_common():
             own = {n for n, row in self._rows.items() if row.author == author}
             if author and own & self.stated.keys():
-                self._drop(own)
+                self._drop(own, _GLANCE)
 
     def drop_periods(self) -> None:
         count = len(self._periods)
@@ -108,17 +123,15 @@ class _Filter:
                 first = self._periods[self.place(reasons[series[0]])]
                 yield f"{series[-1]}, and likewise from period {first} on"
 
-    def _drop(self, rows: set[int]) -> bool:
+    def _drop(self, rows: set[int], share: float = 1.0) -> bool:
         """Leave the rows out, if the rest still conflict."""
         if not (rows := rows & self.kept):
             return True
         self.undecided |= rows
         if self._clock.should_stop:
             return False
-        linear = self._program.linear
-        rest = linear.rows.select(np.isin(np.arange(len(linear.rows)), list(self.kept - rows)))
-        trial = replace(self._program, linear=replace(linear, rows=rest))
-        outcome = optimise(trial, Part(self._clock, 1.0, self._seconds))
+        trial = _with_only(self._program, self.kept - rows)
+        outcome = optimise(trial, _UntilASolution(self._clock, 1.0, share * self._seconds))
         if outcome.bound == math.inf:
             self.kept -= rows
         elif outcome.best is not None:
@@ -151,6 +164,25 @@ class _Filter:
                 key = key, seen[key, self.place(n)]
             series.setdefault(key, []).append(reason)
         return [sorted(s, key=lambda reason: self.place(reasons[reason])) for s in series.values()]
+
+
+class _UntilASolution(Part):
+    def report(self, objective: float | None, bound: float | None) -> None:
+        self.interrupted |= objective is not None and objective < math.inf
+
+
+def _with_only(program: Program, kept: set[int]) -> Program:
+    """With these rows, and without the relations and columns that then limit nothing."""
+    linear, curves, products = program.linear, program.curves, program.bilinears
+    rows = linear.rows.select(np.isin(np.arange(len(linear.rows)), list(kept)))
+    used, count = program.mask(rows.matrix.indices), -1
+    while count < (count := int(used.sum())):
+        for relations in (curves, products):
+            used[np.concatenate(relations[used[relations.result]].columns)] = True
+    rest = replace(linear, rows=rows).fixed(~used, np.clip(0.0, linear.lower, linear.upper))
+    curves, products = curves[used[curves.result]], products[used[products.result]]
+    detail = tuple(column for column in program.detail if used[column])
+    return replace(program, linear=rest, curves=curves, bilinears=products, detail=detail)
 
 
 def _most(drops: Callable[[int], bool], limit: int) -> int:
