@@ -71,12 +71,12 @@ def _stage(draw: Draw, number: int, names: list[str]) -> Data:
     schemes = []
     for name in names:
         rate = draw.randint(9, 13)
-        scheme = {"name": name, "produces": {f"{name}.{number}": rate}}
+        scheme: Data = {"name": name, "produces": {f"{name}.{number}": rate}}
         scheme |= {"consumes": {f"{name}.{number - 1}": rate}} if number else {}
         scheme |= {"operating_cost": draw.randint(1, 5)}
         scheme |= draw.some(0.3, turndown=draw.choice([0.5, 0.8]), variable_cost=draw.randint(1, 4))
         schemes.append(scheme | draw.some(0.2, run_length=draw.choice([{"min": 2}, {"max": 7}])))
-    stage = {"name": f"stage {number}", "schemes": schemes, "changeover_cost": table(0, 40)}
+    stage: Data = {"name": f"stage {number}", "schemes": schemes, "changeover_cost": table(0, 40)}
     stage |= draw.some(0 if number else 0.35, changeover_time=table(0, 1))
     pins = [{"scheme": name} | draw.some(0.2, length={"min": 1}) for name in names]
     if draw.chance(0.1):

@@ -30,13 +30,14 @@ def cheapest(layout: Data) -> float:
     """The least cost of the land, floors and pipes of a bare list; infinity if it does not fit."""
     floors, best = layout.get("floors", {}), np.inf
     sides = layout["site"].values() if isinstance(layout["site"], dict) else layout["site"]
-    for width, depth, count in product(*map(_lengths, sides), range(floors.get("max", 1))):
+    for width, depth, upper in product(*map(_lengths, sides), range(floors.get("max", 1))):
         prices, area = floors.get("cost", {}), width * depth
-        spent = (count + 1) * (prices.get("fixed", 0) + prices.get("per_area", 0) * area)
+        in_use = int(upper) + 1
+        spent = in_use * (prices.get("fixed", 0) + prices.get("per_area", 0) * area)
         spent += layout.get("land_cost", 0) * area
         if spent < best:
             site = int(min(width, LONGEST)), int(min(depth, LONGEST))
-            found = {name: placings(layout, name, site, count + 1) for name in layout["equipment"]}
+            found = {name: placings(layout, name, site, in_use) for name in layout["equipment"]}
             pairs = {(a, b): _pair_costs(layout, a, b, found) for a, b in combinations(found, 2)}
             own = {name: np.zeros(len(ways.floor)) for name, ways in found.items()}
             best = min(best, spent + _least_sum(own, pairs, best - spent))
@@ -78,7 +79,7 @@ def _pipe_costs(layout: Data, pipe: Data, found: dict[str, Placings]) -> Floats:
     rise = (floors[1] - floors[0][:, None]) * layout.get("floors", {}).get("height", 0)
     lengths = {"fixed": 1, "per_length": across + abs(rise)}
     lengths |= {"per_horizontal": across, "per_rise": rise.clip(0)}
-    prices = pipe.get("cost", layout.get("pipe_cost", {}))
+    prices = pipe.get("cost") or layout["pipe_cost"]
     costs = sum((price * lengths[key] for key, price in prices.items()), 0 * across)
     return np.where(rise < 0, costs, np.inf) if pipe.get("gravity") else np.asarray(costs)
 

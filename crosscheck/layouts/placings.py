@@ -44,7 +44,7 @@ def placings(layout: Data, name: str, site: tuple[int, int], floors: int) -> Pla
     footprint, wall = layout["equipment"][name], layout.get("wall_clearance", 0)
     fixed, height = layout.get("positions", {}).get(name, {}), footprint.get("floors", 1)
     pitch = footprint.get("pitch", 0)
-    parts = [
+    parts: list[tuple[float, ...]] = [
         (w, d, x + dx, y) for w, d, x, y in shape_of(footprint) for dx in {-pitch / 2, pitch / 2}
     ]
     count = len(parts)

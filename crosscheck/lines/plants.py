@@ -128,11 +128,11 @@ def _campaigns(draw: Draw, products: list[str], hours: float, planned: bool) -> 
     def table(most: float) -> Data:
         return {a: draw.each((b for b in products if b != a), 0, most) for a in products}
 
-    rules = {"min_amount": draw.choice([10, 2 * hours])} if planned else {}
+    rules: Data = {"min_amount": draw.choice([10, 2 * hours])} if planned else {}
     if len(products) > 1:
         rules |= draw.some(0.7, changeover_time=table(hours / 8), changeover_cost=table(4 * hours))
         rules |= draw.some(0.15, forbidden={"B": ["A"]})
-        rules |= draw.choice([{}, {"cyclic": True}, {"initial": "B"}])
+        rules |= draw.some(0.3, cyclic=True) or draw.some(0.5, initial="B")
     return rules
 
 

@@ -142,7 +142,7 @@ def _add_vessels_and_pipes(draw: Draw, plant: Data, crossing: bool) -> None:
     network = plant["scheduling"]["network"]
     if draw.chance(0.4):
         return
-    hold = {"name": "hold", "stores": ["I", "J"] if crossing and draw.chance(0.5) else "I"}
+    hold: Data = {"name": "hold", "stores": ["I", "J"] if crossing and draw.chance(0.5) else "I"}
     hold |= {"size": draw.choice([[3, 8], {"min": 0, "max": 9}])}
     hold |= {"cost": {"fixed": draw.choice([0.5, 3]), "coefficient": 0.1}}
     network["materials"]["I"] |= draw.some(0.2, size_factor=1.5)

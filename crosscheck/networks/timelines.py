@@ -99,8 +99,8 @@ class Unit:
             steps = count(start)
             working = (s for s in steps if not (keys.get("may_pause") and self._is_break(keys, s)))
             worked = tuple(islice(working, keys["time"] + delay))
-            masses = (max(delay - 1, 0) / per_kg, delay / per_kg) if per_kg else (0, math.inf)
-            batch = Batch(task, worked, worked[-1] + 1, *masses, keys, delay)
+            least, most = (max(delay - 1, 0) / per_kg, delay / per_kg) if per_kg else (0, math.inf)
+            batch = Batch(task, worked, worked[-1] + 1, least, most, keys, delay)
             fits = (batch.end if self.repeats else batch.last_output) <= self.horizon
             if fits and worked[0] == start and not any(map(self._is_down, worked)):
                 yield batch

@@ -159,7 +159,7 @@ class _Filter:
             key: Hashable = reason
             if self.place(n) != _NO_PERIOD:
                 row = self._rows[n]
-                key = row.name, *(row.index | {"period": None}).items()
+                key = row.name, *{**row.index, "period": None}.items()
                 seen[key, self.place(n)] += 1
                 key = key, seen[key, self.place(n)]
             series.setdefault(key, []).append(reason)

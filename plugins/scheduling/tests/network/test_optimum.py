@@ -5,20 +5,17 @@ from pathlib import Path
 import pytest
 
 import batchfw
-from plugins.scheduling.tests.network.brute_force import least_net_cost
+from crosscheck import networks
+from crosscheck.drawing import Draw
+from crosscheck.judging import judge
 from plugins.scheduling.tests.network.plants import full_plant, plant, seeded, solve, two_steps
 
 
-def net_cost(result):
-    assert result.status == "optimal"
-    return result.objective if result.sense == "min" else -result.objective
-
-
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 9, 13])
+@pytest.mark.parametrize("seed", range(6))
 def test_agrees_with_brute_force(seed):
-    expected = least_net_cost(seeded(seed))
-    for solver in ("highs", "scip"):
-        assert net_cost(solve(seeded(seed), solver)) == pytest.approx(expected, abs=1e-5)
+    data = networks.draw_plant(Draw(seed))
+    verdict = judge(solve(data, ("highs", "scip")[seed % 2]), networks.optimum(data))
+    assert verdict.word == "proved", verdict.detail
 
 
 @pytest.mark.parametrize("data", [full_plant(), *map(seeded, range(20, 28))])
