@@ -102,6 +102,8 @@ class Superstructure:
     """Vessels on a line are at least this much larger than their batch."""
     batches_by_period: bool = False
     """Each period has its own batch sizes on a line, even where its factors are the same."""
+    campaigns_overlap: bool = False
+    """The hours of a period's campaigns on a line may add up to more than its own."""
     scenario_keys: list[str] = field(default_factory=list)
     """The dotted path of the scenarios in the file, then those of any floors on their profits."""
     _offered: set[str] = field(default_factory=set, repr=False)

@@ -10,6 +10,8 @@ from batchfw_builtin.line.timing import fastest_pace
 
 
 def explain_line(problem: PlantProblem) -> Iterator[str]:
+    if problem.plant.structure.campaigns_overlap:
+        return
     line, units = problem.stash[LineBuilder], problem.plant.units
     paces = {case: fastest_pace(line, case) for case in line.cases}
     for period in problem.periods:

@@ -73,10 +73,14 @@ class Season:
         with problem.at(product=self._pairs[0][0], period=self._pairs[0][1]):
             pace = problem.exp("hours_per_kg", log_pace)
         fastest, slowest = map(math.exp, problem.bounds(log_pace))
+        under_way = 0.0  # a batch that began in the period before
+        if plant.structure.campaigns_overlap and self._fastest.log_batches:
+            under_way = math.exp(max(problem.bounds(log)[1] for log in self._fastest.log_batches))
         for product, period in self._pairs:
             index = {"product": product, "period": period}
             if plant.structure.planned:
-                made = problem.continuous("production", 0, hours[period] / fastest, **index)
+                most = hours[period] / fastest + under_way
+                made = problem.continuous("production", 0, most, **index)
             else:
                 made = Expr(plant.spec.products[product].demand or 0.0)
             problem.production[product, period] = made

@@ -33,7 +33,7 @@ def _needed(product: Product) -> list[float]:
 
 
 def _too_little_time(plan: Plan, problem: PlantProblem) -> Iterator[str]:
-    if problem.line is None:
+    if problem.line is None or problem.plant.structure.campaigns_overlap:
         return
     log_pace, time = problem.line.log_hours_per_kg, problem.plant.units.time
     hours = {}

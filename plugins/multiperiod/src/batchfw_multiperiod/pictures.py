@@ -177,6 +177,8 @@ def _hours(result: Result, periods: list[str]) -> Picture:
         top = [low + height for low, height in zip(floor, heights, strict=False)]
         fill = colours[name] if name in drawn and not reserved else _GREYS[number % len(_GREYS)]
         style: Row = {"facecolor": fill, "hatch": "////" if reserved else None}
+        if min(heights) < 0:  # time that is won back lies over the bands below it
+            style = {"facecolor": "none", "hatch": "xx"}
         handles.append(axes.stairs(top, edges, baseline=floor, fill=True, linewidth=0, **style))
         floor = top
     available = [row["hours"] for row in result.rows("periods")]

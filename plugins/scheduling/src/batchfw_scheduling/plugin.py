@@ -80,8 +80,9 @@ def batchfw_check(plant: Plant) -> None:
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
-    if plant.section(Scheduling).campaigns:
+    if campaigns := plant.section(Scheduling).campaigns:
         structure.batches_by_period = True
+        structure.campaigns_overlap = campaigns.shares_line
 
 
 @hookimpl

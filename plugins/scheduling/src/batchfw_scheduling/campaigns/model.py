@@ -8,6 +8,9 @@ from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, total
 from batchfw_scheduling.campaigns.duration import BECAUSE, Duration, safe_waits
 from batchfw_scheduling.campaigns.least_lead import least_lead
 from batchfw_scheduling.campaigns.order import add_order
+from batchfw_scheduling.campaigns.overlap.claims import Claims
+from batchfw_scheduling.campaigns.overlap.model import Gains
+from batchfw_scheduling.campaigns.overlap.most_gain import MostGain
 from batchfw_scheduling.campaigns.spec import START_UP, Campaigns, ends
 from batchfw_scheduling.campaigns.variables import Variables
 from batchfw_scheduling.campaigns.way import Case, Place, Way
@@ -17,12 +20,14 @@ def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
     line, plant = problem.line, problem.plant
     assert line is not None
     variables = problem.stash[Variables]
-    changeovers = add_order(problem, spec)
+    orders = add_order(problem, spec, variables.least_changeovers)
     if not any(site.fill_rate or site.draw_rate for site in plant.structure.buffers):
         problem.respect("pace-ceiling")
     safe = safe_waits(problem, variables)
     # The least lead is no bound for a line that something holds below its own pace.
     bounded = plant.uses_speedup("campaign-bounds") and plant.uses_speedup("pace-ceiling")
+    most = MostGain(problem, spec, variables, bounded) if spec.shares_line else None
+    claims: dict[Case, Claims] = {}
     for product, way in variables.ways.items():
         leads: dict[tuple[float, ...], Expr] = {}
         for period in problem.periods:
@@ -39,13 +44,23 @@ def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
                         leads[key] = least_lead(problem, way, times, variables.waits_a_cycle)
                     least = problem.product("campaign_lead", runs, leads[key])
                     problem.require("campaign_starts_up", reserve >= least, because=BECAUSE)
-                    busy = problem.hours[case] + reserve + changeovers[case]
+                    busy = problem.hours[case] + reserve
+                    if outline := variables.least_changeovers.get(period.scenario):
+                        busy += outline.time_before(*case)
                     if not runs.is_constant:
-                        problem.require("campaign_fits_period", busy <= period.hours * runs)
+                        problem.require("campaign_fits_period", busy <= variables.room[case] * runs)
+                if most:
+                    most.add_whole_batch(case)
                 with problem.detail():
-                    Duration(problem, variables, case).add(safe)
+                    duration = Duration(problem, variables, case, safe, exact=spec.shares_line)
+                    duration.add()
+                    if most:
+                        claims[case] = Claims(problem, way, case, duration, most.hours)
                     _make_enough(problem, spec, way, case)
                     _let_tanks_keep_up(problem, line, way.places, case)
+    if most and claims:
+        for periods in plant.structure.scenarios.values():
+            Gains(problem, spec, claims, most).add(periods, orders)
 
 
 def _make_enough(problem: PlantProblem, spec: Campaigns, way: Way, case: Case) -> None:

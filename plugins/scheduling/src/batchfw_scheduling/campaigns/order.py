@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import dataclass
 from itertools import permutations
 
 from batchfw.sdk import Expr, PlantProblem, Solution, total
@@ -17,57 +17,63 @@ Moves = list[tuple[str | None, str, Expr]]
 """Whether a campaign of the second product comes straight after the first."""
 
 
-def add_order(problem: PlantProblem, spec: Campaigns) -> dict[tuple[str, str], Expr]:
-    """Returns the least change-over time before each campaign, by product and period."""
-    if not spec.order_matters(problem.products):
-        return defaultdict(Expr)
-    # In a single period, the order's own relaxation is small, and much the better bound.
-    outlined = len(problem.periods) > 1 and problem.plant.uses_speedup("campaign-bounds")
-    times: dict[tuple[str, str], Expr] = defaultdict(Expr)
-    for periods in _sequences(problem):
-        least = LeastChangeovers(problem, spec, periods) if outlined else None
-        _add_path(problem, spec, periods, least)
-        if least:
-            times |= {(p, t): least.time_before(p, t) for t in periods for p in problem.products}
-    return times
+@dataclass(frozen=True)
+class Order:
+    """The switches of one period. Pairs are (the product before, the product)."""
+
+    opens: Mapping[tuple[str | None, str], Expr]
+    """Its first campaign, and what the line made before the period."""
+    follows: Mapping[tuple[str, str], Expr]
+    closes: Mapping[str, Expr]
+    """Its last campaign, for each product that it may run."""
+    empty: Expr
+
+    @property
+    def later_moves(self) -> Moves:
+        return [(a, b, on) for (a, b), on in self.follows.items()]
+
+    @property
+    def moves(self) -> Moves:
+        return [(a, b, on) for (a, b), on in self.opens.items()] + self.later_moves
 
 
-def _sequences(problem: PlantProblem) -> list[list[str]]:
-    """The line starts afresh in each scenario."""
-    return [[p.name for p in periods] for periods in problem.plant.structure.scenarios.values()]
+def add_order(
+    problem: PlantProblem, spec: Campaigns, outlines: Mapping[str, LeastChangeovers]
+) -> dict[str, Order]:
+    """By period; nothing if every order is as good. The line starts afresh in each scenario."""
+    orders: dict[str, Order] = {}
+    if spec.order_matters(problem.products):
+        for scenario, periods in problem.plant.structure.scenarios.items():
+            orders |= _add_path(problem, spec, [p.name for p in periods], outlines.get(scenario))
+    return orders
 
 
 def _add_path(
     problem: PlantProblem, spec: Campaigns, periods: list[str], least: LeastChangeovers | None
-) -> None:
-    detail = problem.detail if least else nullcontext
+) -> dict[str, Order]:
+    # On a shared line the order decides how much time there is, and so the design.
+    detail = problem.detail if least and not spec.shares_line else nullcontext
     opening: SetUp = {spec.initial: Expr(1)}
     if spec.cyclic:
         with detail():
             choice = problem.choose("campaign_opening", problem.products, first=periods[0])
         opening = dict(choice.picked.items())
-    set_up = opening
+    set_up, orders = opening, {}
     for period in periods:
         with problem.at(period=period):
             with detail():
-                moves, set_up = _add_period(problem, period, set_up)
-            _charge(problem, spec, period, moves, least)
+                orders[period], set_up = _add_period(problem, period, set_up)
+            _charge(problem, spec, period, orders[period].moves, least)
     if spec.cyclic:
         for product, first in opening.items():
             problem.require("campaigns_repeat", set_up[product] == first)
+    return orders
 
 
 def read_order(
-    problem: PlantProblem, spec: Campaigns, solution: Solution
-) -> list[tuple[str, str | None, str]]:
-    """(period, what the line made before, product) for each campaign in turn."""
-    paths = (_read_path(problem, spec, periods, solution) for periods in _sequences(problem))
-    return [campaign for path in paths for campaign in path]
-
-
-def _read_path(
     problem: PlantProblem, spec: Campaigns, periods: list[str], solution: Solution
 ) -> list[tuple[str, str | None, str]]:
+    """(period, what the line made before, product) for each campaign in turn."""
     ordered, campaigns = spec.order_matters(problem.products), []
     for period in periods:
         running = [p for p in problem.products if solution.is_on(problem.runs(p, period))]
@@ -83,7 +89,7 @@ def _read_path(
     return [(t, before, p) for (t, p), before in zip(campaigns, befores, strict=False)]
 
 
-def _add_period(problem: PlantProblem, period: str, set_up: SetUp) -> tuple[Moves, SetUp]:
+def _add_period(problem: PlantProblem, period: str, set_up: SetUp) -> tuple[Order, SetUp]:
     runs = {p: on for p in problem.products if not (on := problem.runs(p, period)).is_always(0)}
     follows = {
         (a, b): problem.binary("campaign_follows", before=a, product=b, period=period)
@@ -102,21 +108,22 @@ def _add_period(problem: PlantProblem, period: str, set_up: SetUp) -> tuple[Move
         )
         first = total(opens[before, product] for product in runs)
         problem.require("campaign_carries_over", first + after[before] == on)
-    idle = total(after.values())
+    idle, closes = total(after.values()), {}
     for product, on in runs.items():
         others = [other for other in runs if other != product]
         entered = [opens[a, product] for a in set_up] + [follows[a, product] for a in others]
-        closes = problem.continuous("campaign_closes", 0, 1, product=product, period=period)
-        left = [closes] + [follows[product, b] for b in others]
+        closes[product] = problem.continuous(
+            "campaign_closes", 0, 1, product=product, period=period
+        )
+        left = [closes[product]] + [follows[product, b] for b in others]
         problem.require("campaign_entered", total(entered) == on)
         problem.require("campaign_left", total(left) == on)
         problem.require("campaign_fills_period", idle + on <= 1)
-        after[product] = after.get(product, Expr()) + closes
+        after[product] = after.get(product, Expr()) + closes[product]
     _forbid_loops(problem, period, list(runs), follows)
     for (a, b), on in follows.items():  # implied, but it keeps the relaxation from pairing them off
         problem.require("campaign_no_loop", on + follows[b, a] <= runs[a])
-    moves: Moves = [(a, b, on) for (a, b), on in (*opens.items(), *follows.items())]
-    return moves, after
+    return Order(opens, follows, closes, idle), after
 
 
 def _forbid_loops(

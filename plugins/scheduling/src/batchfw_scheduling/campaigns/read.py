@@ -2,69 +2,57 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from batchfw.sdk import InputError, Plant, PlantProblem, Result, Solution
 from batchfw_scheduling.campaigns.entries import MOST_LISTED, MOST_REPLAYED
 from batchfw_scheduling.campaigns.order import read_order
-from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
-from batchfw_scheduling.campaigns.timetable import Series, Tank, Timetable, Train
+from batchfw_scheduling.campaigns.overlap.starts import set_starts
+from batchfw_scheduling.campaigns.spec import CHANGEOVERS, OVERLAP, START_UP, Campaigns
+from batchfw_scheduling.campaigns.timetable import Campaign, Series, Tank, Timetable
 from batchfw_scheduling.campaigns.turns import Turns
 
 Row = dict[str, Any]
 _MOST_IN_SUMMARY = 24
 
 
-@dataclass(frozen=True)
-class _Campaign:
-    period: str
-    product: str
-    amount: float
-    start: float
-    timetable: Timetable
-    fill: float
-
-    def series(self, train: Train) -> Series:
-        return self.timetable.series(train, self.amount, self.fill)
-
-
 def read_campaigns(
     problem: PlantProblem, spec: Campaigns, solution: Solution, result: Result
 ) -> None:
     line = _DesignedLine(problem.plant, result, spec.waits_a_cycle(problem.plant))
-    production = result.keyed("production")
-    clock = dict.fromkeys((period.name for period in problem.periods), 0.0)
-    reserved = {(use, period): 0.0 for use in (CHANGEOVERS, START_UP) for period in clock}
-    campaigns, rows = [], []
-    for period, before, product in read_order(problem, spec, solution):
-        amount, timetable = production[product, period]["amount"], line.timetable(product, period)
-        changeover = spec.time_between(before, product)
-        fill = timetable.best_fill(amount)
-        campaign = _Campaign(period, product, amount, clock[period] + changeover, timetable, fill)
-        clock[period] = campaign.start + timetable.duration(amount, fill)
-        reserved[CHANGEOVERS, period] += changeover
-        reserved[START_UP, period] += max(
-            0.0, clock[period] - campaign.start - amount * timetable.pace
-        )
-        campaigns.append(campaign)
-        counts = [campaign.series(train).count for train in timetable.trains if train.batch]
-        rows.append(
-            {"period": period, "product": product, "after": before, "changeover": changeover}
-            | {"start": campaign.start, "end": clock[period], "amount": amount}
-            | {"batches": counts[0] if counts else None}
-        )
-    for row in result.rows("reserved_time"):  # the model's own figures may hold slack
-        row["hours"] = reserved.get((row["use"], row["period"]), row["hours"])
+    campaigns = []
+    for periods in problem.plant.structure.scenarios.values():
+        path = []
+        for period, before, product in read_order(
+            problem, spec, [p.name for p in periods], solution
+        ):
+            amount, timetable = (
+                line.made[product, period]["amount"],
+                line.timetable(product, period),
+            )
+            changeover = spec.time_between(before, product)
+            fill = timetable.best_fill(amount, every_train=spec.shares_line)
+            path.append(Campaign(period, product, before, changeover, amount, timetable, fill))
+        _place(spec, line, path, {period.name: period.hours for period in periods}, result)
+        campaigns += path
 
     mass, time = problem.plant.units.mass, problem.plant.units.time
+    times = ["changeover", "start", "end", *["period_start"] * spec.shares_line]
+    columns = dict.fromkeys(("period", "product", "after"), "") | dict.fromkeys(times, time)
+    columns["amount"], rows = mass, []
+    for campaign in campaigns:
+        counts = (
+            campaign.series(train).count for train in campaign.timetable.trains if train.batch
+        )
+        rows.append(
+            {key: getattr(campaign, key) for key in columns} | {"batches": next(counts, None)}
+        )
     result.add_table(
         "campaigns",
         "Campaigns",
-        dict.fromkeys(("period", "product", "after"), "")
-        | dict.fromkeys(("changeover", "start", "end"), time)
-        | {"amount": mass, "batches": ""},
+        columns | {"batches": ""},
         rows,
         index=["period", "product"],
         totals=["changeover", "amount", "batches"],
@@ -74,11 +62,49 @@ def read_campaigns(
     _note_low_fills(problem.plant, line.turns, campaigns, result)
 
 
+def _place(
+    spec: Campaigns,
+    line: _DesignedLine,
+    path: list[Campaign],
+    hours: dict[str, float],
+    result: Result,
+) -> None:
+    """Start the campaigns, and state the time that they take; the model's figures hold slack."""
+    reserved = {(use, period): 0.0 for use in (CHANGEOVERS, START_UP, OVERLAP) for period in hours}
+    clock = dict.fromkeys(hours, 0.0)
+    for campaign in path:
+        period, busy = campaign.period, campaign.amount * campaign.timetable.pace
+        campaign.start = clock[period] + campaign.changeover
+        clock[period] = campaign.end
+        reserved[CHANGEOVERS, period] += campaign.changeover
+        reserved[START_UP, period] += max(0.0, campaign.duration - busy)
+        reserved[OVERLAP, period] -= campaign.changeover + max(campaign.duration, busy)
+    rows = [row for row in result.rows("reserved_time") if row["period"] in hours]
+    if spec.shares_line:
+        for row in (row for row in rows if (row["use"], row["period"]) not in reserved):
+            hours[row["period"]] -= row["hours"]
+        for period, needed in set_starts(spec, path, hours, line.copies).items():
+            reserved[OVERLAP, period] += needed
+        _take_turns(line, path)
+    for row in rows:
+        row["hours"] = reserved.get((row["use"], row["period"]), row["hours"])
+
+
+def _take_turns(line: _DesignedLine, path: list[Campaign]) -> None:
+    """Each campaign begins on the copy whose turn has come."""
+    taken: Counter[str] = Counter()
+    for campaign in path:
+        campaign.first_turns = {stage: taken[stage] % n for stage, n in line.copies.items()}
+        for train in campaign.timetable.trains:
+            taken.update({slot.stage: campaign.series(train).count for slot in train.slots})
+
+
 class _DesignedLine:
     def __init__(self, plant: Plant, result: Result, waits_a_cycle: bool) -> None:
         self._plant, self._result, self._waits_a_cycle = plant, result, waits_a_cycle
         self._stages = {row["stage"]: row for row in result.rows("stages")}
-        self.turns = Turns(result)
+        self.turns, self.made = Turns(result), result.keyed("production")
+        self.copies = {name: row["out_of_phase"] or 1 for name, row in self._stages.items()}
         self._uses, self._paces = result.keyed("stage_use"), result.keyed("pace")
         self._tank_batches = result.keyed("tank_batches")
 
@@ -86,10 +112,11 @@ class _DesignedLine:
         uses: list[list[Row]] = [[]]
         tanks = []
         for operation in self._plant.structure.operations:
-            keys = [
-                (product, period, s) for s, r in self._stages.items() if r["operation"] == operation
+            uses[-1] += [
+                self._uses.get((product, period, stage), {"stage": stage})
+                for stage, row in self._stages.items()
+                if row["operation"] == operation
             ]
-            uses[-1] += [self._uses[key] for key in keys if key in self._uses]
             for site in self._plant.structure.buffers:
                 if site.after == operation and (site.name, product, period) in self._tank_batches:
                     tanks.append(Tank(site, site.size_factor.number(product, period, self._result)))
@@ -100,7 +127,7 @@ class _DesignedLine:
 
 
 def _add_timetable(
-    plant: Plant, line: _DesignedLine, campaigns: list[_Campaign], result: Result
+    plant: Plant, line: _DesignedLine, campaigns: list[Campaign], result: Result
 ) -> None:
     def tables(folded: bool) -> tuple[list[Row], list[Row]]:
         return (
@@ -147,22 +174,23 @@ def _batches(
         yield number % turns, row
 
 
-def _unit_rows(line: _DesignedLine, campaign: _Campaign, folded: bool) -> Iterator[Row]:
+def _unit_rows(line: _DesignedLine, campaign: Campaign, folded: bool) -> Iterator[Row]:
     for train in campaign.timetable.trains:
         series = campaign.series(train)
         for slot in train.slots:
             turns = line.turns.of(slot.stage, campaign.product, campaign.period)
+            first = campaign.first_turns.get(slot.stage, 0)
             start = campaign.start + train.start + slot.start
             length = slot.end - slot.start if train.batch else series.cycle
             where = {"period": campaign.period, "product": campaign.product, "stage": slot.stage}
             for turn, row in _batches(series, len(turns), start, length, folded):
-                for member in turns[turn]:
+                for member in turns[(first + turn) % len(turns)]:
                     yield (
                         where | row | {"copy": member.copy, "amount": row["amount"] * member.share}
                     )
 
 
-def _tank_rows(campaign: _Campaign, folded: bool) -> Iterator[Row]:
+def _tank_rows(campaign: Campaign, folded: bool) -> Iterator[Row]:
     trains = campaign.timetable.trains
     for tank, before, after in zip(campaign.timetable.tanks, trains, trains[1:], strict=False):
         where = {"period": campaign.period, "product": campaign.product, "tank": tank.site.name}
@@ -189,7 +217,7 @@ def _tank_rows(campaign: _Campaign, folded: bool) -> Iterator[Row]:
                 yield where | row | {"flow": flow, "volume": row["amount"] * tank.size_factor}
 
 
-def _note_low_fills(plant: Plant, turns: Turns, campaigns: list[_Campaign], result: Result) -> None:
+def _note_low_fills(plant: Plant, turns: Turns, campaigns: list[Campaign], result: Result) -> None:
     options = [c for configurations in plant.structure.operations.values() for c in configurations]
     stages = {stage.name: stage for option in options for stage in option.stages}
     lowest: dict[str, tuple[float, float, str]] = {}

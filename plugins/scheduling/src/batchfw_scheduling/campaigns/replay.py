@@ -38,7 +38,7 @@ class Replay:
         self._tank_batches, self._turns = tank_batches, turns
         self._pair: tuple[str, str] = campaign["product"], campaign["period"]
         self._what = self._pair[0] + (f" in {self._pair[1]}" if plant.structure.planned else "")
-        self._instant = _INSTANT * max(abs(campaign["end"]), 1e-9)
+        self._instant = _INSTANT * max(abs(campaign["start"]), abs(campaign["end"]), 1e-9)
         self._held: dict[str, Entries] = {}
         """Each stage's whole batches, however many units share them."""
         self._flows: dict[tuple[str, str], Entries] = {}

@@ -12,6 +12,8 @@ from batchfw.sdk import BufferSite, Factor, Measure, Plant, ProductName, Spec, T
 CHANGEOVERS = "change-overs"
 """Names both the cost account and the reserved time."""
 START_UP = "start-up and run-out"
+OVERLAP = "overlap and carry-over"
+"""Negative where a period gains time."""
 
 _PLACE = ("scheduling", "campaigns")
 _DEFAULT = "default"
@@ -37,6 +39,12 @@ class Campaigns(Spec):
         None,
         description="How long the train after a tank waits; `cycle` under a plan, else `least`",
     )
+    overlap: bool = Field(
+        False, description="The next product enters each unit once that is free and clean"
+    )
+    carry_over: bool = Field(
+        False, description="Batches may start before the period in which they leave the line"
+    )
 
     @model_validator(mode="after")
     def _one_beginning(self) -> Self:
@@ -44,8 +52,15 @@ class Campaigns(Spec):
             raise ValueError("a cyclic plan begins as it ends; drop `initial` or `cyclic`")
         return self
 
+    @property
+    def shares_line(self) -> bool:
+        return self.overlap or self.carry_over
+
     def time_between(self, before: str | None, after: str) -> float:
         return _entry(self.changeover_time, before, after) or 0.0
+
+    def longest_changeover(self, products: list[str]) -> float:
+        return max((self.time_between(*pair) for pair in permutations(products, 2)), default=0.0)
 
     def cost_between(self, before: str | None, after: str) -> float:
         return _entry(self.changeover_cost, before, after) or 0.0
@@ -54,7 +69,7 @@ class Campaigns(Spec):
         return before is not None and after in self.forbidden.get(before, ())
 
     def order_matters(self, products: list[str]) -> bool:
-        return any(
+        return self.shares_line or any(
             self.time_between(*pair) or self.cost_between(*pair) or self.forbids(*pair)
             for pair in permutations(products, 2)
         )
@@ -72,6 +87,12 @@ class Campaigns(Spec):
             )
             plant.notice(f"`tank_wait` has no effect, as {why}")
         return wanted and possible
+
+    def note_idle_keys(self, plant: Plant) -> None:
+        if self.carry_over and len(plant.structure.periods) == 1 and not self.cyclic:
+            plant.notice("`carry_over` has no effect, as there is one period and no `cyclic`")
+        if self.overlap and len(plant.spec.products) == 1:
+            plant.notice("`overlap` has no effect, as there is one product")
 
     def least_amount(self, plant: Plant, product: str, period: str) -> float:
         """The least that a campaign makes, so that a token one cannot dodge a change-over."""

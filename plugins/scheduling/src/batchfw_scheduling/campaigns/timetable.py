@@ -7,7 +7,7 @@ wait, and all trains move the same mass an hour. So a few numbers give the whole
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +25,8 @@ class Slot:
     stage: str
     start: float
     end: float
+    holds: bool = False
+    """Whether the batch is processed there, and does not just flow through or past."""
 
 
 @dataclass
@@ -33,6 +35,8 @@ class Train:
 
     batch: float = 0.0
     slots: list[Slot] = field(default_factory=list)
+    claims: list[Slot] = field(default_factory=list)
+    """The slots but for any wait on a pump, and those of the stages that it passes by."""
     passage: float = 0.0
     """How long a batch takes to pass, but for any wait on a pump."""
     intake: float = 0.0
@@ -70,7 +74,10 @@ class Series:
 
 
 class Timetable:
-    """`uses` holds each train's rows of `stage_use`, and `tanks` stand between the trains."""
+    """`uses` holds each train's rows of `stage_use`, and `tanks` stand between the trains.
+
+    A stage that is skipped has a row with its name alone.
+    """
 
     def __init__(
         self, uses: list[list[dict[str, Any]]], tanks: list[Tank], pace: float, waits_a_cycle: bool
@@ -127,20 +134,21 @@ class Timetable:
         count = max(1, math.ceil(amount / batch * (1 - 1e-12)))
         return Series(count, train.batch * self.pace, batch, amount - (count - 1) * batch)
 
-    def duration(self, amount: float, fill: float) -> float:
-        ends = []
-        for train in self.trains:
-            series = self.series(train, amount, fill)
-            busy = (series.count - 1) * series.cycle + train.length if train.batch else series.cycle
-            ends.append(train.start + busy)
-        return max(ends)
+    def end(self, train: Train, amount: float, fill: float) -> float:
+        series = self.series(train, amount, fill)
+        busy = (series.count - 1) * series.cycle + train.length if train.batch else series.cycle
+        return train.start + busy
 
-    def best_fill(self, amount: float) -> float:
-        """Trim every train alike, to end soonest and then to make the least batch largest."""
+    def best_fill(self, amount: float, every_train: bool) -> float:
+        """Trim every train alike, to end soonest and then to make the least batch largest.
+
+        With `every_train`, each of them ends soonest, as another campaign is waiting for it.
+        """
         trains = [train for train in self.trains if train.batch]
         counts = [amount / train.batch for train in trains]
         even = [count / math.ceil(count * (1 - _NOISE)) for count in counts]
-        times = {fill: self.duration(amount, fill) for fill in (*even, 1.0)}
+        ends = {f: [self.end(train, amount, f) for train in self.trains] for f in (*even, 1.0)}
+        times = {fill: sum(own) if every_train else max(own) for fill, own in ends.items()}
         fills = [fill for fill, time in times.items() if time <= min(times.values()) * (1 + 1e-9)]
 
         def least_batch(fill: float) -> float:
@@ -149,20 +157,52 @@ class Timetable:
         return max(fills, key=least_batch)
 
 
-def _train(uses: list[dict[str, Any]], source: Tank | None, sink: Tank | None) -> Train:
+@dataclass
+class Campaign:
+    """`start` counts from the start of its period, and `period_start` from that of the plan."""
+
+    period: str
+    product: str
+    after: str | None
+    changeover: float
+    amount: float
+    timetable: Timetable
+    fill: float
+    start: float = 0.0
+    period_start: float = 0.0
+    first_turns: dict[str, int] = field(default_factory=dict)
+    """By stage, whose turn its first batch is, if not the first copy's."""
+
+    def series(self, train: Train) -> Series:
+        return self.timetable.series(train, self.amount, self.fill)
+
+    @property
+    def duration(self) -> float:
+        return max(self.timetable.end(t, self.amount, self.fill) for t in self.timetable.trains)
+
+    @property
+    def end(self) -> float:
+        return self.start + self.duration
+
+
+def _train(route: list[dict[str, Any]], source: Tank | None, sink: Tank | None) -> Train:
+    uses = [use for use in route if "fill" in use]
     held = [use for use in uses if use["batch"] is not None]
-    if not held:
-        return Train(slots=[Slot(use["stage"], 0.0, 0.0) for use in uses])
-    train = Train(held[0]["batch"], intake=held[0]["fill"], delivery=held[-1]["empty"])
+    train = Train()
+    if held:
+        train = Train(held[0]["batch"], intake=held[0]["fill"], delivery=held[-1]["empty"])
     start, end = 0.0, train.intake  # of the transfer in hand
-    for use in uses:
-        if use["batch"] is None:
-            train.slots.append(Slot(use["stage"], start, end))
+    for use in route:
+        if use.get("batch") is None:
+            train.claims.append(Slot(use["stage"], start, end))
         else:
             filled_from, start = start, start + use["fill"] + use["process"]
             end = start + use["empty"]
-            train.slots.append(Slot(use["stage"], filled_from, end))
+            train.claims.append(Slot(use["stage"], filled_from, end, holds=True))
+    train.slots = [replace(s) for s, use in zip(train.claims, route, strict=True) if "fill" in use]
     train.passage = end
+    if not held:
+        return train
 
     # Pumping is part of a stage's own time, unless it takes longer than that.
     first, last = train.slots[0], train.slots[-1]

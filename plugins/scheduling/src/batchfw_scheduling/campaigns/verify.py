@@ -6,6 +6,7 @@ from itertools import groupby
 
 from batchfw.sdk import Audit, BufferSite, Period, Plant, Result, Stage
 from batchfw_scheduling.campaigns.entries import MOST_REPLAYED, Row, grouped
+from batchfw_scheduling.campaigns.overlap.verify import check_leaves_in_period, check_shared_line
 from batchfw_scheduling.campaigns.replay import Replay
 from batchfw_scheduling.campaigns.spec import CHANGEOVERS, START_UP, Campaigns
 from batchfw_scheduling.campaigns.turns import Turns
@@ -17,7 +18,7 @@ def verify_campaigns(plant: Plant, spec: Campaigns, result: Result, audit: Audit
     countable = all(isinstance(n, int) and n > 0 for n in repeats) and sum(repeats) <= MOST_REPLAYED
     if not audit.require(countable, "the timetable's `repeats` cannot be replayed"):
         return
-    _check_order(plant, spec, campaigns, audit)
+    _check_order(plant, spec, result, audit)
     _check_amounts(plant, spec, result, audit)
     units = grouped(result.rows("timetable"), "product", "period")
     transfers = grouped(result.rows("tank_transfers"), "product", "period")
@@ -28,17 +29,22 @@ def verify_campaigns(plant: Plant, spec: Campaigns, result: Result, audit: Audit
         route = [node for node in flow if isinstance(node, BufferSite) or node.serves(pair[0])]
         beside = campaign["end"] - campaign["start"] - production[pair]["hours"]
         audit.reserved_time(START_UP, pair[1], max(0.0, beside))
+        if spec.carry_over:
+            check_leaves_in_period(campaign, route, units[pair] + transfers[pair], audit)
         replay = Replay(plant, result, audit, campaign, tank_batches, turns)
         replay.run(route, units.pop(pair, []), transfers.pop(pair, []))
     audit.require(not units and not transfers, "the timetable has batches of no campaign")
 
 
-def _check_order(plant: Plant, spec: Campaigns, campaigns: list[Row], audit: Audit) -> None:
+def _check_order(plant: Plant, spec: Campaigns, result: Result, audit: Audit) -> None:
+    campaigns = result.rows("campaigns")
     periods = {period.name: period for period in plant.structure.periods}
     listed = [list(periods).index(row["period"]) for row in campaigns]
     audit.require(listed == sorted(listed), "the campaigns are not in the order of their periods")
-    for _, path in groupby(campaigns, lambda row: periods[row["period"]].scenario):
-        _check_path(spec, periods, list(path), audit)
+    for scenario, rows in groupby(campaigns, lambda row: periods[row["period"]].scenario):
+        _check_path(spec, periods, path := list(rows), audit)
+        if spec.shares_line:
+            check_shared_line(spec, plant.structure.scenarios[scenario], path, result, audit)
 
 
 def _check_path(
@@ -53,8 +59,10 @@ def _check_path(
         audit.require(not spec.forbids(before, product), f"{product} may not follow {before}")
         changeover = spec.time_between(before, product)
         audit.equal(row["changeover"], changeover, f"the change-over before {what}")
-        audit.at_most(free_from[period] + changeover, row["start"], f"the earliest start of {what}")
-        audit.at_most(row["end"], hours, f"the end of {what}")
+        if not spec.shares_line:
+            earliest = free_from[period] + changeover
+            audit.at_most(earliest, row["start"], f"the earliest start of {what}")
+            audit.at_most(row["end"], hours, f"the end of {what}")
         audit.reserved_time(CHANGEOVERS, period, changeover)
         audit.cost(CHANGEOVERS, spec.cost_between(before, product), period)
         before, free_from[period] = product, row["end"]

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, StageModel
+
+_PARTS = ("fill", "process", "empty")
 
 Case = tuple[str, str]
 """A product and a period."""
@@ -28,6 +31,11 @@ class Way:
     def __init__(self, problem: PlantProblem, line: LineModel, product: str) -> None:
         self.places = list(_places(line, product))
         self.tanks = list(line.buffers.values())
+        self.nodes: list[StageModel | BufferModel] = []
+        """Every candidate in order, even the stages that the product skips."""
+        for operation in line.configurations:
+            self.nodes += [model for model in line.stages if model.operation == operation]
+            self.nodes += [tank for tank in self.tanks if tank.site.after == operation]
         self.stretches = [Stretch(None)]
         self.opens_train: dict[StageModel, Expr] = {}
         unfed = Expr(1)  # no batch stage has come since the last tank, or the line's start
@@ -51,6 +59,31 @@ class Way:
         }
         self.has_tank = problem.any_of(tank.built for tank in self.tanks)
         self.stages = [model for stretch in self.stretches for model in stretch.stages]
+
+
+def longest_passage(problem: PlantProblem, way: Way, case: Case) -> float:
+    """The most that one batch can take to pass the stages. A hand-over counts once."""
+    fed = {m for m in way.stages if way.opens_train.get(m, Expr()).is_always(0)}
+    parts = {m: ("process", "empty") if m in fed else _PARTS for m in way.stages}
+    return sum(longest_time(problem, model, case, own) for model, own in parts.items())
+
+
+def copies_of(model: StageModel) -> dict[int, Expr]:
+    """Whether so many copies take turns. Unequal units are grouped anew for each campaign."""
+    return {1: model.active} if model.stage.old_sizes else model.parallel.out_of_phase.picked
+
+
+def longest_time(
+    problem: PlantProblem, model: StageModel, case: Case, parts: Sequence[str]
+) -> float:
+    """The most that these parts of a batch's stay can take in any design."""
+    logs = [
+        max(problem.bounds(term.log_time + model.log_batch[case])[1] for term in step.terms)
+        for step in model.steps[case]
+        if step.part in parts
+    ]
+    horizon = sum(period.hours for period in problem.periods)
+    return min(sum(map(math.exp, logs)), model.stage.most_turns * horizon)
 
 
 def _places(line: LineModel, product: str) -> Iterator[Place]:

@@ -1,0 +1,1 @@
+"""Campaigns that share the line: the keys `overlap` and `carry_over`."""
