@@ -160,7 +160,7 @@ def test_a_line_with_a_tank_fits_into_the_time_that_the_model_says(kind):
         pump("pump", skip=["B"]),
         stage("third", 1000, 3),
     ]
-    data = line({"A": 3000, "B": 4000}, stages, 112, overlap=True, changeover_time=1)
+    data = line({"A": 3000, "B": 4000}, stages, 120, overlap=True, changeover_time=1)
     data["scheduling"]["campaigns"] |= {"tank_wait": wait} if wait else {}
     result = solve(with_tanks(data, tank | {"after": "first"}))
     first, second = result.rows("campaigns")
