@@ -45,6 +45,9 @@ multiperiod:
   max_demand: {file: WORKBOOK, sheet: Forecast}
   min_demand: 50%
   price: {alkyd: 2.4, acrylic: 2.9, epoxy: 3.6}
+  holding_cost: 0.02 $/(kg month)
+  raw_materials:
+    monomers: {use: 1, price: 2.1}
 """
 _SHEETS: dict[str, list[list[str | float]]] = {
     "Catalogue": [
@@ -54,6 +57,7 @@ _SHEETS: dict[str, list[list[str | float]]] = {
         ["reactor", "R-40", 4, 380_000],
         ["reactor", "R-63", 6.3, 478_000],
         ["reactor", "R-100", 10, 612_000],
+        ["thinner", "T-25", 2.5, 113_000],
         ["thinner", "T-63", 6.3, 186_000],
         ["thinner", "T-100", 10, 241_000],
     ],
