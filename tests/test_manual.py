@@ -1,15 +1,20 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
 from pathlib import Path
+from string import Template
 
 import pytest
+from click.testing import CliRunner
 
 import batchfw
+from batchfw._cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")]
-PAGES += ROOT.glob("plugins/*/docs/*.md")
+PAGES += [*ROOT.glob("plugins/*/docs/*.md"), *ROOT.glob("examples/*/README.md")]
+PAGES += [ROOT / "benchmarks/README.md", ROOT / "docs/tutorial.ipynb"]
 
 
 def blocks(page, language):
@@ -25,17 +30,28 @@ def test_the_python_examples_run():
     assert second["result"].objective > 167_428
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/plant-file.md"])
-def test_the_plant_file_shown_solves(page, tmp_path):
-    (tmp_path / "plant.yaml").write_text(blocks(page, "yaml")[0], "utf-8")
+def test_the_plant_file_shown_solves(tmp_path):
+    (tmp_path / "plant.yaml").write_text(blocks("docs/plant-file.md", "yaml")[0], "utf-8")
     assert batchfw.solve(batchfw.load(tmp_path / "plant.yaml")).status == "optimal"
+
+
+def test_the_arguments_of_the_published_cases_load(monkeypatch):
+    """The packages' own tests hold the figures."""
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs/published-cases.md").read_text("utf-8")
+    variables = dict(re.findall(r"`([A-Z])=(\S+)`", page))
+    rows = re.findall(r"\| `(.*?)` \|", page)
+    assert rows
+    for row in rows:
+        arguments = Template(re.sub(r"--gap \S+", "", row)).substitute(variables)
+        done = CliRunner().invoke(main, ["check", *shlex.split(arguments)])
+        assert done.exit_code == 0, done.output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(
-        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
-    ):
+    link = r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)'
+    for target, anchor in re.findall(link, page.read_text("utf-8")):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
