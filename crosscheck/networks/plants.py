@@ -24,7 +24,7 @@ HUGE: Edits = {
     "scheduling.network.vessels.*.cost.fixed": becomes(NEVER),
     "scheduling.network.connections.*.capacity": becomes(NO_LIMIT),
     "scheduling.network.connections.*.cost": if_given(NEVER),
-    "scheduling.network.materials.P.max_stock": becomes(NO_LIMIT),
+    "scheduling.network.materials.P.max_stock": lambda old: old and NO_LIMIT,
     "scheduling.network.materials.*.receipts.*.amount.max": becomes(NO_LIMIT),
     "scheduling.network.materials.*.deliveries.*.amount.max": becomes(NO_LIMIT),
     "scheduling.network.materials.*.deliveries.*.late_cost": becomes(NEVER),
