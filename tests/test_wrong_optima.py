@@ -18,6 +18,7 @@ RIGHT = {
     "free-copies": 270_000,
     "make-nothing": 0,
     "zero-times": 399_800,
+    "never-in-stock": 59_051.68,
 }
 
 STEEP_CATALOGUE = """\

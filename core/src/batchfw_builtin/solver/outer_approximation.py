@@ -60,6 +60,7 @@ class OuterApproximation:
         plain = program.is_linear and self.numeric_focus
         self.domain = linear if plain else propagated(program, linear)
         in_plans = len(program.bilinears) and program.design and not program.detail
+        in_plans = in_plans and not program.has_prohibitive_price
         if in_plans and not self.numeric_focus and program.uses_speedup("price-cuts"):
             cuts = LagrangianCuts(program, self.domain, self.monitor)
         self.relaxation = Relaxation(program, cuts)

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 1_000_000
 _NOISE = 1e-7
+_PROHIBITIVE = 1e9
+"""Times the median price."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,15 @@ class Program:
     @property
     def free_integers(self) -> Mask:
         return self.linear.integer & (self.linear.lower < self.linear.upper)
+
+    @property
+    def has_prohibitive_price(self) -> bool:
+        """Whether a plan's real prices would be lost beside it, so that no cut from duals holds."""
+        linear, others = self.linear, self.mask([*self.design, *self.detail, *self.curves.result])
+        costs = np.abs(linear.cost[~others & (linear.cost != 0) & (linear.lower < linear.upper)])
+        if not len(costs) or not len(self.bilinears):
+            return False
+        return bool(costs.max() > _PROHIBITIVE * np.quantile(costs, 0.5, method="lower"))
 
     def closes(self, cost: float, bound: float, gap: float) -> bool:
         """Whether the bound proves the cost. An infinite one proves that there is no solution."""

@@ -36,7 +36,7 @@ class Master:
 
 def master_of(program: Program, solver: str) -> Master | None:
     """None where one search of the whole program does better."""
-    if program.is_linear:
+    if program.is_linear or program.has_prohibitive_price:
         return None
     outline = presolve(without(program, program.mask(program.detail)), dual_fixing=False)
     if outline is None:
