@@ -1,4 +1,4 @@
-# The cheapest plant of the example multipurpose-1, held fixed. It costs 73,000 with
+# The cheapest plant of the example multipurpose-1, held fixed. It works with
 # --plugins scheduling, and is infeasible on its site: unit 1a does not fit.
 format: 1
 name: Multipurpose plant designed without its site

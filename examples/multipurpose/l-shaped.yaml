@@ -1,4 +1,4 @@
-# The example multipurpose-1 with 1a and 1b shaped like an L. The optimum is still 77,000.
+# The example multipurpose-1 with 1a and 1b shaped like an L.
 # The paper's table repeats 1a's dimensions for 1b; these are the ones that fit its ports.
 format: 1
 name: Multipurpose plant with L-shaped units

@@ -1,5 +1,5 @@
 # The example multipurpose-1 on a larger site, with 1 m between any two units, so that every
-# pipe has a length to pay for. This case is not in the paper. The optimum is 80,500.
+# pipe has a length to pay for. This case is not in the paper.
 format: 1
 name: Multipurpose plant with spaced units
 source: Barbosa-Póvoa, Mateus and Novais (2002), Ind. Eng. Chem. Res., doi 10.1021/ie010661k

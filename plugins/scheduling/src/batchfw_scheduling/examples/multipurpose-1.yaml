@@ -1,5 +1,5 @@
-# Which units to build, how to run them and where to put them. The optimum is 77,000.
-# Without layout (--plugins scheduling,storage) it is 73,000, but that plant needs unit 1a,
+# Which units to build, how to run them and where to put them.
+# Without layout (--plugins scheduling,storage) the plant is cheaper, but it needs unit 1a,
 # which is 8 x 8 m on a site 6 m deep.
 # Corrected from the paper's tables: V2 costs 1,000, and ports OI6, OI7 and OI19 are on 2a.
 format: 1

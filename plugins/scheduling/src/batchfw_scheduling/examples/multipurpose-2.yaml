@@ -1,5 +1,4 @@
-# A recipe with a recycle (I3), and units and vessels to be sized. The optimum is 40,956.05;
-# the paper stopped at 40,956.395, within its gap. Without layout it is 40,956.
+# A recipe with a recycle (I3), and units and vessels to be sized.
 # Where the paper can be read two ways, the data are those that give its plant: TT5 yields
 # 10 % P2 and 90 % I3, and the connections' costs are in cu, not thousands.
 format: 1

@@ -6,7 +6,6 @@ source: >-
 plugins: [scheduling]
 units: {currency: million yen, mass: t, time: d}
 
-# The thesis schedules one stage after the other, for 1,001.08. Both together cost 701.43.
 scheduling:
   schemes:
     periods:                                  # demand in t/d

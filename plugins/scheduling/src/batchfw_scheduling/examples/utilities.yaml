@@ -7,7 +7,6 @@ source: >-
 plugins: [scheduling]
 units: {time: min, currency: kg/min}       # with a weight of 1, the cost is the peak itself
 
-# The lowest peak is 99.
 scheduling:
   utilities:
     cycle: 100                             # every train starts once in this time

@@ -4,7 +4,7 @@ source: >-
   Moreno, Iribarren and Montagna, Ind. Eng. Chem. Res. 48 (2009) 2634-2645. Values marked
   "corrected" are recovered from the paper's result tables; "inferred" limits are ones that its
   designs sit on; "assumed" ones are ours.
-plugins: [series_duplication]   # 1,742,069.58; the paper reports 1,748,080
+plugins: [series_duplication]
 solve: {time_limit: 120}
 horizon: 6000                   # h a year; as in the paper, capital is not annualised
 

@@ -3,7 +3,7 @@ name: Recombinant protein plant
 source: >-
   Moreno, Iribarren and Montagna, Chem. Eng. Res. Des. 87 (2009) 1497-1508. Values marked
   "corrected" are recovered from the paper's result tables. Sizes marked "assumed" never bind.
-plugins: [series_duplication]   # 498,642.25; with --plugins none, 538,853.66
+plugins: [series_duplication]
 units: {volume: m3}
 horizon: 6000                   # h a year
 capital_charge: 0.325

@@ -1,4 +1,3 @@
-# Least cost 37.40: batches of 10 and 5 m3, one unit in each stage, and a tank of 5 m3.
 format: 1
 name: Exact tank between two subprocesses
 source: >-

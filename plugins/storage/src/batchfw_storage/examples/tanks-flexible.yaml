@@ -1,5 +1,3 @@
-# Least cost 21.486, at cycle times of 28, 18 and 10 h. Without disturbances it is 18.778:
-#   --set storage.disturbances={} --set storage.vessel_margin=0
 format: 1
 name: Flexible tanks before a continuous unit
 source: >-
