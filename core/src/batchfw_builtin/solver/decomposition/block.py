@@ -23,13 +23,15 @@ from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.scaling import Scaling
-from batchfw_builtin.solver.subprogram import compact
+from batchfw_builtin.solver.subprogram import Subprogram, compact
 from batchfw_builtin.solver.tightening import propagated
 
 OnProgress = Callable[[float, float], bool]
 _EXPLORING = 3.0
 _LISTENING = 0.3
 """Seconds that a plugin's own search runs before its best guess is completed."""
+_BEFORE_COMPLETING = 0.85
+"""Of the time, for the proof of an outline whose answer is still to be completed."""
 
 
 class Block:
@@ -93,13 +95,17 @@ class Block:
 
     @cached_property
     def _outline(self) -> Block | None:
+        return Block(self._outlined.program, self._monitor) if self._outlined else None
+
+    @cached_property
+    def _outlined(self) -> Subprogram | None:
         """Without its details, a large part gives nearly the same bound for far less work."""
         program = self._own
         if not program.detail or program.free_integers.sum() <= FEW_INTEGERS:
             return None
         outline = without(program, program.mask(program.detail))
         reduced = presolve(at_best_rates(outline))
-        return Block(compact(reduced).program, self._monitor) if reduced else None
+        return compact(reduced) if reduced else None
 
     def estimate(self) -> None:
         """A first bound, from the LP."""
@@ -199,6 +205,26 @@ class Block:
                 break
         return best is not None and self.try_guess(best, clock)
 
+    def _prove_outline(
+        self, outline: Block, clock: Monitor, limit: float, tell: OnProgress
+    ) -> None:
+        """On a time grid the details seldom bind, so its answers are worth completing too."""
+        on_grid, known = (self._own.steps >= 0).any(), outline.best
+        if on_grid:
+            clock = Part(clock, clock.gap, _BEFORE_COMPLETING * clock.remaining)
+
+        def on_progress(cost: float, bound: float) -> bool:
+            is_first = on_grid and cost < math.inf and known is None and self.best is None
+            clock.interrupted |= bool(is_first)
+            return tell(self.cost, bound) or bool(is_first)
+
+        outline.prove(clock, min(limit, self.cost), None, on_progress)
+        self.bound = max(self.bound, min(outline.bound, self.cost))
+        outline.exhausted |= not clock.should_stop
+        found = outline.best
+        if on_grid and self._outlined and found and found is not known and found.cost < self.cost:
+            self.complete(self._windows.adopt(self._outlined.lift(found.point), self._monitor))
+
     def prove(self, clock: Monitor, limit: float, slack: float | None, tell: OnProgress) -> None:
         """Raise the bound to within `slack` of `limit` or of the part's own cost.
 
@@ -207,9 +233,7 @@ class Block:
         outline, offset = self._outline, self.offset or 0.0
         if outline and not outline.exhausted:
             outline.offset = offset
-            outline.prove(clock, min(limit, self.cost), None, lambda _, b: tell(self.cost, b))
-            self.bound = max(self.bound, min(outline.bound, self.cost))
-            outline.exhausted |= not clock.should_stop
+            self._prove_outline(outline, clock, limit, tell)
             return
         proof = self._proof
         if proof is None or min(limit, self.cost) + offset > proof.limit:
