@@ -23,6 +23,7 @@ CASES: dict[str, Trial] = {
     ),
     "spaced": Race(plants.spaced, *_BIG_M, times_faster=3, optimum=80_500),
     "oleoresins-continuous": Proof(plants.continuous_oleoresins, gap=1e-3, seconds=30),
+    "scenarios-27": Proof(partial(plants.uncertain_line, seed=1), gap=1e-2, seconds=60),
     "oleoresins-120": Growth(
         partial(plants.oleoresins, 120),
         plants.oleoresins,

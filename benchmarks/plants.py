@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -71,6 +72,45 @@ def line_with_tanks(products: int, stages: int, seed: int, copies: int = 6) -> P
                 for number in range(1, stages)
             ]
         },
+    }
+
+
+def uncertain_line(seed: int) -> PlantData:
+    """Six products, six stages with tanks and four quarters, in 27 scenarios.
+
+    The demand for each of two families of products, and the prices, are low, as forecast or high.
+    """
+    random, plant = Random(seed), line_with_tanks(6, 6, seed, copies=2)
+    names = list(plant["products"])
+    for stage in plant["stages"]:
+        stage |= {"size": [630, 1000, 1600, 2500, 4000], "in_phase": 1}
+        stage["cost"] = {"fixed": 20000, "coefficient": 900, "exponent": 0.6}
+    for tank in plant["storage"]["tanks"]:
+        tank["size"] = [2500, 5000, 10000, 16000]
+    chances = {"low": 0.25, "mid": 0.5, "high": 0.25}
+    demands, prices = {"low": 0.6, "mid": 1, "high": 1.5}, {"low": 0.85, "mid": 1, "high": 1.15}
+    price = {name: round(random.uniform(0.8, 1.8), 2) for name in names}
+    plan = {
+        "periods": {"count": 4, "hours": 1500},
+        "price": price,
+        "max_demand": {name: [1000 * random.randint(20, 70) for _ in range(4)] for name in names},
+        "holding_cost": 4e-5,
+        "scenarios": {
+            f"{first}-{second}-{market}": {
+                "probability": chances[first] * chances[second] * chances[market],
+                "demand_factor": dict.fromkeys(names[:3], demands[first])
+                | dict.fromkeys(names[3:], demands[second]),
+                "price": {name: round(prices[market] * price[name], 4) for name in names},
+            }
+            for first, second, market in product(chances, repeat=3)
+        },
+    }
+    del plant["horizon"]
+    return plant | {
+        "plugins": ["storage", "multiperiod"],
+        "capital_charge": 0.25,
+        "products": names,
+        "multiperiod": plan,
     }
 
 

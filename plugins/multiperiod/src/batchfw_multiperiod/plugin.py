@@ -52,6 +52,7 @@ def batchfw_section() -> Section:
 def batchfw_examples() -> list[Example]:
     summaries = {
         "oleoresins": "Five spice extracts, designed with a twelve-period plan",
+        "oleoresins-growing": "The same plant under growing demand, to try --design on",
         "scenarios": "One design for five views of the market, with backlog and overtime",
     }
     folder = Path(__file__).parent / "examples"
