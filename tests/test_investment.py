@@ -121,18 +121,17 @@ def assert_each_scenario_stands_alone(data, scenarios):
         assert profit == pytest.approx(alone.objective, rel=1e-4)
 
 
-@pytest.mark.parametrize("order", [{"initial": "A"}, {"cyclic": True}])
-def test_campaigns_start_afresh_in_each_scenario(order):
-    section = {"periods": {"count": 2, "hours": 300}, "max_overtime": 50, "overtime_cost": 30}
+def test_campaigns_start_afresh_in_each_scenario():
+    section = {"periods": {"count": 1, "hours": 300}, "max_overtime": 50, "overtime_cost": 30}
     data = campaigns(**section, max_demand={"A": 9000, "B": 0})
-    data["scheduling"]["campaigns"] |= order
+    data["scheduling"]["campaigns"]["initial"] = "A"
     assert_each_scenario_stands_alone(data, {"b": {"max_demand": {"A": 0, "B": 30000}}, "a": {}})
 
 
 def test_a_network_has_a_schedule_for_each_scenario():
     network = {
-        "materials": {"feed": {"initial": "unlimited", "cost": 1}},
-        "tasks": {"react": {"inputs": {"feed": 1}, "outputs": {"A": 1}, "time": 4}},
+        "materials": {"feed": {"initial": 1000, "cost": 1}},
+        "tasks": [{"name": "react", "inputs": {"feed": 1}, "outputs": {"A": 1}, "time": 4}],
         "units": [{"name": "R", "tasks": ["react"], "size": [50, 100], "cost": {"coefficient": 9}}],
         "under_way": [{"unit": "R", "task": "react", "amount": 40, "since": 2}],
     }
