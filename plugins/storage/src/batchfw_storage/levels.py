@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from batchfw_storage.duty import CALM, ZERO, Duty, Flow, Upset, common_multiple
 
@@ -79,6 +80,7 @@ def level_range(duty: Duty, lag: Fraction) -> tuple[Fraction, Fraction]:
     return filling[0] + drawing[0], filling[1] + drawing[1]
 
 
+@lru_cache(maxsize=1024)  # like periods, and scenarios, repeat the same duty
 def worst_levels(
     duty: Duty, lag: Fraction, upset: Upset = CALM, leeway: Fraction = ZERO
 ) -> tuple[Fraction, Fraction]:

@@ -38,7 +38,7 @@ multiperiod:
   raw_materials:
     monomer: {use: {alkyd: 0.6, acrylic: 0.8, epoxy: 0.9}, price: 1.5}
 
-  # For the careful: --set multiperiod.min_profit=100000
+  # For the careful: --set multiperiod.min_profit=340000
   scenarios:
     recession: {probability: 0.15, demand_factor: 0.55}
     dear monomer: {probability: 0.15, raw_materials: {monomer: {price: 2.0}}}
