@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import batchfw
 from batchfw._cli import main
 from plugins.multiperiod.tests.plants import column, kettle, solve, two_stages
+from plugins.scheduling.tests.network.plants import plant, two_steps
 
 
 def equipment(result):
@@ -95,6 +96,13 @@ def test_the_demand_factor_scales_a_plan_and_its_scenarios():
     data = kettle(min_demand="50%", scenarios={"slump": {"demand_factor": 0.5}})
     result = solve(data | {"demand_factor": "140%"})
     assert column(result, "min_demand") == pytest.approx([140, 525])
+
+
+def test_the_demand_factor_scales_deliveries_but_not_receipts():
+    shipments = [{"at": 4, "amount": 10}]
+    materials = {"F": {"receipts": [{"at": 0, "amount": 25}]}, "P": {"deliveries": shipments}}
+    result = solve(plant(two_steps(materials=materials), demand_factor=0.5))
+    assert sorted(column(result, "amount", "network_shipments")) == pytest.approx([5, 25])
 
 
 def campaigns(**section):

@@ -23,7 +23,7 @@ def compare(plant: Plant, monitor: Monitor, result: Result) -> None:
     """Design for the forecast alone, hold that design, and plan each scenario on it."""
     scenarios, *floors = plant.structure.scenario_keys
     try:
-        alone = _solve(plant, dict.fromkeys([scenarios, *floors]), monitor, 0.5)
+        alone = _solve(plant, dict.fromkeys([scenarios, *floors]), monitor, 1 / 3)
     except InputError:  # the file's own values need only make sense within each scenario
         alone = Result(status="infeasible")
     if alone.objective is None:
