@@ -144,5 +144,6 @@ def test_a_network_has_a_schedule_for_each_scenario():
         "under_way": [{"unit": "R", "task": "react", "amount": 40, "since": 2}],
     }
     data = kettle() | {"plugins": ["multiperiod", "scheduling"], "horizon": 10}
+    data["multiperiod"]["periods"][0]["repeats"] = 1
     data |= {"stages": [], "scheduling": {"network": network}}
     assert_each_scenario_stands_alone(data, {"slump": {"demand_factor": 0.2}, "boom": {"price": 9}})

@@ -24,7 +24,7 @@ WORTH_SHOWING = 0.005
 
 class _Entry(NamedTuple):
     name: str
-    index: Index
+    at: Index
     per: str
     limit: Limit
 
@@ -63,7 +63,7 @@ def _entries(problem: Problem) -> Iterator[_Entry]:
             yield _Entry(HOURS, row.index, units.time, _eased(label, row))
         elif row.name == "plan_min_demand":
             least_sales[next(iter(row.condition.expr.terms))] = label
-    firm = set()
+    firm = set[int]()
     for variable, most in _upper_bounds(problem, "plan_sales"):
         # A demand that must be met exactly has one value, for both its ends.
         label = least_sales.get(variable)

@@ -116,7 +116,7 @@ def _jobs(sheet: Flowsheet) -> Mistakes:
 
 
 def _under_way(sheet: Flowsheet) -> Mistakes:
-    busy, first = set(), sheet.plant.structure.periods[0]
+    busy, firsts = set(), [periods[0] for periods in sheet.plant.structure.scenarios.values()]
     for number, entry in enumerate(sheet.network.under_way):
         place, job = (*HERE, "under_way", number), sheet.jobs[entry.unit, entry.task]
         length = length_of(sheet, job, entry.amount)
@@ -136,8 +136,8 @@ def _under_way(sheet: Flowsheet) -> Mistakes:
             yield place, "does not end within the horizon; raise `horizon`"
         elif not batch:
             yield place, "runs into a break; move the break, or give the task `may_pause: true`"
-        elif sheet.repeats(first) != 1:
-            yield place, f"happens only once; give period {first.name} `repeats: 1`"
+        elif first := next((period for period in firsts if sheet.repeats(period) != 1), None):
+            yield place, f"happens only once; give period {first.plain_name} `repeats: 1`"
         busy.add(entry.unit)
 
 
