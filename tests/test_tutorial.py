@@ -13,8 +13,8 @@ from batchfw._cli import main
 
 ROOT = Path(__file__).parent.parent
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
-GAP = 2e-4
-"""Two answers that are each optimal within the default gap may differ by this share."""
+LEEWAY = 5e-4
+"""Answers within the default gap may differ by this share in their investment, at a 25% charge."""
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +26,7 @@ def empty_folder(tmp_path, monkeypatch):
 def agree(shown, printed):
     words = [NUMBER.sub("#", line).split() for line in (shown, printed)]
     a, b = ([float(n.replace(",", "")) for n in NUMBER.findall(line)] for line in (shown, printed))
-    return words[0] == words[1] and a == pytest.approx(b, rel=GAP)
+    return words[0] == words[1] and a == pytest.approx(b, rel=LEEWAY)
 
 
 def assert_printed(shown, output):
