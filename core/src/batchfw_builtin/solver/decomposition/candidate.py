@@ -71,6 +71,10 @@ class Candidate:
         return linear.fixed(design, np.round(self._master.design.lift(self.point)))
 
     def _assemble(self, linear: Linear, held: bool = True) -> Assembly | None:
+        whole = self._program.linear
+        # Presolve has made bounds of some rows that the master never saw.
+        if ((linear.lower < whole.lower) | (linear.upper > whole.upper))[whole.integer].any():
+            return None
         reduced = presolve(replace(self._program, linear=linear), on_curves=held)
         return Assembly(reduced, self._monitor, self._known) if reduced else None
 
@@ -101,7 +105,7 @@ class Candidate:
         nlp = FixedNlp(capped, self.point, self._monitor)
         if (solved := nlp.solve(1e-5)) is None:
             return
-        point = master.lift(nlp.tidy(solved).point)
+        point = master.lift(nlp.tidy(solved).point).clip(program.linear.lower, program.linear.upper)
         details = program.mask(program.detail)
         hints = program.suggestions and program.suggestions.select(
             program.suggestions.touch(details)

@@ -171,8 +171,10 @@ class Windows:
         starts, began = [] if start is None else [start], clock.elapsed
         patience = _FIRST_SECONDS if first or heuristics else _SECONDS
 
-        def on_progress(cost: float, _: float) -> bool:
-            return clock.should_stop or (cost < math.inf and clock.elapsed > began + patience)
+        def on_progress(cost: float, bound: float) -> bool:
+            # A first answer may just make nothing, and its window would be fixed so.
+            will_do = cost < math.inf and (not first or cost - bound <= abs(cost))
+            return clock.should_stop or (will_do and clock.elapsed > began + patience)
 
         request = MilpRequest(
             _FIRST_GAP if first else _GAP,
