@@ -163,7 +163,7 @@ def _hours(result: Result, periods: list[str]) -> Picture:
     drawn = set(products if len(products) <= MOST_BANDS else products[: MOST_BANDS - 1])
     for row in (*result.rows("plan"), *result.rows("reserved_time")):
         name = row.get("use") or (row["product"] if row["product"] in drawn else "other products")
-        if row["hours"]:
+        if (row["hours"] or 0) > 0:
             bands.setdefault((name, "use" in row), defaultdict(float))[row["period"]] += row[
                 "hours"
             ]
@@ -172,13 +172,13 @@ def _hours(result: Result, periods: list[str]) -> Picture:
     edges = [edge for t in range(len(periods)) for edge in (t - 0.35, t + 0.35)]
     floor, handles = [0.0] * (len(edges) - 1), []
     colours = product_colours(result)
+    # Campaigns that overlap win time back, which comes off the top.
+    used = [height for row in result.rows("periods") for height in (row["hours_used"], 0.0)]
     for number, ((name, reserved), hours) in enumerate(bands.items()):
         heights = [height for period in periods for height in (hours[period], 0.0)]
-        top = [low + height for low, height in zip(floor, heights, strict=False)]
+        top = [min(low + h, most) for low, h, most in zip(floor, heights, used, strict=False)]
         fill = colours[name] if name in drawn and not reserved else _GREYS[number % len(_GREYS)]
         style: Row = {"facecolor": fill, "hatch": "////" if reserved else None}
-        if min(heights) < 0:  # time that is won back lies over the bands below it
-            style = {"facecolor": "none", "hatch": "xx"}
         handles.append(axes.stairs(top, edges, baseline=floor, fill=True, linewidth=0, **style))
         floor = top
     available = [row["hours"] for row in result.rows("periods")]

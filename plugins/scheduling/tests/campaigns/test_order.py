@@ -4,6 +4,7 @@ from itertools import pairwise, permutations, product
 
 import pytest
 
+from batchfw.sdk import hookimpl
 from plugins.scheduling.tests.campaigns.plants import Orders, line, order, reserved, solve, stage
 
 THREE = {"A": 10_000, "B": 10_000, "C": 10_000}
@@ -62,6 +63,21 @@ def test_a_planned_stepping_stone_makes_a_real_batch(keys, least):
     result = solve(data, orders=orders)
     assert order(result) == "ABC"
     assert result.rows("campaigns")[1]["amount"] == pytest.approx(least)
+
+
+def test_another_plugin_can_use_the_campaigns_variables():
+    class Limits:
+        @hookimpl(tryfirst=True)
+        def batchfw_add_constraints(self, problem):
+            at = {"product": "A", "period": "t0"}
+            further = problem.variable("campaign_further_batches", **at, stretch=0)
+            problem.require("few_batches", further <= 1)
+            for name in ("runs", "campaign_changes", "campaign_start_up"):
+                problem.require("known", problem.variable(name, **at) >= 0)
+
+    orders = Orders([100] * 2, [{"A": 3000}, {"B": 1000}])
+    data = line(THREE, [stage("reactor", [1000, 1600])], changeover_time=1)
+    assert solve(data, orders=orders, limits=Limits()).item("reactor").size == 1600
 
 
 def test_defaults_fill_a_table_from_the_row_first():

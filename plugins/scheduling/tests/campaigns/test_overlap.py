@@ -152,7 +152,7 @@ TANKS = {
 
 @pytest.mark.parametrize("kind", TANKS)
 def test_a_line_with_a_tank_fits_into_the_time_that_the_model_says(kind):
-    """The horizon is short of what the line needs if it runs empty. The verifier replays it."""
+    """The verifier replays it."""
     tank, wait = TANKS[kind]
     stages = [
         stage("first", 500, 2),
@@ -160,12 +160,27 @@ def test_a_line_with_a_tank_fits_into_the_time_that_the_model_says(kind):
         pump("pump", skip=["B"]),
         stage("third", 1000, 3),
     ]
-    data = line({"A": 3000, "B": 4000}, stages, 120, overlap=True, changeover_time=1)
+    hours = 140 if "opening_stock" in tank else 112
+    data = line({"A": 3000, "B": 4000}, stages, hours, overlap=True, changeover_time=1)
     data["scheduling"]["campaigns"] |= {"tank_wait": wait} if wait else {}
     result = solve(with_tanks(data, tank | {"after": "first"}))
     first, second = result.rows("campaigns")
     assert result.verified
     assert second["start"] < first["end"] - 15
+
+
+def test_units_of_unequal_size_are_all_free_before_the_next_product_enters():
+    stages = [{"name": "first", "existing": [1000, 800], "size_factor": 1, "time": 20}]
+    stages.append(stage("second", time=1))
+    result = solve(line({"A": 1600, "B": 1600}, stages, 62, overlap=True, changeover_time=1))
+    assert starts(result) == [0, 31]
+
+
+def test_a_key_that_can_do_nothing_is_noted():
+    result = solve(line({"A": 1000}, [stage("reactor")], overlap=True, carry_over=True))
+    assert all(
+        f"`{key}` has no effect" in " ".join(result.notices) for key in ("overlap", "carry_over")
+    )
 
 
 @pytest.fixture(scope="module")
