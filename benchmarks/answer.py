@@ -40,10 +40,11 @@ def agree(first: Answer, second: Answer) -> bool:
     Two proved answers are then within the gap of each other. The same test serves when a time
     limit has left one side with only a bound and an incumbent.
     """
-    return not (_refutes(first, second) or _refutes(second, first))
+    return not (refutes(first, second) or refutes(second, first))
 
 
-def _refutes(found: Answer, proof: Answer) -> bool:
+def refutes(found: Answer, proof: Answer) -> bool:
+    """Whether a plant was `found` that the `proof` rules out."""
     if found.objective is None:
         return False
     if proof.status == "infeasible" or proof.sense != found.sense:

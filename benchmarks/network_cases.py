@@ -3,32 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from benchmarks import networks
 from benchmarks.baselines import PlantData
-from benchmarks.sides import run_baseline, run_batchfw
-from benchmarks.trials import Proof, Race, Row, Trial
+from benchmarks.sides import run_batchfw
+from benchmarks.trials import Proof, Race, Row, Settings, Trial
 
 _SECONDS = 20
-_AIM = 10
+_BASELINES = {"time_grid": "plain time grid, HiGHS", "cp_sat": "OR-Tools CP-SAT"}
 
 
 @dataclass(frozen=True)
 class Field:
-    """One run of batchfw against both baselines. Only the plain grid sets a target."""
+    """One run of batchfw against both baselines."""
 
     plant: Callable[[], PlantData]
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
-        plant, seconds = self.plant(), min(time_limit, _SECONDS)
+    def rows(self, settings: Settings) -> Iterator[Row]:
+        plant, seconds = self.plant(), min(settings.time_limit, _SECONDS)
         ours = run_batchfw(plant, seconds)
-        plain = Race(self.plant, "time_grid", "plain time grid, HiGHS", _AIM)
-        yield plain.judge(ours, run_baseline(plain.baseline, plant, seconds))
-        other = Race(self.plant, "cp_sat", "OR-Tools CP-SAT", 0)
-        row = other.judge(ours, run_baseline(other.baseline, plant, seconds))
-        yield row if row.verdict == "DISAGREE" else replace(row, target="", verdict="reported")
+        if not settings.baselines:
+            yield Row(ours)
+            return
+        for baseline, name in _BASELINES.items():
+            theirs = settings.run_baseline(baseline, plant, seconds)
+            yield Race(self.plant, baseline, name).judge(ours, theirs)
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,9 @@ class SoonThenClose:
 
     plant: Callable[[], PlantData]
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
-        first = run_batchfw(self.plant(), 5, gap=0.01)
-        yield Row(
-            first, "verified, with a limit of 5 s", "met" if first.answer.verified else "missed"
-        )
-        yield from Proof(self.plant, gap=0.01, seconds=60).rows(time_limit)
+    def rows(self, settings: Settings) -> Iterator[Row]:
+        yield Row(run_batchfw(self.plant(), 5, gap=0.01), label="5 s")
+        yield from Proof(self.plant, gap=0.01, seconds=60).rows(settings)
 
 
 NETWORK_CASES: dict[str, Trial] = {

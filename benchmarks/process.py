@@ -1,4 +1,4 @@
-"""Run a Python module in a process of its own, on one core, and measure it."""
+"""Run a Python module in a process of its own, and measure it."""
 
 from __future__ import annotations
 
@@ -45,10 +45,10 @@ def allowed_cores() -> list[int]:
     return sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
 
 
-def pin(core: int) -> None:
+def pin(cores: Sequence[int]) -> None:
     """Every later child inherits this. HiGHS starts parallel workers if it sees more cores."""
     if sys.platform == "linux":
-        os.sched_setaffinity(0, {core})
+        os.sched_setaffinity(0, cores)
 
 
 def package_folder(name: str) -> Path:

@@ -15,10 +15,13 @@ from benchmarks.process import Run, measure
 GAP = 1e-4
 
 
-def run_batchfw(plant: PlantData, time_limit: float, gap: float = GAP) -> Run:
+def run_batchfw(
+    plant: PlantData, time_limit: float, gap: float = GAP, solver: str | None = None
+) -> Run:
     with _file_of(plant) as file:
         limits = ["--gap", str(gap), "--time-limit", str(time_limit)]
-        return measure("batchfw", ["run", file, *limits, "--json"])
+        chosen = ["--solver", solver] if solver else []
+        return measure("batchfw", ["run", file, *limits, *chosen, "--json"])
 
 
 def run_baseline(name: str, plant: PlantData, time_limit: float, gap: float = GAP) -> Run:

@@ -8,7 +8,7 @@ from benchmarks.process import Run
 from benchmarks.trials import Row
 
 _SIDE = ("CPU s", "Peak MB", "Answer (gap)")
-COLUMNS = ("Case", *_SIDE, "Baseline", *_SIDE, "Ratio", "Target", "Result")
+COLUMNS = ("Case", *_SIDE, "Baseline", *_SIDE, "Ratio", "Result")
 
 
 def heading() -> str:
@@ -17,11 +17,18 @@ def heading() -> str:
 
 def line(case: str, row: Row) -> str:
     theirs = (row.baseline_name, *_side(row.baseline))
-    return _line((case, *_side(row.ours), *theirs, row.ratio, row.target, row.verdict))
+    name = f"{case} ({row.label})" if row.label else case
+    return _line((name, *_side(row.ours), *theirs, row.ratio, _result(row)))
 
 
 def failed_line(case: str) -> str:
     return _line((case, *[""] * (len(COLUMNS) - 2), "FAILED"))
+
+
+def _result(row: Row) -> str:
+    if not row.agrees:
+        return "DISAGREE"
+    return "verified" if row.ours.answer.verified else "no verified plant"
 
 
 def _side(run: Run | None) -> tuple[str, str, str]:

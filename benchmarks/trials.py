@@ -1,32 +1,40 @@
-"""The kinds of case: what each runs, and how it is judged."""
+"""The kinds of case: what each runs, and how its sides are compared."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Protocol
 
 from benchmarks.answer import Answer, agree
 from benchmarks.baselines import PlantData
 from benchmarks.process import Run
 from benchmarks.sides import run_baseline, run_batchfw
 
-Verdict = Literal["met", "missed", "undecided", "reported", "DISAGREE"]
-
 
 @dataclass(frozen=True)
 class Row:
     ours: Run
-    target: str
-    verdict: Verdict
     baseline: Run | None = None
     baseline_name: str = ""
     ratio: str = ""
+    label: str = ""
+    """What the case's name does not say, such as the time limit."""
+    agrees: bool = True
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float
+    """For each run that has no limit of its own."""
+    baselines: bool = True
+
+    def run_baseline(self, name: str, plant: PlantData, seconds: float) -> Run | None:
+        return run_baseline(name, plant, seconds) if self.baselines else None
 
 
 class Trial(Protocol):
-    def rows(self, time_limit: float) -> Iterator[Row]:
-        """`time_limit` is for each run that has no limit of its own."""
+    def rows(self, settings: Settings) -> Iterator[Row]: ...
 
 
 @dataclass(frozen=True)
@@ -36,32 +44,23 @@ class Race:
     plant: Callable[[], PlantData]
     baseline: str
     baseline_name: str
-    times_faster: float
     optimum: float | None = None
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
-        plant = self.plant()
-        ours = run_batchfw(plant, time_limit)
-        yield self.judge(ours, run_baseline(self.baseline, plant, time_limit))
+    def rows(self, settings: Settings) -> Iterator[Row]:
+        plant, seconds = self.plant(), settings.time_limit
+        ours = run_batchfw(plant, seconds)
+        yield self.judge(ours, settings.run_baseline(self.baseline, plant, seconds))
 
-    def judge(self, ours: Run, theirs: Run) -> Row:
-        ratio = theirs.cpu_seconds / ours.cpu_seconds
-        finished = theirs.answer.status == "optimal"
-        verdict: Verdict
-        if _proved(ours):
-            shown = f"{'' if finished else '> '}{ratio:.1f} × faster"
-            short: Verdict = "missed" if finished else "undecided"
-            verdict = "met" if ratio >= self.times_faster else short
-        else:
-            shown, verdict = "", "missed"
-        if not self._consistent(ours.answer, theirs.answer):
-            shown, verdict = "", "DISAGREE"
-        target = f"{self.times_faster:g} × faster"
-        return Row(ours, target, verdict, theirs, self.baseline_name, shown)
-
-    def _consistent(self, ours: Answer, theirs: Answer) -> bool:
-        known = Answer("feasible", ours.sense, self.optimum, self.optimum)
-        return agree(ours, theirs) and agree(ours, known) and agree(theirs, known)
+    def judge(self, ours: Run, theirs: Run | None) -> Row:
+        known = Answer("feasible", ours.answer.sense, self.optimum, self.optimum)
+        agrees = agree(ours.answer, known)
+        if theirs is None:
+            return Row(ours, agrees=agrees)
+        agrees = agrees and agree(ours.answer, theirs.answer) and agree(theirs.answer, known)
+        at_least = "" if theirs.answer.status == "optimal" else "> "
+        ratio = f"{at_least}{theirs.cpu_seconds / ours.cpu_seconds:.1f} × faster"
+        shown = ratio if agrees and _proved(ours) else ""
+        return Row(ours, theirs, self.baseline_name, shown, agrees=agrees)
 
 
 @dataclass(frozen=True)
@@ -71,20 +70,16 @@ class Growth:
     large: Callable[[], PlantData]
     small: Callable[[], PlantData]
     small_name: str
-    times_slower: float
-    megabytes: float
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
-        small = run_batchfw(self.small(), time_limit)
-        yield self.judge(run_batchfw(self.large(), time_limit), small)
+    def rows(self, settings: Settings) -> Iterator[Row]:
+        small = run_batchfw(self.small(), settings.time_limit)
+        yield self.judge(run_batchfw(self.large(), settings.time_limit), small)
 
     def judge(self, large: Run, small: Run) -> Row:
-        ratio = large.cpu_seconds / small.cpu_seconds
-        proved = _proved(large) and _proved(small)
-        met = proved and ratio <= self.times_slower and large.megabytes < self.megabytes
-        target = f"at most {self.times_slower:g} × the time, under {self.megabytes:,g} MB"
-        shown = f"{ratio:.1f} × the time" if proved else ""
-        return Row(large, target, _verdict(met), small, self.small_name, shown)
+        ratio = f"{large.cpu_seconds / small.cpu_seconds:.1f} × the time"
+        return Row(
+            large, small, self.small_name, ratio if _proved(large) and _proved(small) else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -95,10 +90,9 @@ class Proof:
     gap: float
     seconds: float
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
+    def rows(self, settings: Settings) -> Iterator[Row]:
         ours = run_batchfw(self.plant(), self.seconds, self.gap)
-        met = _proved(ours) and ours.cpu_seconds <= self.seconds
-        yield Row(ours, f"a gap of {100 * self.gap:g} % in {self.seconds:g} s", _verdict(met))
+        yield Row(ours, label=f"to {100 * self.gap:g} % or {self.seconds:g} s")
 
 
 @dataclass(frozen=True)
@@ -109,24 +103,13 @@ class FirstAnswer:
     soon: float
     later: float
 
-    def rows(self, time_limit: float) -> Iterator[Row]:
+    def rows(self, settings: Settings) -> Iterator[Row]:
         plant = self.plant()
         first = run_batchfw(plant, self.soon)
-        yield Row(first, f"verified, with a limit of {self.soon:g} s", _verdict(_found(first)))
+        yield Row(first, label=f"{self.soon:g} s")
         second = run_batchfw(plant, self.later)
-        verdict: Verdict = "reported" if _found(second) else "missed"
-        if not agree(first.answer, second.answer):
-            verdict = "DISAGREE"
-        yield Row(second, f"the gap, with a limit of {self.later:g} s", verdict)
-
-
-def _found(run: Run) -> bool:
-    return run.answer.objective is not None and run.answer.verified
+        yield Row(second, label=f"{self.later:g} s", agrees=agree(first.answer, second.answer))
 
 
 def _proved(run: Run) -> bool:
-    return _found(run) and run.answer.status == "optimal"
-
-
-def _verdict(met: bool) -> Verdict:
-    return "met" if met else "missed"
+    return run.answer.verified and run.answer.status == "optimal"

@@ -133,42 +133,36 @@ def test_agreement_is_checked_against_bound_and_incumbent(other, agrees):
     assert agree(as_profit(proved), as_profit(other)) == agrees
 
 
-def run(status, seconds, megabytes=100):
-    return Run(
-        Answer(status, "min", 100, 100 if status == "optimal" else 90, True), seconds, megabytes
-    )
+def run(status, seconds):
+    return Run(Answer(status, "min", 100, 100 if status == "optimal" else 90, True), seconds, 100)
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "ratio", "verdict"),
+    ("ours", "theirs", "ratio"),
     [
-        (run("optimal", 2), run("optimal", 12), "6.0 × faster", "met"),
-        (run("optimal", 2), run("optimal", 8), "4.0 × faster", "missed"),
-        (run("optimal", 2), run("feasible", 12), "> 6.0 × faster", "met"),
-        (run("optimal", 2), run("feasible", 8), "> 4.0 × faster", "undecided"),
-        (run("feasible", 2), run("optimal", 12), "", "missed"),
+        (run("optimal", 2), run("optimal", 12), "6.0 × faster"),
+        (run("optimal", 2), run("feasible", 12), "> 6.0 × faster"),
+        (run("feasible", 2), run("optimal", 12), ""),
     ],
 )
-def test_only_a_proof_wins_a_race(ours, theirs, ratio, verdict):
-    row = Race(dict, "", "", times_faster=5).judge(ours, theirs)
-    assert (row.ratio, row.verdict) == (ratio, verdict)
+def test_only_a_proof_wins_a_race(ours, theirs, ratio):
+    assert Race(dict, "", "").judge(ours, theirs).ratio == ratio
 
 
-def test_growth_is_limited_in_time_and_in_memory():
-    growth = Growth(dict, dict, "", times_slower=10, megabytes=1000)
-    large = run("optimal", 9), run("optimal", 11), run("optimal", 9, 1200), run("feasible", 9)
-    verdicts = [growth.judge(each, run("optimal", 1)).verdict for each in large]
-    assert verdicts == ["met", "missed", "missed", "missed"]
+def test_growth_is_a_ratio_of_proofs():
+    large = run("optimal", 9), run("feasible", 9)
+    ratios = [Growth(dict, dict, "").judge(each, run("optimal", 1)).ratio for each in large]
+    assert ratios == ["9.0 × the time", ""]
 
 
 def test_the_command_prints_every_row_and_fails_on_a_wrong_answer(monkeypatch):
     plant = plants.line_with_tanks(products=1, stages=2, seed=1, copies=1)
     cases = {
-        "wrong": Race(lambda: plant, "tanks", "SCIP", times_faster=0, optimum=1.0),
-        "broken": Race(lambda: plant | {"horizon": "soon"}, "tanks", "SCIP", times_faster=0),
+        "wrong": Race(lambda: plant, "tanks", "SCIP", optimum=1.0),
+        "broken": Race(lambda: plant | {"horizon": "soon"}, "tanks", "SCIP"),
     }
     monkeypatch.setattr(command, "CASES", cases)
-    monkeypatch.setattr(process, "pin", lambda core: None)  # it would hold for later tests
+    monkeypatch.setattr(process, "pin", lambda cores: None)  # it would hold for later tests
     monkeypatch.setattr(process, "compile_sources", lambda: None)
     ended = CliRunner().invoke(command.main, [])
     heading, _, wrong, broken = (
