@@ -231,6 +231,10 @@ class Block:
         `tell(cost, bound)` hears how that goes, and returns True to stop it.
         """
         outline, offset = self._outline, self.offset or 0.0
+        if self.bound == -math.inf and (self._own.steps >= 0).any():
+            self.estimate()  # on a long grid, a MILP solver's presolve takes far longer than the LP
+            if tell(self.cost, self.bound):
+                return
         if outline and not outline.exhausted:
             outline.offset = offset
             self._prove_outline(outline, clock, limit, tell)
