@@ -13,8 +13,9 @@ from scipy import sparse
 
 from batchfw.host import Part
 from batchfw.sdk import Monitor
-from batchfw_builtin.solver.decomposition.benders import Benders, PlanLp, Tangent
+from batchfw_builtin.solver.decomposition.benders import Benders
 from batchfw_builtin.solver.decomposition.master import Master
+from batchfw_builtin.solver.decomposition.plan import PlanLp, Tangent
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
 from batchfw_builtin.solver.nlp import CuttingPlaneLp
 from batchfw_builtin.solver.outer_approximation import OuterApproximation

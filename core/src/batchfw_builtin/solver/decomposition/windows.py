@@ -8,7 +8,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from batchfw.host import MilpRequest
+from batchfw.host import MilpRequest, relative_gap
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.diving import dive
 from batchfw_builtin.solver.decomposition.rolling import roll
@@ -20,6 +20,8 @@ from batchfw_builtin.solver.program import Program
 _LEAST_WINDOW, _MOST_WINDOWS = 12, 12
 """Binaries in a window, and windows side by side. They widen when a whole sweep finds nothing."""
 _FIRST_GAP, _GAP = 3e-3, 3e-4
+_FAIR_GAP = 0.015
+"""A window is not fixed at a worse answer while there is time, as all later ones build on it."""
 _NODES = 200
 _FIRST_SECONDS, _SECONDS = 0.4, 2.0
 _MOST_PRODUCT_WINDOWS = 15
@@ -64,9 +66,12 @@ class Windows:
         point = self._relax_and_fix(clock, in_detail=False)
         if point is not None and (whole := self.adopt(point, clock)) is not None:
             return whole
-        return self._relax_and_fix(clock, in_detail=True) if self._detail.any() else None
+        return self._relax_and_fix(clock, point, in_detail=True) if self._detail.any() else None
 
-    def _relax_and_fix(self, clock: Monitor, *, in_detail: bool) -> Floats | None:
+    def _relax_and_fix(
+        self, clock: Monitor, guide: Floats | None = None, *, in_detail: bool
+    ) -> Floats | None:
+        """Each window keeps the leading binaries of the `guide`, if it can."""
         linear, start, back = self._linear, 0, 0
         point, width = linear.lower, self._width(self._size, self._count)
         integers = linear.integer if in_detail else self._leading
@@ -75,7 +80,13 @@ class Windows:
             done = integers & self._dated & (self._place < start - back)
             rows = linear.rows.select(~linear.rows.touch(self._detail & (later | (not in_detail))))
             part = replace(linear.fixed(done, point), integer=integers & ~later, rows=rows)
-            if (found := self._solve(part, clock, first=True)) is not None:
+            found = None
+            if guide is not None and not back:
+                now = self._timed & ~later & ~done
+                found = self._solve(part.fixed(now, guide), clock, heuristics=True)
+            if found is None:
+                found = self._solve(part, clock, first=True)
+            if found is not None:
                 point, start, back = found, start + width, 0
             elif back >= start or clock.should_stop:
                 return None
@@ -88,8 +99,11 @@ class Windows:
         part = self._linear.fixed(self._leading & np.isfinite(point), np.round(point))
         if (part.lower < self._linear.lower).any() or (part.upper > self._linear.upper).any():
             return None
-        found = self._settle(part, clock)
-        return None if found is None else self._round_counts(found, clock)
+        if (found := self._settle(part, clock)) is not None:
+            found = self._round_counts(found, clock)
+        if found is None:  # a tight plan may need other details, or less of what is on
+            found = self._solve(replace(part, lower=self._linear.lower), clock, heuristics=True)
+        return found
 
     def improve(self, best: Floats, clock: Monitor) -> Floats | None:
         """Solve the next window again. Returns a solution if that changed anything."""
@@ -172,9 +186,8 @@ class Windows:
         patience = _FIRST_SECONDS if first or heuristics else _SECONDS
 
         def on_progress(cost: float, bound: float) -> bool:
-            # A first answer may just make nothing, and its window would be fixed so.
-            will_do = cost < math.inf and (not first or cost - bound <= abs(cost))
-            return clock.should_stop or (will_do and clock.elapsed > began + patience)
+            fair = cost < math.inf and (not first or relative_gap(cost, bound) < _FAIR_GAP)
+            return clock.should_stop or (fair and clock.elapsed > began + patience)
 
         request = MilpRequest(
             _FIRST_GAP if first else _GAP,
