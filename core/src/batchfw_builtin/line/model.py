@@ -65,6 +65,9 @@ class LineBuilder(LineModel):
     def mark_as_details(self, cases: Iterable[Case]) -> None:
         self._details.update(cases)
 
+    def is_detail(self, case: Case) -> bool:
+        return case in self._details
+
     def twin(self) -> LineBuilder:
         """The same equipment, to be run in another way."""
         fresh: dict[object, StageModel | BufferModel] = {}

@@ -23,7 +23,7 @@ class Operation:
         self._index: dict[str, Hashable] = {"product": case[0], "period": case[1]}
         self._index |= {"aim": aim} if aim else {}
         self.log_batches: list[Expr] = []
-        self.switches: list[Expr] = []
+        self.grouping: list[Expr] = []
         """How it groups old and new units."""
         with line.at(case):
             self._add_groupings()
@@ -33,9 +33,10 @@ class Operation:
     def _add_groupings(self) -> None:
         for name, units in self.line.retrofits.items():
             if units.stage.kind == "batch" and units.stage.serves(self.case[0]):
-                grouping = Grouping(units, self._prefix, self._index)
+                is_detail = self.line.is_detail(self.case)
+                grouping = Grouping(units, self._prefix, self._index, is_detail=is_detail)
                 self.line.groupings[name, self.case] = grouping
-                self.switches += grouping.switches
+                self.grouping += grouping.choices
 
     def _add_batches(self) -> None:
         """One batch size for each stretch between tank sites."""
@@ -79,9 +80,20 @@ class Operation:
                 if case in model.log_batch:
                     _hold_batch(problem, model, case, sharing)
                 _keep_pace(problem, model, case, self.log_pace + sharing.log_turns)
+                if (model.stage.name, case) in self.line.groupings:
+                    self._limit_throughput(model)
         for buffer in self.line.buffers.values():
             with problem.at(tank=buffer.site.name):
                 _link_batches(problem, buffer, case)
+
+    def _limit_throughput(self, model: StageModel) -> None:
+        """Implied, but it takes the bound on the pace straight from the design."""
+        problem, stage = self._problem, model.stage
+        time, factor = stage.time.at(*self.case), stage.size_factor.at(*self.case)
+        if time != 0 and factor != 0 and not self.line.is_detail(self.case):
+            log_needed = problem.log_of(time) + problem.log_of(factor) - math.log(stage.max_fill)
+            log_offered = self.log_pace + self.line.retrofits[stage.name].log_most_in_use
+            problem.require("units_limit_the_pace", log_offered >= log_needed, when=[model.active])
 
     def cost_per_kg(self) -> Expr:
         problem, case, parts = self._problem, self.case, []

@@ -64,7 +64,7 @@ class Season:
             mapping.update(dict.fromkeys(self._pairs, mapping[case]))
         line.alike |= dict.fromkeys(self._pairs, case)
         if len(self._pairs) > 1:
-            own = [*self._fastest.log_batches, self._fastest.log_pace, *self._fastest.switches]
+            own = [*self._fastest.log_batches, self._fastest.log_pace, *self._fastest.grouping]
             self._problem.assume(SHARED_BATCHES, [*own, "batch_hours"])
 
     def _add_production(self) -> None:
@@ -130,7 +130,7 @@ class Season:
         if not hours.is_constant:
             pace = problem.exp("hours_per_kg", operation.log_pace)
             problem.require("takes_its_hours", hours >= problem.product("own_hours", made, pace))
-        choices = ([*one.log_batches, *one.switches] for one in (operation, best))
+        choices = ([*one.log_batches, *one.grouping] for one in (operation, best))
         for own, guess in zip(*choices, strict=True):
             problem.suggest(own - guess, 0)
         problem.suggest(operation.log_pace - best.log_pace, 0)

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from itertools import combinations
 
-from batchfw.sdk import Equipment, Expr, Solution, total
+from batchfw.sdk import Choice, Equipment, Expr, Solution, total
 from batchfw_builtin.line.retrofit.units import Units, log_of_sum, log_size_limits
 
 
@@ -20,7 +20,9 @@ class Grouping:
     It is a `Sharing`. What is not convex is only made for a stage that asks for it.
     """
 
-    def __init__(self, units: Units, prefix: str, index: Mapping[str, Hashable]) -> None:
+    def __init__(
+        self, units: Units, prefix: str, index: Mapping[str, Hashable], *, is_detail: bool
+    ) -> None:
         self._units, self._problem = units, units.problem
         problem, stage, everyone = units.problem, units.stage, [*units.old, *units.new]
         self._index = {**index, "stage": stage.name}
@@ -36,13 +38,15 @@ class Grouping:
         counts = range(1, len(everyone) + 1)
         turns = problem.choose(f"{prefix}turns", counts, when=units.active, **self._index)  # type: ignore[arg-type]
         self.log_turns = total(math.log(n / (n - 1)) * turns.at_least[n] for n in counts[1:])
-        self.switches = [*self._leads.values(), *self._joins.values()]
         with problem.at(stage=stage.name):
             problem.require("turns_add_up", turns.value(float) == total(self._leads.values()))
             self._use_each_unit_once()
             self._sizes = self._group_sizes()
             self._log_smallest = problem.continuous("log_smallest_group", *log_size_limits(stage))
             self._bound_smallest()
+            if not is_detail:
+                self._tighten(turns)
+        self.choices = [*self._leads.values(), *self._joins.values(), self._log_smallest]
 
     def _use_each_unit_once(self) -> None:
         problem, units, leads = self._problem, self._units, self._leads
@@ -59,11 +63,12 @@ class Grouping:
         """By the unit that leads it; 0 if that leads none."""
         problem, units = self._problem, self._units
         sizes = {old: size * self._leads[old] for old, size in units.old.items()}
+        scale = max(units.old.values())  # so that a solver's tolerance is a share of a unit
         for new, size in units.new.items():
             uses = {old: self._joins[new, old] for old in units.old} | {new: self._leads[new]}
             most, given = new.size_range.most, []
             for leader, on in uses.items():
-                given.append(part := problem.continuous("size_in_group", 0, most))
+                given.append(part := scale * problem.continuous("size_in_group", 0, most / scale))
                 problem.require("size_goes_to_its_group", part <= most * on)
                 sizes[leader] = sizes.get(leader, Expr()) + part
             problem.require("size_goes_to_its_group", total(given) <= size)
@@ -79,9 +84,16 @@ class Grouping:
             problem.require(
                 "group_is_no_smaller", smallest <= self._sizes[unit] + most * (1 - leads)
             )
-        # Implied by the above, but not by its relaxation.
-        needed = problem.exp("all_groups", self._log_smallest + self.log_turns, when=[active])
-        problem.require("groups_fit_the_units", needed <= total(self._sizes.values()))
+
+    def _tighten(self, turns: Choice[int]) -> None:
+        """What the design implies, for a search in which the grouping is still fractional."""
+        problem, units, log_size = self._problem, self._units, self._log_smallest
+        for count, new in enumerate(units.new, len(units.old) + 1):
+            problem.require("turn_needs_a_unit", turns.at_least[count] <= new.installed)
+        problem.require("groups_fit_the_units", log_size <= units.log_most_group)
+        problem.require("groups_fit_the_units", log_size + self.log_turns <= units.log_most_in_use)
+        if units.purchases:
+            units.purchases.limit(turns.picked, log_size)
 
     def log_smallest(self, part: int) -> Expr:
         return self._log_smallest

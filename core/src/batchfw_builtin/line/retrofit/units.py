@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
 from batchfw.host import least_log_size
 from batchfw.sdk import CostLaw, Equipment, Expr, PlantProblem, SizeRange, Stage, total
+from batchfw_builtin.line.retrofit.purchases import Purchases, few_purchases
 
 AddUnit = Callable[..., Equipment]
 
@@ -47,6 +49,14 @@ class Units:
                 problem.require("new_units_in_order", second.installed <= first.installed)
                 problem.require("new_units_in_order", self.new[second] <= self.new[first])
         self.total = sum(self.old.values()) * active + total(self.new.values())
+        self.purchases: Purchases | None = None
+        sizes = (stage.size and stage.size.options) or ()
+        listed = (sizes or not new) and few_purchases(len(old), len(new), len(sizes))
+        with problem.at(stage=stage.name):
+            if listed and stage.most_turns > 1:
+                self.purchases = Purchases(problem, stage.old_sizes, list(self.new), active)
+            if stage.kind == "batch":
+                self.log_most_group, self.log_most_in_use = self._log_limits()
 
     def _offer(self, name: str, add: AddUnit) -> None:
         problem, sizes, law = self.problem, self.stage.size, self.stage.cost
@@ -73,6 +83,18 @@ class Units:
         with self.problem.at(stage=self.stage.name):
             most = self.problem.bounds(self.total)[1]
             return log_of_sum(self.problem, self.total, sum(self.old.values()), most, self.active)
+
+    def _log_limits(self) -> tuple[Expr, Expr]:
+        """At least the size of a group, and that of all groups counted at the smallest."""
+        if purchases := self.purchases:
+            return purchases.log_most(lambda _, size: size), purchases.log_most(operator.mul)
+        problem, old, logs = self.problem, self.old.values(), []
+        added = total(self.new.values())
+        for size in (max(old), sum(old)):
+            ends = math.log(size), math.log(size + problem.bounds(added)[1])
+            logs.append(problem.continuous("log_most_size", *ends))
+            problem.require("sizes_add_up", problem.exp("most_size", logs[-1]) <= size + added)
+        return logs[0], logs[1]
 
     @cached_property
     def log_sizes(self) -> dict[Equipment, Expr]:

@@ -14,6 +14,7 @@ from batchfw_builtin.solver.decomposition.block import Block
 from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.nlp import FixedNlp
+from batchfw_builtin.solver.outer_approximation import OuterApproximation
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
 
@@ -98,19 +99,54 @@ class Candidate:
     def _try_at_masters_point(self, clock: Monitor, like: Floats | None) -> None:
         """Hold sizes and batches where the master has them, which mostly leaves linear parts."""
         assert self._master is not None and self.point is not None
-        master, rates, program = self._master.design, self._master.rates, self._program
+        master, rates = self._master.design, self._master.rates
         upper = master.program.linear.upper.copy()
         upper[rates] = np.minimum(upper[rates], self.point[rates] * _LEEWAY + 1e-9)
         capped = replace(master.program, linear=replace(master.program.linear, upper=upper))
         nlp = FixedNlp(capped, self.point, self._monitor)
-        if (solved := nlp.solve(1e-5)) is None:
-            return
-        point = master.lift(nlp.tidy(solved).point).clip(program.linear.lower, program.linear.upper)
+        if (solved := nlp.solve(1e-5)) is not None:
+            self._hold(master.lift(nlp.tidy(solved).point), clock, like)
+        if math.isinf(self.cost) and (whole := self._made_whole(clock)) is not None:
+            self._hold(master.lift(whole), clock, like, is_whole=True)
+
+    def _made_whole(self, clock: Monitor) -> Floats | None:
+        """The master's point with whole operating choices too, at rates as low as those allow."""
+        assert self._master is not None and self.point is not None
+        master, rates = self._master.design, self._master.rates
+        linear, point = master.program.linear, self.point[: len(master.columns)]
+        integer = self._program.linear.integer[master.columns]
+        relaxed = integer & ~linear.integer & (linear.lower < linear.upper)
+        if clock.should_stop or not relaxed.any():
+            return None
+        # As if a plant that is 1 % slower were 1 % worse.
+        rates = rates[point[rates] > 0]
+        weight = (abs(self.estimate) + 1) / max(len(rates), 1)
+        cost = linear.cost + (weight * master.program.preference if len(rates) else 0.0)
+        cost[rates] += weight / point[rates]
+        linear = replace(linear.fixed(linear.integer, np.round(point)), integer=integer, cost=cost)
+        if (reduced := presolve(replace(master.program, linear=linear))) is None:
+            return None
+        search = OuterApproximation(reduced, self._monitor)
+        search.explore(clock, search.domain)
+        return search.best.point if search.best else None
+
+    def _hold(
+        self, point: Floats, clock: Monitor, like: Floats | None, *, is_whole: bool = False
+    ) -> None:
+        assert self._master is not None
+        master, program = self._master.design, self._program
+        point = point.clip(program.linear.lower, program.linear.upper)
         details = program.mask(program.detail)
         hints = program.suggestions and program.suggestions.select(
             program.suggestions.touch(details)
         )
         held = program.mask(master.columns[master.program.curves.argument])
+        if is_whole:
+            own = program.mask(np.delete(master.columns, self._master.shared[0]))
+            point = np.where(program.linear.integer, np.round(point), point)
+            held |= own & program.linear.integer
+            # The master meets only one side of these curves.
+            held &= ~program.mask(program.curves.argument[~program.curves.convex])
         if hints:
             held |= program.mask(hints.matrix.indices) & ~details & np.isfinite(point)
         linear = self._with_design().fixed(held, point)
