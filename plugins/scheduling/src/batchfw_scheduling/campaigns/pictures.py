@@ -8,8 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from batchfw.host import IN_SCENARIO
-from batchfw.sdk import Picture, Result, new_figure, product_colours
+from batchfw.sdk import Period, Picture, Result, new_figure, product_colours
 from batchfw_scheduling.campaigns.entries import Entries, Row, grouped, levels
 from batchfw_scheduling.campaigns.turns import Turns
 from batchfw_scheduling.charts import Bar, draw_gantt, draw_levels, gantt_height
@@ -33,7 +32,7 @@ def draw(result: Result) -> Iterator[Picture]:
     periods = list(dict.fromkeys(row["period"] for row in result.rows("production")))
     units = Turns(result).names()
     shared = "period_start" in result.tables["campaigns"].columns
-    path = _first_path(campaigns) if shared else []
+    path = _first_path(result) if shared else []
     shown, span = _hand_over(path) or _close_up(result)
     tanks = list(dict.fromkeys(row["tank"] for row in result.rows("tank_transfers")))
     rows = products if shared else periods if len(periods) > 1 else ["line"]
@@ -88,10 +87,14 @@ def _shift(campaign: Row) -> float:
     return float(campaign.get("period_start", 0.0))
 
 
-def _first_path(campaigns: list[Row]) -> list[Row]:
-    """Those of the first scenario."""
-    scenarios = [row["period"].rpartition(IN_SCENARIO)[0] for row in campaigns]
-    return campaigns[: scenarios.count(scenarios[0])]
+def _first_path(result: Result) -> list[Row]:
+    """The campaigns of the first scenario that has any."""
+    campaigns = result.rows("campaigns")
+    for scenario in filter(None, (row.get("scenario") for row in result.rows("periods"))):
+        prefix = Period("", 0).in_scenario(scenario, 1).name
+        if own := [row for row in campaigns if row["period"].startswith(prefix)]:
+            return own
+    return campaigns
 
 
 def _overview(campaigns: list[Row], rows: list[str]) -> Iterator[Bar]:

@@ -32,14 +32,15 @@ class Gains:
             (name, side)
             for name, side in (own[0].ready if own else ())
             if side == "entry"
-            or any(c.ready[name, side] is not c.ready[name, "entry"] for c in own)
+            or any(not (c.ready[name, side] - c.ready[name, "entry"]).is_always(0) for c in own)
         ]
 
     def add(self, periods: list[Period], orders: Mapping[str, Order]) -> None:
         """For periods that follow one another."""
         problem, spec = self._problem, self._spec
         repeats = spec.carry_over and spec.cyclic
-        opening = idle = self._idle(periods[0], "start") if repeats else {}
+        opening = self._idle(periods[0], "start") if repeats else {}
+        idle: Idle = opening
         for period in periods:
             with problem.at(period=period.name):
                 gained = self._gain(period, orders[period.name], idle)
