@@ -69,6 +69,8 @@ class Curves(_Arrays):
         at = np.where(is_exp, np.maximum(at, -24), np.maximum(at, 1e-9))
         value = self.f(at)
         slope = np.where(is_exp, value, value * self.exponent / np.where(is_exp, 1, at))
+        # A root has no tangent at 0, and one close by would charge for a size of nothing.
+        slope = np.where(~self.convex & (self.exponent < 1) & (at <= 1e-9), value / 1e-9, slope)
         scale = self.side / np.maximum(value, SMALL)
         return Rows.at_least_zero(
             [self.result, self.argument, self.switch],

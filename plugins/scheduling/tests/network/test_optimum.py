@@ -128,3 +128,18 @@ def test_the_manuals_example(tmp_path):
     (path := tmp_path / "plant.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
     # After the first mix there is time for three reactions, and each can be filled.
     assert solve(path).objective == pytest.approx(3 * 150 * 0.8 * 10)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_unit_of_no_size_costs_nothing(solver):
+    def unit(name, most, coefficient, exponent):
+        cost = {"coefficient": coefficient, "exponent": exponent}
+        return {"name": name, "tasks": ["mix"], "size": {"max": most}, "cost": cost}
+
+    network = {
+        "tasks": [{"name": "mix", "time": 1, "inputs": {"acid": 1}, "outputs": {"blend": 1}}],
+        "units": [unit("small", 100, 1, 0.5), unit("large", 1000, 5000, 0.3)],
+        "materials": {"acid": {"initial": 200}, "blend": {"final": 100}},
+    }
+    result = solve(plant(network), solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(25**0.5))
