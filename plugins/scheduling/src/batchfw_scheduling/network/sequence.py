@@ -18,6 +18,8 @@ from batchfw_scheduling.network.timing import ready_after
 Family = tuple[str, str]
 """A unit, and the first of those of its tasks that have the same change-overs."""
 Change = tuple[Family, Family]
+_PROHIBITIVE = 1e7
+"""Change-overs are whole anyway, but at such a cost a solver's rounding would be real money."""
 
 
 def _families(sheet: Flowsheet, name: str) -> dict[tuple[str, str], Family]:
@@ -53,7 +55,12 @@ class Sequences:
         self.ready = grid.variable("network_ready", families, 0, 1)
         self.holding = grid.variable("network_holding", families, mask=holds, binary=True)
         self.changing = grid.variable(
-            "network_changeover", self.changes, 0, 1, mask=grid.table(self.changes, possible) > 0
+            "network_changeover",
+            self.changes,
+            0,
+            1,
+            mask=grid.table(self.changes, possible) > 0,
+            binary=any(self.terms(change)[1] >= _PROHIBITIVE for change in changes),
         )
         if names and batches.all:
             self._conserve_tokens()
