@@ -113,7 +113,7 @@ class Rest:
 
     @hookimpl
     def batchfw_add_constraints(self, problem):
-        rest = problem.continuous("rest", 0, 100)
+        rest = problem.continuous("rest", 0, 130)
         problem.ledger.add_revenue("rest", 1000 * rest)
         for period in problem.periods:
             problem.reserve_time("rest", period.name, rest)
@@ -167,6 +167,35 @@ def test_a_line_with_a_tank_fits_into_the_time_that_the_model_says(kind):
     first, second = result.rows("campaigns")
     assert result.verified
     assert second["start"] < first["end"] - 15
+
+
+class LargeBatches:
+    @hookimpl
+    def batchfw_add_constraints(self, problem):
+        for model in problem.line.stages:
+            for log_batch in model.log_batch.values():
+                problem.require("large_batch", log_batch >= math.log(499))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_model_counts_no_more_time_than_the_timetable_takes(seed):
+    """With tanks, subtrains, even flows and skipped stages. The verifier shows that it is enough."""
+    dice, stages = random.Random(seed), []
+    for n in range(4):
+        more = {"skip": [dice.choice("AB")]} if n != 1 and dice.random() < 0.3 else {}
+        times = {p: dice.randint(1, 12) for p in "AB"}
+        if n != 1 and dice.random() < 0.45:
+            stages.append(pump(f"s{n}", duty={p: t / 3000 for p, t in times.items()}, **more))
+        else:
+            more |= copies(dice.randint(1, 3)) | {"time_per_kg": dice.choice([0, 0.003])}
+            stages.append(stage(f"s{n}", dice.choice([500, 700, 1000]), times, **more))
+    keys = {"overlap": seed != 1, "carry_over": seed > 0, "cyclic": seed == 3}
+    tanks = [{"after": f"s{n}", "required": True} for n in dice.sample(range(3), 1 + seed % 2)]
+    data = with_tanks(line({"A": 0, "B": 0}, stages, changeover_time=2, **keys), *tanks)
+    orders = Orders([130] * 3, [{"A": 1500}, {"A": 2100, "B": 2000}, {"B": 3000}])
+    result = batchfw.solve(load(data, orders=orders, rest=Rest(), large=LargeBatches()), gap=1e-3)
+    latest = max(row["end"] for row in result.rows("campaigns"))
+    assert latest == pytest.approx(130 - reserved(result, "rest") / 3, abs=1e-3)
 
 
 def test_units_of_unequal_size_are_all_free_before_the_next_product_enters():
