@@ -179,7 +179,7 @@ class LargeBatches:
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_model_counts_no_more_time_than_the_timetable_takes(seed):
-    """With tanks, subtrains, even flows and skipped stages. The verifier shows that it is enough."""
+    """With tanks, subtrains, even flows and skipped stages. The verifier shows it is enough."""
     dice, stages = random.Random(seed), []
     for n in range(4):
         more = {"skip": [dice.choice("AB")]} if n != 1 and dice.random() < 0.3 else {}
