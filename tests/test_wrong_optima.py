@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import batchfw
+from core.tests.line.plants import two_stages
 
 PLANTS = Path(__file__).with_name("wrong_answers")
 RIGHT = {
@@ -73,3 +74,16 @@ def test_keys_without_effect_get_a_notice():
     notices = "\n".join(batchfw.load(PLANTS / "ignored-keys.yaml").notices)
     assert "stage reactor: `time_exponent` has no effect without `time_per_kg`" in notices
     assert "stage press: `min_fill` has no effect on press" in notices
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_demand_that_stands_for_no_limit_does_not_widen_the_gap(solver):
+    """What counted as rounding grew with the demand, and 136,712 was called optimal."""
+    data = two_stages(
+        {"size": {"min": 500, "max": 4000}, "cost": {"coefficient": 400, "exponent": 0.7}}
+    )
+    plan = {"periods": {"count": 24, "hours": 250}, "price": 1.1, "max_production": 11000}
+    del data["horizon"]
+    data |= {"products": ["A"], "multiperiod": plan | {"max_demand": 1e12}}
+    result = batchfw.solve(batchfw.load(data, plugins=["multiperiod"]), solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(142_081.62, rel=1e-4))

@@ -12,10 +12,12 @@ from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.master import master_of
 from batchfw_builtin.solver.decomposition.search import Search
 from batchfw_builtin.solver.nlp import Incumbent
-from batchfw_builtin.solver.outer_approximation import OuterApproximation, contradicts
+from batchfw_builtin.solver.outer_approximation import OuterApproximation
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.tidy import tidy
+
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,22 @@ def optimise(program: Program, monitor: Monitor) -> Outcome:
     best, bound, parts = pool.best, pool.bound, pool.gap_parts()
     method = "branch and bound" if program.is_linear else "outer approximation"
     method += ", design by design" if pool.designs else ""
-    if best and contradicts(program, bound, best.cost):
+    if pool.contradicted:
         (best, bound), parts = _solve_plainly(program, monitor, best), {}
     if best is None:
         return Outcome(None, bound, method)
     best = tidy(program, best, monitor)
-    if program.closes(best.cost, bound, 0.0):
+    if _is_rounding(program, best, bound):
         bound = best.cost
     proved = program.closes(best.cost, bound, max(monitor.gap, 1e-7))
     return Outcome(best, bound, method, gap_parts={} if proved else parts)
+
+
+def _is_rounding(program: Program, best: Incumbent, bound: float) -> bool:
+    """The program's tolerance is a guess from its bounds, so hold it to the answer's own sums."""
+    turnover = float(np.abs(program.linear.cost) @ np.abs(best.point))
+    slight = abs(best.cost) <= program.tolerance or best.cost - bound <= _ROUNDING * turnover
+    return slight and program.closes(best.cost, bound, 0.0)
 
 
 def confirmed(program: Program, monitor: Monitor, outcome: Outcome) -> Outcome:

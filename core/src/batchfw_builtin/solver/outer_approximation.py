@@ -38,6 +38,11 @@ def contradicts(program: Program, bound: float, cost: float) -> bool:
     return bound > cost + _CONTRADICTION * abs(cost) + 5e-7 + program.tolerance / 2
 
 
+def just_above(program: Program, cost: float) -> float:
+    """A cutoff for a known cost: a search that then fails to find it shows itself wrong."""
+    return cost + 2 * _CONTRADICTION * abs(cost) + 1e-6 + program.tolerance
+
+
 class OuterApproximation:
     """`domain` is the program with narrower bounds. It keeps all that may beat `upper`."""
 
@@ -72,8 +77,7 @@ class OuterApproximation:
 
     @property
     def cutoff(self) -> float:
-        """Just above the incumbent: a search that then fails to find it shows itself wrong."""
-        return self.upper + 2 * _CONTRADICTION * abs(self.upper) + 1e-6 + self.program.tolerance
+        return just_above(self.program, self.upper)
 
     @property
     def open_gap(self) -> float:

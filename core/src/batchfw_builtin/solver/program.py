@@ -15,6 +15,7 @@ from batchfw.host import Definition, Heuristic, Minlp, Separator
 from batchfw.sdk import Expr, InputError, Solution
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.relations import Bilinears, Curves
+from batchfw_builtin.solver.scaling import NO_LIMIT
 
 if TYPE_CHECKING:
     import linopy
@@ -168,6 +169,7 @@ def read_program(minlp: Minlp) -> Program:
     preference, wanted = np.zeros(width), minlp.preference
     preference[column[list(wanted.terms)]] = list(wanted.terms.values())
     curves, products = minlp.curves, minlp.bilinears
+    design = column[sorted({*minlp.design} - {*minlp.detail})]
     program = Program(
         linear,
         Curves(
@@ -193,7 +195,7 @@ def read_program(minlp: Minlp) -> Program:
         reasons,
         heuristics=minlp.heuristics,
         separators=minlp.separators,
-        design=tuple(column[sorted({*minlp.design} - {*minlp.detail})].tolist()),
+        design=tuple(design[whole[design]].tolist()),
         detail=tuple(column[list(minlp.detail)].tolist()),
         names=_names(model, position, width),
         places=_places(minlp, column, width),
@@ -233,10 +235,10 @@ def _products(minlp: Minlp, column: Ints, width: int) -> Ints:
 
 
 def _tolerance(linear: Linear) -> float:
-    """A crumb of what a typical cost term can come to."""
-    with np.errstate(invalid="ignore"):
-        terms = np.abs(linear.cost) * (linear.upper - linear.lower)
-    terms = terms[np.isfinite(terms) & (terms > 0)]
+    """A crumb of what a typical cost term can come to, among those that have a real limit."""
+    ranges = linear.upper - linear.lower
+    terms = np.abs(linear.cost) * np.where(ranges < NO_LIMIT, ranges, 0.0)
+    terms = terms[terms > 0]
     return _NOISE * float(np.quantile(terms, 0.5, method="lower")) if len(terms) else 0.0
 
 

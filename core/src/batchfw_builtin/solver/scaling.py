@@ -14,7 +14,7 @@ from batchfw_builtin.solver.linear import Floats, Linear, Rows
 _COLUMN_SIZES = 0.125, 64.0
 _LARGEST_COEFFICIENTS = 1.0, 1024.0
 _NEGLIGIBLE = 1e-7
-_NO_LIMIT = 1e8
+NO_LIMIT = 1e8
 """People write 1e9 for "no limit", so a bound this large says nothing of a column's size."""
 
 
@@ -62,14 +62,14 @@ def _unit_for(sizes: Floats, least: float, most: float) -> Floats:
 def _sizes(linear: Linear) -> Floats:
     """How large each column gets. One without a real bound is as large as the terms it balances."""
     bounds = np.maximum(abs(linear.lower), abs(linear.upper))
-    sizes = np.where(bounds < _NO_LIMIT, bounds, np.inf)
+    sizes = np.where(bounds < NO_LIMIT, bounds, np.inf)
     entries = abs(linear.rows.matrix).tocoo()
     entries.eliminate_zeros()
     row, column = entries.coords
     limits = np.maximum(
         *(abs(np.nan_to_num(a, posinf=0, neginf=0)) for a in (linear.rows.lower, linear.rows.upper))
     )
-    limits[limits >= _NO_LIMIT] = 0.0
+    limits[limits >= NO_LIMIT] = 0.0
     for _ in range(5):
         known = np.isfinite(sizes)
         if known.all():
@@ -80,4 +80,4 @@ def _sizes(linear: Linear) -> Floats:
         telling = terms[row] > 0
         np.minimum.at(guess, column[telling], (terms[row] / entries.data)[telling])
         sizes = np.where(known, sizes, guess)
-    return np.where(np.isfinite(bounds), np.minimum(bounds, np.minimum(sizes, _NO_LIMIT)), sizes)
+    return np.where(np.isfinite(bounds), np.minimum(bounds, np.minimum(sizes, NO_LIMIT)), sizes)

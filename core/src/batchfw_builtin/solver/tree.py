@@ -147,7 +147,11 @@ class Tree:
         if not len(self._cuts.rates):
             return True
         lower, upper = self._linear.lower.copy(), self._linear.upper.copy()
-        lower[self._columns], upper[self._columns] = node.lower, node.upper
+        # A rate that is an integer too has two pairs of limits, and both hold.
+        np.maximum.at(lower, self._columns, node.lower)
+        np.minimum.at(upper, self._columns, node.upper)
+        lower[self._integers] = np.ceil(lower[self._integers])
+        upper[self._integers] = np.floor(upper[self._integers])
         changed = np.flatnonzero((lower != self._linear.lower) | (upper != self._linear.upper))
         if (ends := self._propagator.tighten(lower, upper, changed)) is not None:
             node.lower, node.upper = (end[self._columns] for end in ends)

@@ -33,9 +33,8 @@ class Assembly:
         for block in self.blocks if len(self.blocks) > 1 else ():
             block.estimate()
         for block in self.blocks:
-            if block.offset is None:
-                others = (b.bound for b in self.blocks if b is not block)
-                block.offset = self._constant + sum(filter(math.isfinite, others))
+            others = (b.bound for b in self.blocks if b is not block)
+            block.set_offset(self._constant + sum(filter(math.isfinite, others)))
 
     @property
     def cost(self) -> float:

@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from batchfw.host import Guess, Part
-from batchfw.sdk import Monitor
+from batchfw.sdk import InputError, Monitor
 from batchfw_builtin.solver.decomposition.master import at_best_rates, without
 from batchfw_builtin.solver.decomposition.windows import Windows
 from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
-from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS, OuterApproximation
+from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS, OuterApproximation, contradicts
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.relaxation import Relaxation
@@ -48,6 +48,8 @@ class Block:
         self.seconds = 0.0
         """Spent on the proof."""
         self.exhausted = False
+        self.contradicted = False
+        """An answer has turned up below its bound."""
         self.proving, self.improving = threading.Lock(), threading.Lock()
         self._turns = 0
         self._proof: OuterApproximation | None = None
@@ -117,15 +119,24 @@ class Block:
         if lp.solve() is not None:
             self.bound = max(self.bound, lp.dual_bound() / scaled.cost_scale)
 
+    def set_offset(self, offset: float) -> None:
+        """Only the first counts, as a proof that is under way has it in its costs."""
+        with self._lock:
+            if self.offset is None:
+                self.offset = offset
+
     def offer(self, point: Floats) -> bool:
         """Take a solution, if it is better."""
         cost = float(self._own.linear.cost @ point)
         with self._lock:
             if cost >= self.cost - 1e-10 * abs(cost):
                 return False
-            self.best = Incumbent(point, cost)
+            self.best, offset = Incumbent(point, cost), self.offset or 0.0
+            self.contradicted |= all(
+                contradicts(self._own, self.bound + shift, cost + shift) for shift in (0.0, offset)
+            )
             if self._proof:
-                self._proof.offer(Incumbent(point, cost + (self.offset or 0.0)))
+                self._proof.offer(Incumbent(point, cost + offset))
         return True
 
     def complete(self, point: Floats | None) -> bool:
@@ -218,7 +229,11 @@ class Block:
             clock.interrupted |= bool(is_first)
             return tell(self.cost, bound) or bool(is_first)
 
-        outline.prove(clock, min(limit, self.cost), None, on_progress)
+        try:
+            outline.prove(clock, min(limit, self.cost), None, on_progress)
+        except InputError:  # it is unbounded, but the details may limit the part itself
+            outline.exhausted = True
+            return
         self.bound = max(self.bound, min(outline.bound, self.cost))
         outline.exhausted |= not clock.should_stop
         found = outline.best

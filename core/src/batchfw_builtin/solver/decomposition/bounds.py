@@ -63,6 +63,7 @@ class Bounds:
                 return True
         if (exact := candidate.exact) is None:
             return False
+        pool.note(candidate)  # work on another design may have improved a part that they share
         blocks = [block for block in exact.blocks if self._is_open(exact, block)]
         alone = len(blocks) == 1 and pool.closes(pool.bound_without(candidate))
         alone |= len(blocks) == 1 and pool.designs is None

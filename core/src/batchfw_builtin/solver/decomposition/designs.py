@@ -18,7 +18,7 @@ from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.plan import PlanLp, Tangent
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
 from batchfw_builtin.solver.nlp import CuttingPlaneLp
-from batchfw_builtin.solver.outer_approximation import OuterApproximation
+from batchfw_builtin.solver.outer_approximation import OuterApproximation, just_above
 from batchfw_builtin.solver.program import widened
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.tightening import propagated
@@ -147,7 +147,7 @@ class Designs:
 
     def step(self, upper: float) -> None:
         """`upper` is the cost of the best real plant."""
-        cutoff = upper + 1e-6 * abs(upper) + self._program.tolerance + 1e-6
+        cutoff = just_above(self._program, upper)
         self._tree = self._tree or self._plant_tree(cutoff)
         self._tree.cutoff = cutoff
         self._tree.step()

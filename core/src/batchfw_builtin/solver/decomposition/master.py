@@ -108,15 +108,17 @@ def without(program: Program, dropped: Mask) -> Program:
 
 def at_best_rates(program: Program) -> Program:
     """The linear relaxation in which every rate is as low as propagation allows."""
-    linear, curves, rates = (
-        propagated(program, program.linear),
-        program.curves,
-        program.bilinears.rate,
-    )
-    loose = program.mask(np.concatenate([rates, curves.result, curves.argument]))
+    linear, curves = propagated(program, program.linear), program.curves
+    products = program.bilinears
+    loose = program.mask(np.concatenate([products.rate, curves.result, curves.argument]))
     rows = linear.rows.select(~linear.rows.touch(loose))
-    linear = replace(linear.fixed(rates, linear.lower), rows=rows)
-    return replace(program, linear=linear, curves=curves[np.zeros(0, dtype=int)])
+    # The lowest is not the best for a rate that earns money, or that another product holds up.
+    held_up = (linear.cost < 0) | program.mask(products.result)
+    products = products[~held_up[products.rate]]
+    linear = replace(linear.fixed(products.rate, linear.lower), rows=rows)
+    return replace(
+        program, linear=linear, curves=curves[np.zeros(0, dtype=int)], bilinears=products
+    )
 
 
 def _separable_blocks(program: Program) -> Mask:

@@ -78,7 +78,7 @@ class PlanLp:
         return Tangent(at, lp.dual_bound() / self._scale, columns[self._shared], cuts, point)
 
     def bound_in_whole_numbers(self, at: Floats) -> float:
-        """What a short search of the plan's MILP proves of its cost."""
+        """What a short search of the plan's MILP proves of its cost at these rates or higher."""
         linear, products, monitor = self._linear, self._products, self._monitor
         point = np.zeros(linear.width)
         point[self._shared] = at
@@ -87,7 +87,10 @@ class PlanLp:
         )
         seconds = min(max(_MILP_SECONDS, monitor.elapsed / 2), monitor.remaining / 4)
         request = MilpRequest(_MILP_GAP, seconds, lambda *_: monitor.should_stop)
-        part = linear.fixed(self._shared, point).with_rows(planes)
+        # The terms are cheapest at the lowest rates, but a row may well prefer a higher one.
+        lower = linear.lower.copy()
+        lower[self._shared] = at
+        part = replace(linear, lower=lower).with_rows(planes)
         return solve_milp(monitor.backend, part, request).bound
 
     def gradient(self, tangent: Tangent) -> Floats:

@@ -14,6 +14,7 @@ from batchfw_builtin.solver.decomposition.designs import Designs
 from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.linear import Floats
 from batchfw_builtin.solver.nlp import Incumbent
+from batchfw_builtin.solver.outer_approximation import contradicts
 from batchfw_builtin.solver.program import Program
 
 
@@ -51,6 +52,17 @@ class Pool:
     @property
     def bound(self) -> float:
         return max(self.whole.bound, self.bound_without(None))
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether an answer lies below what was proved of its part, its design or the whole."""
+        if self.best is None:
+            return False
+        of_design = min(self.leader.floor, self.designs.bound) if self.designs else -math.inf
+        proofs = (c.exact for c in (self.whole, *self.candidates) if c.exact)
+        return contradicts(self.program, max(self.bound, of_design), self.upper) or any(
+            block.contradicted for exact in proofs for block in exact.blocks
+        )
 
     def bound_without(self, candidate: Candidate | None) -> float:
         if candidate is self.whole:

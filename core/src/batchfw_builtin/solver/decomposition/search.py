@@ -20,17 +20,22 @@ _ALONE = 1.0
 """Seconds before the second thread starts. A quick solve is then the same on every run."""
 _PAUSE = 0.02
 _SWITCH_INTERVAL = 3e-4
+_intervals: list[float] = []
+"""One for each search under way. Whichever ends last puts back what the first one found."""
+_switch_lock = threading.Lock()
 
 
 @contextmanager
 def _switching_often() -> Iterator[None]:
     """A thread back from a short LP would otherwise wait 5 ms for the interpreter, each time."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with _switch_lock:
+        _intervals.append(sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_INTERVAL)
     try:
         yield
     finally:
-        sys.setswitchinterval(usual)
+        with _switch_lock:
+            sys.setswitchinterval(_intervals.pop())
 
 
 class Search:
@@ -54,14 +59,17 @@ class Search:
                 if self._guesses:
                     self._answers.begin(lambda: self._clock.elapsed < _ALONE)
                 while self._report() and not helper.done():
+                    was_helped = self._helping  # work that ends meanwhile may leave more to do
                     if not self._take_turn():
-                        if not self._helping:
+                        if not (was_helped or self._helping):
                             break
                         self._ended.wait(_PAUSE)
             finally:
                 self._clock.interrupted = True
                 self._ended.set()
             helper.result()
+        for candidate in self.pool.candidates:  # parts that designs share may add up to a new best
+            self.pool.note(candidate)
         self._report()
 
     def _report(self) -> bool:
