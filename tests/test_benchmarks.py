@@ -14,6 +14,8 @@ from benchmarks.answer import Answer, agree
 from benchmarks.process import Run
 from benchmarks.sides import run_baseline
 from benchmarks.trials import Growth, Race
+from benchmarks.working_cases import SameTime
+from benchmarks.working_plants import PLUGINS, five_plugin_line
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the harness needs wait4")
 needs_pyomo = pytest.mark.skipif(not find_spec("pyomo"), reason="Pyomo is not installed")
@@ -96,6 +98,44 @@ def test_the_big_m_layout_agrees():
         "mixer",
         "store",
     }
+
+
+@pytest.mark.parametrize(
+    ("stages", "seed", "plugins", "built"),
+    [
+        (2, 2, PLUGINS, {"small", "tank1"}),
+        (1, 3, PLUGINS, set()),
+        (3, 1, ["layout", "storage"], {"tank1"}),
+    ],
+)
+def test_the_five_plugin_milp_agrees(stages, seed, plugins, built):
+    plant = five_plugin_line(2, stages, 2, seed) | {"plugins": list(plugins)}
+    for stage in plant["stages"]:
+        stage |= {"size": [4000, 10000], "out_of_phase": 1}
+    plant["stages"][-1]["out_of_phase"] = 2
+    for tank in plant["storage"]["tanks"]:
+        tank["size"] = [16000]
+    for product in plant["products"].values():
+        product["demand"] /= 3
+    assert built <= built_by_both("whole_line", plant)
+
+
+def test_only_the_bound_of_an_optimistic_baseline_counts():
+    ours = Run(Answer("optimal", "max", 100, 100, True), 1, 1)
+    above, below = (Run(Answer("optimal", "max", x, x), 1, 1) for x in (101, 99))
+    rows = [SameTime(dict, 1).judge(ours, theirs) for theirs in (above, below)]
+    assert [row.agrees for row in rows] == [True, False]
+    assert rows[0].ratio == "0.990 × the profit"
+
+
+@pytest.mark.parametrize("shape", ["3x4x2", "small-plan"])
+def test_a_seeded_plant_is_written_but_never_over_a_file(shape, tmp_path):
+    file = tmp_path / "plant.yaml"
+    first, second = (
+        CliRunner().invoke(command.main, ["--write", shape, seed, str(file)]) for seed in "12"
+    )
+    assert (first.exit_code, second.exit_code) == (0, 1)
+    assert len(batchfw.load(file).spec.stages) in (3, 4)
 
 
 def test_the_large_plants_are_valid_and_follow_their_seeds():
