@@ -14,9 +14,8 @@ from core.tests.solve.plugins import Market, Rows, reactor_is
 
 @cache
 def campaign_plan(seed, *without):
-    plant = five_plugin_line(2, 2, 2, seed) | {"plugins": ["multiperiod", "scheduling"]}
-    for stage in plant["stages"]:
-        stage["size"] = [2500, 6300]
+    plant = five_plugin_line(2, 1, 2, seed) | {"plugins": ["multiperiod", "scheduling"]}
+    plant["stages"][0]["size"] = [2500, 6300]
     return batchfw.solve(batchfw.load(plant | {"solve": {"without": list(without)}}))
 
 
@@ -55,7 +54,8 @@ def test_a_cap_on_one_periods_batch_leaves_the_other_free():
 
 def test_the_same_cap_as_an_edit_gives_no_false_proof():
     problem = batchfw.build(load(two_stages(), plugins={"market": market()}))
-    cap_batches("t0")(problem)
+    batch = problem.model.variables["log_batch"].sel(period="t0")
+    problem.model.add_constraints(batch <= math.log(50))
     result, best = batchfw.solve(problem), capped("t0").objective
     assert result.verified
     assert result.bound is None or result.bound >= best - 1e-6 * abs(best)

@@ -91,6 +91,9 @@ class Design:
         options = [o for stage in self.stages for o in stage.options]
         options += [o for tank in self.tanks for o in tank.options]
         self.cost = model.qsum(option.cost for option in options)
+        largest = [stage.forms[0][-1] for stage in self.stages]
+        self.start = {o.chosen.index: any(o is other for other in largest) for o in options}
+        """A first plant, by column: the most copies of the largest units, and no tank."""
 
     def best_rate(self, name: str) -> float:
         """No design makes more in an hour."""
@@ -110,6 +113,7 @@ class Unit:
         halves = [
             footprint["width"] / 2 * (o.size / footprint["at_size"]) ** (1 / 3) for o in options
         ]
+        self.options = options
         self.least_half = min(halves)
         self.half = model.qsum(half * o.chosen for half, o in zip(halves, options, strict=True))
         self.present = model.qsum(option.chosen for option in options)
@@ -122,7 +126,7 @@ class Unit:
 def lay_out(model: Any, design: Design, layout: PlantData) -> Any:
     """Place every unit, and return the cost of the pipes."""
     units: list[Unit] = []
-    costs = []
+    costs: list[Any] = []
 
     def place(options: list[Option]) -> Unit:
         units.append(Unit(model, layout, options))
@@ -156,17 +160,23 @@ def lay_out(model: Any, design: Design, layout: PlantData) -> Any:
         pipe(outlets[before], [tank])
         pipe([tank], inlets[after])
     for first, second in combinations(units, 2):
-        _keep_apart(model, layout, first, second)
+        sides = _keep_apart(model, layout, first, second)
+        # At the start the stages stand along x, and the copies of each along y.
+        both = all(any(design.start[o.chosen.index] for o in u.options) for u in (first, second))
+        side = sides[2 if first.options[0].keys is second.options[0].keys else 0]
+        design.start |= {on.index: both and on is side for on in sides}
     return model.qsum(costs)
 
 
-def _keep_apart(model: Any, layout: PlantData, first: Unit, second: Unit) -> None:
+def _keep_apart(model: Any, layout: PlantData, first: Unit, second: Unit) -> list[Any]:
+    """Whether the first is left of, right of, below or above the second."""
     clearance, sides = layout["clearance"], []
     for axis, (low, high) in product(range(2), [(first, second), (second, first)]):
         sides.append(model.addBinary())
         between = high.centre[axis] - high.half - low.centre[axis] - low.half
         model.addConstr(between >= clearance - (layout["site"][axis] + clearance) * (1 - sides[-1]))
     model.addConstr(model.qsum(sides) >= first.present + second.present - 1)
+    return sides
 
 
 def _pipe(model: Any, layout: PlantData, source: Unit, target: Unit, bypassed: Any) -> Any:

@@ -11,7 +11,8 @@ import math
 from itertools import pairwise, permutations
 from typing import Any
 
-from highspy import Highs, HighsModelStatus
+import numpy as np
+from highspy import Highs, HighsModelStatus, ObjSense
 
 from benchmarks.answer import Answer
 from benchmarks.baselines import PlantData
@@ -19,17 +20,23 @@ from benchmarks.baselines.line_design import Design, lay_out
 
 
 def solve(plant: PlantData, gap: float, time_limit: float) -> Answer:
-    model = Highs()
+    model: Any = Highs()
     model.silent()
     for option, value in {"mip_rel_gap": gap, "time_limit": time_limit, "parallel": "on"}.items():
         model.setOptionValue(option, value)
     design = Design(model, plant)
     capital = plant["capital_charge"] * (design.cost + lay_out(model, design, plant["layout"]))
     if "multiperiod" in plant["plugins"]:
-        model.maximize(_plan(model, design, plant) - capital)
+        sense = "max"
+        model.setObjective(_plan(model, design, plant) - capital, ObjSense.kMaximize)
     else:
-        model.minimize(_meet_demand(model, design, plant) + capital)
-    return _answer(model, "max" if "multiperiod" in plant["plugins"] else "min")
+        sense = "min"
+        model.setObjective(_meet_demand(model, design, plant) + capital, ObjSense.kMinimize)
+    # Unaided, HiGHS may find no plant of working size in a minute. It completes this start itself.
+    start = design.start
+    model.setSolution(len(start), np.array([*start], np.int32), np.array([*start.values()], float))
+    model.run()
+    return _answer(model, sense)
 
 
 def _answer(model: Any, sense: Any) -> Answer:
@@ -151,6 +158,8 @@ def _plan(model: Any, design: Design, plant: PlantData) -> Any:
                 - plan["holding_cost"] * hours / 2 * (stock[name] + opening)
                 - campaign.cost
             )
+        turn = names[period % 2 :: 2]  # at the start, each product runs in every other period
+        design.start |= {on.index: name in turn for name, on in runs.items()}
         changes, set_up = _sequence(model, runs, set_up)
         busy += [rules["changeover_time"][a][b] * on for (a, b), on in changes.items()]
         profit += [-rules["changeover_cost"][a][b] * on for (a, b), on in changes.items()]

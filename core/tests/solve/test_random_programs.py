@@ -89,8 +89,7 @@ def test_presolve_drops_rows_and_keeps_the_optimum(huge, dual_fixing):
         linear = whole_numbers(seed, huge)
         reduced = presolve(program_of(linear), dual_fixing=dual_fixing)
         found = least(reduced.linear) if reduced else np.inf
-        # A row's tolerance grows with its terms, so a huge one may admit more, but never less.
-        if found > least(linear) or (huge < 1e9 and found < least(linear)):
+        if found != least(linear):
             wrong.append(seed)
         shorter += reduced is not None and len(reduced.linear.rows) < len(linear.rows)
     assert not wrong
