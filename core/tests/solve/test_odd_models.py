@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from batchfw.sdk import total
+from batchfw_builtin.solver import optimise
 from batchfw_builtin.solver.decomposition.block import Block
 from batchfw_builtin.solver.decomposition.search import _switching_often
 from batchfw_builtin.solver.tree import Tree
@@ -27,6 +28,12 @@ def solved(extra_cost, **settings):
 
 def optimal(cost):
     return "optimal", pytest.approx(cost, rel=1e-4)
+
+
+@pytest.fixture
+def _first_proof_holds(monkeypatch):
+    """The guard against a false bound would mend the answer, and so hide the fault."""
+    monkeypatch.setattr(optimise, "_solve_plainly", lambda *_: pytest.fail("a bound was false"))
 
 
 def many_switches(problem, at_least):
@@ -60,21 +67,25 @@ def test_a_rate_may_be_a_whole_number(design):
     assert solved(cost) == optimal(LINE + best)
 
 
+@pytest.mark.usefixtures("_first_proof_holds")
 @pytest.mark.parametrize("without", [[], ["first-guess"]])
 def test_a_higher_rate_may_make_the_plan_better(without):
     def cost(problem):
-        grade, sold = problem.continuous("grade", 0.1, 1), problem.continuous("sold", 0, 100)
+        grade, sold = problem.continuous("grade", 1, 10), problem.continuous("sold", 0, 100)
         selling, lab = problem.binary("selling"), problem.binary("lab")
         problem.mark_as_design("lab")
-        problem.require("graded", grade <= 0.5 + 0.5 * lab)
-        problem.require("wanted", sold <= 100 * grade)
+        problem.require("graded", grade <= 5 + 5 * lab)
+        problem.require("wanted", sold <= 10 * grade)
         problem.require("selling", sold <= 100 * selling)
+        for n in range(400):  # only for a large model does the master solve the plan's MILP
+            problem.continuous("spare", 0, 0, item=n)
         care = problem.product("care", sold, grade) + problem.power("square", grade, 2)
-        return 100 * care - 1000 * sold + 500 * selling + 10_000 * lab
+        return 10 * care - 1000 * sold + 500 * selling + 10_000 * lab
 
-    assert solved(cost, without=without) == optimal(LINE - 89_900 + 10_500)
+    assert solved(cost, without=without) == optimal(LINE - 89_000 + 10_500)
 
 
+@pytest.mark.usefixtures("_first_proof_holds")
 @pytest.mark.parametrize("without", [[], ["first-guess"]])
 def test_a_higher_rate_may_be_rewarded(without):
     def cost(problem):
