@@ -273,8 +273,10 @@ class Block:
                 self.offer(found.point)
             return tell(best - offset if best < proof.limit else self.cost, bound - offset)
 
-        before = self.bound, self.cost
+        before, relaxation = (self.bound, self.cost), proof.relaxation
         proof.prove(clock, on_progress)
+        if proof.relaxation is not relaxation:  # it started again, so what it told us is void too
+            self.bound = -math.inf
         on_progress(math.inf, proof.bound)
         self.bound = min(max(self.bound, proof.bound - offset), self.cost)
         stuck = proof.proved and before == (self.bound, self.cost)
