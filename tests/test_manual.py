@@ -5,11 +5,13 @@ import shlex
 from pathlib import Path
 from string import Template
 
+import click
 import pytest
 from click.testing import CliRunner
 
 import batchfw
 from batchfw._cli import main
+from batchfw.host import Registry
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")]
@@ -46,6 +48,15 @@ def test_the_arguments_of_the_published_cases_load(monkeypatch):
         arguments = Template(re.sub(r"--gap \S+", "", row)).substitute(variables)
         done = CliRunner().invoke(main, ["check", *shlex.split(arguments)])
         assert done.exit_code == 0, done.output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_commands_name_real_options_and_examples(page):
+    code = "".join(blocks(page, r"\w*")).replace("\\\n", "")
+    for line in re.findall(r"^batchfw (.*)", code, re.MULTILINE):
+        name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
+        context = main.get_command(click.Context(main), name).make_context(name, arguments)
+        assert context.params.get("example") in (None, "unit-fees", *Registry().examples()), line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
