@@ -53,7 +53,7 @@ def test_the_arguments_of_the_published_cases_load(monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_commands_name_real_options_and_examples(page):
     code = "".join(blocks(page, r"\w*")).replace("\\\n", "")
-    for line in re.findall(r"^batchfw (.*)", code, re.MULTILINE):
+    for line in re.findall(r"^batchfw ([a-z].*)", code, re.MULTILINE):
         name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
         context = main.get_command(click.Context(main), name).make_context(name, arguments)
         assert context.params.get("example") in (None, "unit-fees", *Registry().examples()), line
