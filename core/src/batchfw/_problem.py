@@ -72,6 +72,9 @@ class Problem(LivePart):
             plant._stepped_aside |= broken
             # Start again, as the speed-ups may have shaped the variables.
             Problem.__init__(self, plant, conservative=conservative, refinements=refinements)
+            return
+        for name in sorted(touched):
+            self.withdraw_proof(f"a plugin touches what '{name}' assumes even when it is off")
 
     def run_hook(self, hook: str, **arguments: object) -> None:
         """Run the plugins' hook, and then the work that they deferred."""

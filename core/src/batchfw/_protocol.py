@@ -255,6 +255,7 @@ class PlantProblem(Protocol):
         or a cost pushes "down". If another plugin touches one, the problem is built again with
         `plant.uses_speedup(speedup)` false. If a user's edit does, the constraints named in `rows`
         are removed; give them only if that undoes the speed-up, or else the proof is withdrawn.
+        It is also withdrawn if a plugin touches what is still assumed with the speed-up off.
         """
 
     def detail(self) -> AbstractContextManager[None]:

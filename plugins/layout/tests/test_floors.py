@@ -131,3 +131,18 @@ def test_vast_numbers_stand_for_no_limit(solver):
     near = [{"between": ["a", "b"], "max": 1e9}]
     result = solve(bare(SQUARES, ["ab"], site=[1e9, 1e12], clearance=1, distances=near), solver)
     assert (result.status, result.objective) == ("optimal", pytest.approx(5))
+
+
+@pytest.mark.parametrize(
+    ("site", "height", "cost"), [(None, 3, 5 + 3), ([10, 4], 3, 5 + 3), (None, 6, 4 + 5)]
+)
+def test_a_distance_does_not_carry_the_clearance_to_other_floors(site, height, cost):
+    keys = {"floors": {"max": 2, "height": height}, "site": site, "clearance": 5}
+    result = solve(bare(SQUARES, ["ab"], distances=[{"between": ["a", "b"], "min": 1}], **keys))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(cost))
+
+
+@pytest.mark.parametrize(("site", "noted"), [(None, True), ({"max_aspect": 2}, False)])
+def test_the_usual_aspect_is_noted(site, noted):
+    result = solve(bare(SQUARES, site=site, land_cost=1))
+    assert any("max_aspect" in note for note in result.notes) == noted

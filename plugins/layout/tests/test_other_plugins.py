@@ -58,3 +58,13 @@ def test_a_plugin_may_want_the_units_far_apart(keys, status):
 
 def test_beyond_the_room_that_was_tried_nothing_is_called_infeasible():
     assert solve_with(lambda p: x_of(p) >= 1e5, plant()).status == "no_solution"
+
+
+@pytest.mark.parametrize(
+    ("keys", "status"),
+    [({"site": [1e6, 3]}, "no_solution"), ({}, "no_solution"), ({"site": [14, 3]}, "infeasible")],
+)
+def test_nor_with_every_speed_up_off(keys, status):
+    extra = {"rule": Rule(lambda p: x_of(p) >= 1e5)}
+    result = solve(plant(**keys), without=["all"], plugins=["layout", "rule"], extra_plugins=extra)
+    assert result.status == status

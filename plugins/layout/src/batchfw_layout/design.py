@@ -127,8 +127,9 @@ class Design:
                 # Measured to a whole row, the distance must leave enough for its furthest unit.
                 rows = [self.rows[n] for n in (a, b) if n < len(self.rows)]
                 beyond = sum(row.pitch * (len(row.bodies) - 1) for row in rows)
-                most = max(pair.near.most - beyond, pair.gap) if pair.near else None
-                spacing[a, b] = spacing[b, a] = Spacing(pair.gap, most, not pair.may_stack)
+                least = pair.gap + pair.level_extra
+                most = max(pair.near.most - beyond, least) if pair.near else None
+                spacing[a, b] = spacing[b, a] = Spacing(least, most, not pair.may_stack)
         return spacing
 
     def _ties(self) -> Iterator[Tie]:

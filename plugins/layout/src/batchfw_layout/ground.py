@@ -35,9 +35,9 @@ def find_limits(problem: PlantProblem, layout: Layout, candidates: list[Candidat
         else:
             limits[axis] = span.most - wall
         limits[axis + 2] = -wall
-    if is_cut and narrow:
+    if is_cut and (narrow or not _was_asked_for_room(plant)):
         problem.assume("layout-room", [*POSITIONS, *SITE_SIDES])
-    elif is_cut and _was_asked_for_room(plant):
+    elif is_cut:
         size = Wording(plant).by(extent(tuple(limits), 0), extent(tuple(limits), 1))
         problem.withdraw_proof(f"only layouts within {size} were tried; give a site no larger")
     return tuple(limits)

@@ -97,7 +97,9 @@ class _Guesser:
         a, b, symmetry = pair.first, pair.second, self.model.symmetry
         if a not in places or b not in places:
             unused = [on for each in pair.separations.values() for on, _ in each.setting(None)]
-            return [(on, 0) for on in (*unused, *pair.stacked, *pair.nearest.values())]
+            return [
+                (on, 0) for on in (*unused, *pair.stacked, *pair.parted, *pair.nearest.values())
+            ]
         (x, y, _, floor), (u, v, _, far_floor) = places[a], places[b]
         ordered = symmetry.orders(pair)
         if ordered and symmetry.mirrors and max(x - u, y - v) > _ROUNDING:
@@ -107,14 +109,15 @@ class _Guesser:
             return [-parts[a][i][side] - parts[b][j][opposite(side)] for side in SIDES]
 
         stacked = far_floor >= floor + a.tall, floor >= far_floor + b.tall
-        settings: Settings = list(zip(pair.stacked, stacked, strict=False))
+        settings: Settings = list(zip(pair.stacked or pair.parted, stacked, strict=False))
+        least = pair.gap + (0.0 if any(stacked) else pair.level_extra)
         for (i, j), separation in pair.separations.items():
             side, clear = None, gaps(i, j)
             if not (pair.stacked and any(stacked)):
                 kept = range(symmetry.quarters) if ordered else SIDES
                 sides = (s for s in kept if separation.bits or s in separation.sides)
                 side = max(sides, key=clear.__getitem__, default=None)
-                if side is None or clear[side] < pair.gap - _ROUNDING:
+                if side is None or clear[side] < least - _ROUNDING:
                     return None
             settings += separation.setting(side)
         if pair.nearest:

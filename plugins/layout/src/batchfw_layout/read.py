@@ -14,6 +14,7 @@ from batchfw_layout.geometry import Box, Shape, extent
 from batchfw_layout.model import LayoutModel
 from batchfw_layout.network import built, header_name, pipes_between
 from batchfw_layout.spec import Layout, PipeCost
+from batchfw_layout.wording import Wording
 
 Row = dict[str, Any]
 Point = tuple[float, float]
@@ -143,6 +144,12 @@ def _read_ground(
     units = {"width": length, "depth": length, "area": f"{length}2", "floors": ""}
     columns = {key: units.get(key, length) for key in row}
     result.add_table("layout_site", "Site", columns, [row], summary=model.layout.decides_ground)
+    # A long strip can be cheaper even where the best site within the limit is not at the limit.
+    if model.layout.plot and not model.layout.site:
+        result.notes.append(
+            f"with no `layout.site`, {Wording(plant).aspect()}; "
+            "a longer one may be cheaper, so set `layout.site.max_aspect` to allow it"
+        )
 
 
 def _footprint(layout: Layout, item: InstalledItem) -> Footprint:

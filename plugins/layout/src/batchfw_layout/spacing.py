@@ -49,10 +49,14 @@ class Pair:
     near: Near | None
     may_stack: bool
     """Whether one may stand on a floor above the other, and so need no gap."""
+    level_extra: float = 0.0
+    """What a clearance adds to `gap`, a distance on any floors, while the two share a floor."""
     separations: dict[tuple[int, int], Separation] = field(default_factory=dict)
     nearest: dict[tuple[int, int], Expr] = field(default_factory=dict)
     stacked: tuple[Expr, ...] = ()
     """Switches for the second being wholly above the first, and wholly below it."""
+    parted: tuple[Expr, ...] = ()
+    """The same, where that spares them only `level_extra`."""
 
     def index(self, i: int | None = None, j: int | None = None) -> dict[str, str]:
         return {"unit": self.first.label(i), "other": self.second.label(j)}
@@ -78,8 +82,11 @@ def pair_of(layout: Layout, first: Body, second: Body, say: Wording) -> Pair | N
         if d.max is not None and d.max < sum(around((first.limits, second.limits)))
     ]
     gap, because = max(asked, key=lambda demand: demand[0])
-    may_stack = first.tall + second.tall <= layout.most_floors and not any(d.min for d in distances)
-    return Pair(first, second, gap, because, min(near, default=None), may_stack)
+    may_part = first.tall + second.tall <= layout.most_floors
+    on_any_floors = max((d.min for d in distances), default=0.0)
+    always = on_any_floors if may_part and on_any_floors else gap
+    may_stack = may_part and not on_any_floors
+    return Pair(first, second, always, because, min(near, default=None), may_stack, gap - always)
 
 
 def separate(problem: PlantProblem, layout: Layout, pair: Pair, *, switches: bool) -> None:
@@ -89,9 +96,13 @@ def separate(problem: PlantProblem, layout: Layout, pair: Pair, *, switches: boo
     smaller model.
     """
     a, b = pair.first, pair.second
+    gap: Expr | float = pair.gap
     if pair.may_stack:
-        with problem.at(**pair.index()):
-            _stack(problem, pair, layout.most_floors)
+        pair.stacked = _stack(problem, pair, layout.most_floors)
+    elif pair.level_extra:
+        pair.parted = _stack(problem, pair, layout.most_floors)
+        gap = pair.gap + pair.level_extra * (1 - total(pair.parted))
+    widest = pair.gap + pair.level_extra
     for i, j in product(a.parts, b.parts):
         # The sides of `a` on which the floor has room for `b`.
         possible = [
@@ -106,20 +117,22 @@ def separate(problem: PlantProblem, layout: Layout, pair: Pair, *, switches: boo
             else:
                 pair.separations[i, j], excuses = _bits(problem, pair)
             for side, excuse in excuses.items():
-                most = max(a.limits[side] + pair.gap + b.limits[opposite(side)], 0.0)
+                most = max(a.limits[side] + widest + b.limits[opposite(side)], 0.0)
                 edges = a.edges[i][side], b.edges[j][opposite(side)]
-                apart = Condition(total((*edges, pair.gap, excuse * -most)), "<=")
+                apart = Condition(total((*edges, gap, excuse * -most)), "<=")
                 with problem.at(side=SIDE_NAMES[side]):
                     problem.require("layout_apart", apart, because=pair.because)
 
 
-def _stack(problem: PlantProblem, pair: Pair, floors: int) -> None:
+def _stack(problem: PlantProblem, pair: Pair, floors: int) -> tuple[Expr, ...]:
     ways = {"above": (pair.first, pair.second), "below": (pair.second, pair.first)}
+    switches = []
     for way, (low, high) in ways.items():
-        with problem.at(side=way):
-            pair.stacked += (on := problem.binary("layout_stacked"),)
+        with problem.at(**pair.index(), side=way):
+            switches.append(on := problem.binary("layout_stacked"))
             clear = high.floor - low.floor >= low.tall - floors * (1 - on)
             problem.require("layout_stacked_clear", clear, because=pair.because)
+    return tuple(switches)
 
 
 def _switches(

@@ -168,8 +168,9 @@ class _Checker:
             gaps = [p.gaps(q) for p in a.parts for q in b.parts]
             asked = lookup.distances_between(self.layout, a.names, b.names)
             least = max((distance.min for distance in asked), default=0.0)
-            meet = least or set(a.floors) & set(b.floors)
-            if a.clearance is not None and b.clearance is not None:
+            level = set(a.floors) & set(b.floors)
+            meet = least or level
+            if level and a.clearance is not None and b.clearance is not None:
                 least = max(least, self.layout.clearance, a.clearance, b.clearance)
             clear, both = min(map(max, gaps)), f"{a.label} and {b.label}"
             if meet and least:
