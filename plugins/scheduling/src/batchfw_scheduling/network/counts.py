@@ -17,6 +17,8 @@ from batchfw_scheduling.network.sequence import Sequences
 
 SPEEDUP = "network-counts"
 _ROUNDING = 1e-6
+_NOISE = 1e-12
+"""A stock of 0.3 meets deliveries of 0.1 and 0.2, though their sum is a hair more."""
 
 
 def net_need(sheet: Flowsheet, limits: Limits, name: str) -> float:
@@ -37,7 +39,8 @@ def least_batches(sheet: Flowsheet, limits: Limits) -> dict[str, int]:
         for name in reversed(sheet.materials):
             used = sum(t.inputs[name].share * throughput[t.name] for t in sheet.users[name])
             need, makers = net_need(sheet, limits, name) + used, sheet.makers[name]
-            if need <= _ROUNDING * used or not makers or need > 2 * limits.made(name):
+            noise = _ROUNDING * used + _NOISE * (limits.supplied[name] + limits.coming[name])
+            if need <= noise or not makers or need > 2 * limits.made(name):
                 continue  # a need that cannot be met would only grow in a recycle
             jobs = [job for task in makers for job in sheet.jobs_of[task.name]]
             largest = max(job.task.outputs[name].share * job.largest_batch for job in jobs)

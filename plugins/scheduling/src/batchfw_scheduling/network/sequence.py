@@ -115,21 +115,24 @@ class Sequences:
                 with problem.at(family=family[1]):
                     problem.require("network_repeats_state", token <= left)
             for change in (c for c in self.changes.labels if c[0][0] == name):
-                cells = self.changing.cells(period, change)
-                tokens += [
-                    cells[s] for s, end in self._arrivals[change].items() if end > sheet.last
-                ]
+                tokens.append(self._into_next_run(period, change))
         problem.require(
             "network_one_token",
             total(tokens) <= problem.equipment[name].installed,
             because=self.batches.one_at_a_time(name),
         )
 
+    def _into_next_run(self, period: str, change: Change) -> Expr:
+        cells, last = self.changing.cells(period, change), self.grid.sheet.last
+        return total(cells[step] for step, end in self._arrivals[change].items() if end > last)
+
     def entries(self, period: str, family: Family) -> Expr:
-        """How often a unit comes to a family."""
+        """How often a unit comes to a family: from another, or from before the run."""
         changes = [c for c in self.changes.labels if c[1] == family != c[0]]
-        return self.begins.total(period, family) + total(
-            self.changing.total(period, change) for change in changes
+        return (
+            self.begins.total(period, family)
+            + self._into_next_run(period, (family, family))
+            + total(self.changing.total(period, change) for change in changes)
         )
 
     def cost(self, period: str) -> Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,8 @@ from batchfw_scheduling.network.recipes import Use
 from batchfw_scheduling.network.spec import UnderWay
 
 _ROUNDING = 1e-9
+_LONGEST_BREAK = 10_000
+"""In steps. A clean-out that would wait longer after the horizon is taken never to end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +138,14 @@ def timed(sheet: Flowsheet, mode: Mode, start: int) -> Batch | None:
             return None
         return Batch(mode, working)
     steps = list(range(start, 0))
-    for step in range(max(start, 0), 2 * sheet.last + mode.length):
+    too_late = 2 * sheet.last + mode.length
+    for step in range(max(start, 0), too_late + _LONGEST_BREAK):
         if len(steps) == mode.length:
             break
+        if step == too_late and (
+            sheet.repeated or bisect_left(steps, sheet.last) < mode.productive
+        ):
+            break  # only a clean-out may go on after the horizon
         if not _is_break(sheet, mode, len(steps), step):
             steps.append(step)
         elif step == start:
