@@ -11,7 +11,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -32,6 +32,8 @@ _DIVE = 0.005
 _ROUGH_TANGENTS = 0.03
 _MOST_CUT_ROUNDS = 100
 _MOST_FAILURES = 50
+_MOST_LIMITS_KEPT = 4_000_000
+"""Over all waiting nodes. Beyond it, memory is saved by propagating from the root."""
 
 
 @dataclass(order=True)
@@ -44,6 +46,8 @@ class _Node:
     basis: Any = field(default=None, compare=False)
     branch: tuple[int, int, float] | None = field(default=None, compare=False)
     """The direction (0 down, 1 up), which limit, and how far the parent was from meeting it."""
+    implied: tuple[Floats, Floats] | None = field(default=None, compare=False)
+    """The limits of all columns, as propagation left them here or at the parent."""
 
 
 class RateCuts(Protocol):
@@ -125,6 +129,9 @@ class Tree:
             return
         self.visited += 1
         children = self._visit(node, None if dives else node.basis)
+        if len(self._waiting) * self._linear.width < _MOST_LIMITS_KEPT:
+            for child in children:
+                child.implied = node.implied
         if children and not (self._enumerates and children[0].bound > self._dive_limit()):
             self._diving = children.pop(0)
         for other in children:
@@ -146,15 +153,17 @@ class Tree:
         """Pass the design's limits on to the rates, and back. False if nothing is left."""
         if not len(self._cuts.rates):
             return True
-        lower, upper = self._linear.lower.copy(), self._linear.upper.copy()
+        known = node.implied or (self._linear.lower, self._linear.upper)
+        lower, upper = known[0].copy(), known[1].copy()
         # A rate that is an integer too has two pairs of limits, and both hold.
         np.maximum.at(lower, self._columns, node.lower)
         np.minimum.at(upper, self._columns, node.upper)
         lower[self._integers] = np.ceil(lower[self._integers])
         upper[self._integers] = np.floor(upper[self._integers])
-        changed = np.flatnonzero((lower != self._linear.lower) | (upper != self._linear.upper))
+        changed = np.flatnonzero((lower != known[0]) | (upper != known[1]))
         if (ends := self._propagator.tighten(lower, upper, changed)) is not None:
             node.lower, node.upper = (end[self._columns] for end in ends)
+            node.implied = ends
         return ends is not None
 
     def _relax(self, node: _Node, basis: Any = None) -> tuple[float, Floats | None]:
@@ -294,7 +303,7 @@ class Tree:
         untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < _RELIABLE)).tolist()
         for which in untried:
             for up in (0, 1):
-                trial = child(up, which)
+                trial = replace(child(up, which), implied=node.implied)
                 after = self._relax(trial, basis)[0] if self._propagate(trial) else math.inf
                 self._learn(up, which, moves[up, which], cost, after)
         if untried:
