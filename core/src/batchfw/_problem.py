@@ -35,10 +35,15 @@ class Problem(LivePart):
     """Building it runs every model hook. `PlantProblem` describes the methods."""
 
     def __init__(
-        self, plant: Plant, *, conservative: bool = False, refinements: Sequence[object] = ()
+        self,
+        plant: Plant,
+        *,
+        conservative: bool = False,
+        refinements: Sequence[object] = (),
+        stop: Callable[[], bool] = lambda: False,
     ) -> None:
         super().__init__()
-        self.plant = plant
+        self.plant, self._should_stop = plant, stop
         self.products = plant.kind.products
         self.periods = plant.structure.periods
         self.equipment: dict[str, Equipment] = {}
@@ -71,7 +76,9 @@ class Problem(LivePart):
         if broken := set(filter(plant.uses_speedup, touched)):
             plant._stepped_aside |= broken
             # Start again, as the speed-ups may have shaped the variables.
-            Problem.__init__(self, plant, conservative=conservative, refinements=refinements)
+            Problem.__init__(
+                self, plant, conservative=conservative, refinements=refinements, stop=stop
+            )
             return
         for name in sorted(touched):
             self.withdraw_proof(f"a plugin touches what '{name}' assumes even when it is off")

@@ -1,13 +1,16 @@
 """What a solve that is cut short reports, and how soon it ends."""
 
+import signal
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 import batchfw
-from batchfw.sdk import Monitor
+from batchfw.sdk import Monitor, hookimpl
 from batchfw_builtin.solver.linear import Linear, Rows
 from batchfw_builtin.solver.lp import Lp
+from core.tests.line.plants import two_stages
 from core.tests.solve.test_stopping import both_solvers, hard_milp, planned_line, press_ctrl_c
 
 
@@ -29,6 +32,39 @@ def test_a_listeners_exception_reaches_the_caller(plant, solver):
 
     with pytest.raises(KeyError, match="from the listener"):
         batchfw.solve(plant(), solver=solver, gap=0, on_progress=listener)
+
+
+class Sprawl:
+    """Builds until the limit on variables, unless it is stopped."""
+
+    def __init__(self, ctrl_c=False):
+        self.made, self.ctrl_c = 0, ctrl_c
+
+    @hookimpl
+    def batchfw_add_variables(self, problem):
+        if self.ctrl_c:
+            signal.raise_signal(signal.SIGINT)
+        while True:
+            problem.binary("sprawl")
+            self.made += 1
+
+    def plant(self):
+        return batchfw.load(two_stages(), plugins=["sprawl"], extra_plugins={"sprawl": self})
+
+
+@pytest.mark.parametrize(("ctrl_c", "seconds"), [(False, 1e-9), (True, 600)])
+def test_the_time_limit_and_ctrl_c_stop_the_building_of_a_model(ctrl_c, seconds):
+    sprawl = Sprawl(ctrl_c)
+    result = batchfw.solve(sprawl.plant(), time_limit=seconds)
+    assert (result.status, result.interrupted) == ("no_solution", ctrl_c)
+    assert ("interrupted" if ctrl_c else "raise the time limit") in result.explanation[0]
+    assert sprawl.made < 2000
+
+
+def test_building_stops_at_the_limit_on_variables(monkeypatch):
+    monkeypatch.setattr("batchfw._model.linear.MAX_VARIABLES", 5000)
+    with pytest.raises(batchfw.InputError, match="more than 5,000 variables, the limit"):
+        batchfw.solve(Sprawl().plant())
 
 
 class StopsWhenPolled(Monitor):

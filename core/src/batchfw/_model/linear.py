@@ -14,8 +14,14 @@ from batchfw._model.expr import Array, Condition, Expr, Index, as_expr, elements
 
 MAX_VARIABLES = 500_000
 MAX_ROWS = 1_000_000
+_BETWEEN_POLLS = 2000
+"""Variables or rows. A model that is smaller is always built whole."""
 Domain = Literal["continuous", "binary", "integer", "linopy"]
 Because = str | Callable[..., str] | Array
+
+
+class BuildStopped(BaseException):
+    """By the time limit or Ctrl-C. It is no `Exception`, so no plugin is blamed for it."""
 
 
 @dataclass
@@ -55,6 +61,7 @@ class LinearPart:
         self._row_count = 0
         self._conjunctions: dict[Hashable, Expr] = {}
         self._sealed = False
+        self._should_stop: Callable[[], bool] = lambda: False
 
     @property
     def is_built(self) -> bool:
@@ -124,6 +131,8 @@ class LinearPart:
     def _grow(self, count: int, limit: int, what: str) -> None:
         if self._sealed:
             raise ValueError("the problem is built; edit `problem.model` with linopy instead")
+        if (count + 1) % _BETWEEN_POLLS == 0 and self._should_stop():
+            raise BuildStopped
         if count >= limit:
             raise InputError(
                 f"the model needs more than {limit:,} {what}, the limit; "

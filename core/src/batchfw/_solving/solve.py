@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 from batchfw._built_in import built_in
 from batchfw._errors import InputError
 from batchfw._milp import Solver
+from batchfw._model.linear import BuildStopped
 from batchfw._model.minlp import Minlp
 from batchfw._model.solution import Solution
 from batchfw._monitor import Monitor, Progress
@@ -56,21 +57,24 @@ def solve(
     solvers = check_settings(solver, gap, time_limit, plant)
     monitor = Monitor(solver, gap, time_limit, on_progress)
     monitor._solvers = solvers
-    problem = None
+    problem = subject if isinstance(subject, Problem) else None
     with monitor._catching_interrupts():
-        if "search" not in plant.kind.features:
-            problem = subject if isinstance(subject, Problem) else Problem(plant)
-        result = solve_within(problem or plant, monitor, appraise=True)
+        try:
+            if problem is None and "search" not in plant.kind.features:
+                problem = Problem(plant, stop=lambda: monitor.should_stop)
+            result = solve_within(problem or plant, monitor, appraise=True)
+        except BuildStopped:
+            result = _empty_result(plant, monitor)
+            result.sense = "max" if plant.structure.planned else "min"
+            result.explanation = [_why_stopped(monitor)]
     plant._notice_unknown_speedups()
     result.notices = list(plant.notices)
     result.interrupted, result.seconds = monitor.interrupted, round(monitor.elapsed, 3)
     return result
 
 
-def solve_within(subject: Plant | Problem, monitor: Monitor, *, appraise: bool = False) -> Result:
-    """A verified result, on a clock that is running. Only a kind with no model comes as a plant."""
-    plant = subject if isinstance(subject, Plant) else subject.plant
-    result = Result(
+def _empty_result(plant: Plant, monitor: Monitor) -> Result:
+    return Result(
         name=plant.spec.name,
         kind=plant.kind.name,
         solver=monitor.solver,
@@ -83,6 +87,12 @@ def solve_within(subject: Plant | Problem, monitor: Monitor, *, appraise: bool =
         capital_charge=plant.spec.capital_charge,
         horizon=plant.structure.horizon,
     )
+
+
+def solve_within(subject: Plant | Problem, monitor: Monitor, *, appraise: bool = False) -> Result:
+    """A verified result, on a clock that is running. Only a kind with no model comes as a plant."""
+    plant = subject if isinstance(subject, Plant) else subject.plant
+    result = _empty_result(plant, monitor)
     trusted: dict[str, float] = {}
     appraisal = built_in("appraisal", "steps") if appraise else None
     if isinstance(subject, Plant):
