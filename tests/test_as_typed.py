@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import batchfw
 from batchfw._cli import main
-from batchfw_builtin.commands.doubts import warn_of_doubts
+from batchfw_builtin.commands.plausibility import warn_if_implausible
 from batchfw_builtin.study.scenarios import list_scenarios
 from batchfw_layout.spec import Layout
 from batchfw_multiperiod.loading import plans_of
@@ -60,6 +60,9 @@ def test_a_forecast_in_tonnes_gives_the_right_profit():
     [
         ("Month,Resin (m3),Glue\nJan,70,40\nFeb,65,35", "must be a mass"),
         ("Month,Resin (drums),Glue\nJan,70,40\nFeb,65,35", "not a known unit"),
+        ("Month,Resin (forecast in drums),Glue\nJan,70,40\nFeb,65,35", "not a known unit"),
+        ("Month,Resin (grade A t),Glue\nJan,70,40\nFeb,65,35", "not a known unit"),
+        ("Month,Resin (Tonnen),Glue\nJan,70,40\nFeb,65,35", "not a known unit"),
         ("Month,Resin,Glue\nJan,-,40\nFeb,65,35", "write 0 for none, or `unlimited`"),
         ("Month,Resin,Glue\nJan,,40\nFeb,65,35", "write 0 for none, or `unlimited`"),
         ("Month,Resin,Glue\n", "has no rows"),
@@ -69,6 +72,42 @@ def test_or_else_it_is_one_mistake(table, words):
     with pytest.raises(batchfw.InputError) as caught:
         planned(table)
     assert [words in mistake.message for mistake in caught.value.mistakes] == [True]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Month,Resin (grade A),Glue\nJan,70,40\nFeb,65,35",
+        "Month,Resin [2027 forecast],Glue (best case)\nJan,70,40\nFeb,65,35",
+        "Month,Resin (rev. 2) (t),Glue\nJan,0.07,40\nFeb,0.065,35",
+        "Product,Jan (actual),Feb (Feb-Mar)\nResin,70,65\nGlue,40,35",
+    ],
+)
+def test_a_remark_in_a_heading_is_no_unit(table):
+    plant = planned(table)
+    assert [product.max_demand for product in plans_of(plant)[0].products] == [(70, 65), (40, 35)]
+    assert "is read as a remark" in plant.notices[0]
+
+
+def test_a_first_draft_is_refused_only_where_it_has_two_meanings():
+    stages = [
+        {"name": "mash tun", "size": ["3 m3", "4 m3"], "cost": [48000, 56000], "time": "90 min"},
+        {"name": "lauter tun", "size": [40, 63], "cost": {40: 72000, 63: 94000}, "time": "2:30"},
+        {"name": "kettle", "size": 50, "cost": "85k", "time": "1 h 45 min"},
+        {"name": "fermenter", "size": 120, "cost": "€38,000", "time": "21 d", "max_fill": "80%"},
+    ]
+    stages[2]["cost_per_batch"] = "1,200"
+    draft = {"units": {"currency": "EUR", "mass": "hL", "volume": "hL"}, "capital_charge": "15%"}
+    draft |= {"products": ["Pils"], "stages": [stage | {"size_factor": 1} for stage in stages]}
+    draft["multiperiod"] = PLAN | {"max_demand": 90, "min_demand": "80%", "discount_rate": "0%"}
+    with pytest.raises(batchfw.InputError) as caught:
+        batchfw.load(draft, plugins=["multiperiod"])
+    first, second = (mistake.message for mistake in caught.value.mistakes)
+    assert "write 2 h 30 min" in first and "write 1200 or 1.2" in second
+    mended = {"stages.lauter tun.time": "2 h 30 min", "stages.kettle.cost_per_batch": 1200}
+    read = batchfw.load(draft, plugins=["multiperiod"], overrides=mended).spec.stages
+    assert [stage.time.at("Pils") for stage in read] == [1.5, 2.5, 1.75, 504]
+    assert [stage.size.most for stage in read] == [40, 63, 50, 120]
 
 
 def test_periods_from_a_table_in_days():
@@ -122,7 +161,7 @@ def test_least_demand_as_a_share_of_the_forecast():
     ],
 )
 def test_a_plan_in_the_wrong_units_gets_a_warning(keys, words):
-    warn_of_doubts(plant := planned(**{"max_demand": 70_000} | keys))
+    warn_if_implausible(plant := planned(**{"max_demand": 70_000} | keys))
     assert words in plant.warnings[0].message
 
 

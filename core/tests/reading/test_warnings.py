@@ -6,7 +6,7 @@ from click.testing import CliRunner
 import batchfw
 from batchfw._cli import main
 from batchfw.host import Registry
-from batchfw_builtin.commands.doubts import warn_of_doubts
+from batchfw_builtin.commands.plausibility import warn_if_implausible
 from core.tests.reading.samples import PLANT, load
 
 
@@ -25,14 +25,14 @@ from core.tests.reading.samples import PLANT, load
     ],
 )
 def test_a_doubtful_value_gets_one_warning(tmp_path, overrides, key, words):
-    warn_of_doubts(plant := load(tmp_path, PLANT, overrides=overrides))
+    warn_if_implausible(plant := load(tmp_path, PLANT, overrides=overrides))
     (warning,) = plant.warnings
     assert warning.key == key and words in warning.message
 
 
 @pytest.mark.parametrize("name", Registry().examples())
 def test_no_example_gets_any(name):
-    warn_of_doubts(plant := batchfw.load_example(name))
+    warn_if_implausible(plant := batchfw.load_example(name))
     assert plant.warnings == []
 
 

@@ -79,8 +79,8 @@ def test_a_higher_rate_may_make_the_plan_better(without):
         problem.require("selling", sold <= 100 * selling)
         for n in range(400):  # only for a large model does the master solve the plan's MILP
             problem.continuous("spare", 0, 0, item=n)
-        care = problem.product("care", sold, grade) + problem.power("square", grade, 2)
-        return 10 * care - 1000 * sold + 500 * selling + 10_000 * lab
+        effort = problem.product("effort", sold, grade) + problem.power("square", grade, 2)
+        return 10 * effort - 1000 * sold + 500 * selling + 10_000 * lab
 
     assert solved(cost, without=without) == optimal(LINE - 89_000 + 10_500)
 
@@ -97,8 +97,8 @@ def test_a_higher_rate_may_be_rewarded(without):
             fee = problem.continuous("fee")
         problem.require("fee", fee >= 30_000 * (1 - lab))
         many_switches(problem, sold / 10)
-        care = problem.product("care", sold, grade)
-        return 100 * care - 200 * sold - 50_000 * grade + 10_000 * lab + fee
+        effort = problem.product("effort", sold, grade)
+        return 100 * effort - 200 * sold - 50_000 * grade + 10_000 * lab + fee
 
     assert solved(cost, without=without) == optimal(LINE - 50_000)
 

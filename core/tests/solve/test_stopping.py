@@ -172,7 +172,7 @@ def test_a_solver_that_always_lies_proves_nothing(liar, monkeypatch):
 
 
 @pytest.mark.parametrize("liar", [fractional, boastful, broken])
-def test_a_solver_that_lies_is_asked_again_with_more_care(liar, monkeypatch):
+def test_a_solver_that_lies_is_asked_again_with_tighter_tolerances(liar, monkeypatch):
     def solver(name, linear, request):
         return (solve_milp if request.numeric_focus else liar)(name, linear, request)
 

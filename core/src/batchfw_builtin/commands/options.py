@@ -16,7 +16,7 @@ import batchfw
 from batchfw.host import DEFAULT_GAP, DEFAULT_TIME_LIMIT, SOLVERS, Registry, parse_assignments
 from batchfw.sdk import InputError, Plant
 from batchfw_builtin.appraisal.held_design import with_design
-from batchfw_builtin.commands.doubts import warn_of_doubts
+from batchfw_builtin.commands.plausibility import warn_if_implausible
 
 F = TypeVar("F", bound=Callable[..., Any])
 DEFAULT_FILE = Path("plant.yaml")
@@ -127,7 +127,7 @@ def load_plant(path: Path, plugins: Sequence[str] | None, overrides: Mapping[str
 def say_notices(plant: Plant, start: int = 0) -> None:
     for notice in plant.notices[start:]:
         say(f"notice: {notice}")
-    warn_of_doubts(plant)
+    warn_if_implausible(plant)
     for warning in plant.warnings:
         say(f"warning: {warning}")
 

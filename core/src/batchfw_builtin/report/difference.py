@@ -68,10 +68,10 @@ def outcome(a: Result, b: Result) -> str:
     share = f" ({cell(100 * abs(more / a.objective))}%)" if a.objective else ""
     side = "higher" if more > 0 else "lower"
     worse = a if (more > 0) == (a.sense == "max") else b
-    doubt = ""
+    caveat = ""
     if worse.bound is None or abs(worse.bound - (worse.objective or 0.0)) >= abs(more):
-        doubt = f" A longer solve of {'A' if worse is a else 'B'} might make that up."
-    return f"B's {goal(a)} is {on_goal(a, abs(more))}{share} {side} than A's.{equipment}{doubt}"
+        caveat = f" A longer solve of {'A' if worse is a else 'B'} might make that up."
+    return f"B's {goal(a)} is {on_goal(a, abs(more))}{share} {side} than A's.{equipment}{caveat}"
 
 
 def tables(a: Result, b: Result) -> Iterator[Shown]:

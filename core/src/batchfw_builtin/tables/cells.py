@@ -9,6 +9,7 @@ from typing import NamedTuple
 from batchfw.host import as_number, notify, within
 from batchfw.sdk import Measure, Sheet
 from batchfw_builtin.tables.names import WIDE_BRACKETS, stage_column
+from batchfw_builtin.tables.remarks import is_remark
 from batchfw_builtin.units.conversion import is_unit
 from batchfw_builtin.units.quantities import factor_of, rounded, split
 from batchfw_builtin.units.spelling import Unit, is_common_unit, parse_unit
@@ -103,15 +104,18 @@ class Cell(NamedTuple):
 
     def _stated_unit(self) -> str:
         stated, factors = self.stated_units(), set()
-        for unit, heading in stated.items():
+        for unit, heading in list(stated.items()):
             try:
                 if parse_unit(unit) is None:
                     raise ValueError("it is not a known unit; reword it")
                 factors.add(1.0 if unit == "%" else factor_of(unit, unit))
             except ValueError as error:
-                raise LookupError(
-                    f"has a unit in '{heading}' that cannot be used: {error}"
-                ) from None
+                if not is_remark(unit):
+                    raise LookupError(
+                        f"has a unit in '{heading}' that cannot be used: {error}"
+                    ) from None
+                notify(f"{self.sheet.file}: '{unit}' is read as a remark, and not as a unit")
+                del stated[unit]
         if len(factors) > 1:
             raise LookupError(f"gives a value two units, {' and '.join(stated)}; keep one")
         return next(iter(stated), "")

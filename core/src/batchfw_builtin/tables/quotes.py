@@ -94,7 +94,7 @@ def quotes_in_table(key: str, raw: Any) -> list[Quote]:
 
 def cells_of_sizes(table: TableFile, key: str) -> Iterator[tuple[int, dict[str, Cell]]]:
     """The line and cells of each size. Rows of units or notes hold no number."""
-    sheet, doubt = _in_any_code_page(table)
+    sheet, unknown_page = _in_any_code_page(table)
     chosen = {"size" if key == "size" else "price": (table.column,)} if table.column else {}
     columns = {}
     for what, names in (_HEADINGS | chosen).items():
@@ -102,11 +102,9 @@ def cells_of_sizes(table: TableFile, key: str) -> Iterator[tuple[int, dict[str, 
             columns[what] = found
         elif what == "size" or what in chosen:
             raise LookupError(f"has no column '{names[0]}': {suggest(names[0], sheet.columns)}")
-    named_in_doubt = "model" in columns and not all(
-        r[columns["model"]].isascii() for r in sheet.texts
-    )
-    if doubt and named_in_doubt:
-        raise doubt
+    has_accents = "model" in columns and not all(r[columns["model"]].isascii() for r in sheet.texts)
+    if unknown_page and has_accents:
+        raise unknown_page
     if "price" not in columns and "cost" not in enclosing(dict)[0]:
         notify(f"{table.file} has no column 'price', and no `cost` goes with it")
     for n in lookup.rows_of_owner(sheet):
@@ -124,10 +122,10 @@ def _in_any_code_page(table: TableFile) -> tuple[Sheet, UnknownCodePage | None]:
     """Excel saves `m³` and `€` in a code page. Which one matters only to names."""
     try:
         return table.read(), None
-    except UnknownCodePage as doubt:
+    except UnknownCodePage as unknown:
         with suppress(UnknownCodePage):
-            return table.read(owner_names()), doubt
-        return table.read([]), doubt
+            return table.read(owner_names()), unknown
+        return table.read([]), unknown
 
 
 def _mentioning(sheet: Sheet, what: str) -> str | None:

@@ -20,7 +20,7 @@ SMALL_SHARE = 0.01
 """Of its `max`: what a range with no `min` is taken to start from."""
 
 
-def warn_of_doubts(plant: Plant) -> None:
+def warn_if_implausible(plant: Plant) -> None:
     if (charge := plant.spec.capital_charge) >= HIGH_CAPITAL_CHARGE:
         plant.warn(
             ("capital_charge",),
@@ -29,7 +29,7 @@ def warn_of_doubts(plant: Plant) -> None:
     for stage in plant.spec.stages:
         for item in stage.parts:
             place = ("stages", stage.name, *(("items", item.name) if stage.items else ()))
-            for key, message in _doubts_of_item(item, stage.price_of(item)):
+            for key, message in _item_warnings(item, stage.price_of(item)):
                 plant.warn((*place, key), message)
     if plant.spec.stages:
         _warn_of_long_batches(plant)
@@ -37,7 +37,7 @@ def warn_of_doubts(plant: Plant) -> None:
         _warn_of_idleness(plant)
 
 
-def _doubts_of_item(item: Item, cost: CostLaw) -> Iterator[tuple[str, str]]:
+def _item_warnings(item: Item, cost: CostLaw) -> Iterator[tuple[str, str]]:
     if item.max_fill < LOW_FILL:
         yield "max_fill", f"lets only {item.max_fill:.2%} of it be filled; 80% or 0.8 is usual"
     if cost.coefficient and cost.exponent >= HIGH_EXPONENT:
