@@ -37,6 +37,7 @@ def planned(table="", sections=(), **keys):
     [
         "Month,Resin (t),Glue (t)\nJan,70,40\nFeb,65,35",
         "Month,Resin ('000 kg),Glue [kg]\nJan,70,40k\nFeb,65,35 t",
+        "Glue (t),Resin (t),Month\n40,70,Jan\n35,65,Feb",
         "Month,Resin / t,Glue in tonnes\nJan,70,40\nFeb,65,35",
         "Month,Resin,Glue\n,t,kg\nJan,70,40000\nFeb,65,35000",
         "Forecast 2027 (t)\nMonth,Resin,Glue\nJan,70,40\nFeb,65,35",

@@ -121,6 +121,16 @@ def test_a_catalogue_in_a_code_page_is_read_unless_a_model_s_name_is_in_doubt(tm
     assert "code page" in mistakes(tmp_path, plant(size="t.csv"))[0].message
 
 
+def test_a_slip_in_a_stage_s_name_loses_no_row_unnoticed(tmp_path):
+    labels = ["réacteur", "RÉACTEUR", "reacteur", "réacteur.", "mixer", "dryer"]
+    rows = [["stage", "size", "price"], *([label, n + 1, 9] for n, label in enumerate(labels))]
+    text = plant(size=save(tmp_path, rows))
+    loaded = load(tmp_path, text)
+    assert loaded.spec.stages[1].size.options == (1, 2)
+    assert [notice.split("'")[1] for notice in loaded.notices] == ["reacteur", "réacteur."]
+    assert load(tmp_path, text.replace("mixer", "RÉACTEUR")).spec.stages[1].size.options == (1,)
+
+
 def test_prices_from_one_vendor_s_column(tmp_path):
     table = save(tmp_path, [["size", "Acme", "Bolt (k$)"], [1, 5, 6], [2, 7, 8]])
     text = plant(size=f"2, cost: {{file: {table}, column: Bolt}}")

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 
-from batchfw.host import DEFAULT
+from batchfw.host import DEFAULT, notify
 from batchfw.sdk import Sheet, suggest
 from batchfw_builtin.tables.cells import Cell, own_words
-from batchfw_builtin.tables.names import Names, first_column, owner_names, stage_column
+from batchfw_builtin.tables.names import (
+    Names,
+    first_column,
+    owner_names,
+    stage_column,
+    words_of_plant,
+)
 
 _PRODUCT = ("product", "material", "raw material")
 _QUANTITY = ("factor", "quantity", "key")
+_ALIKE = 0.8
 
 
 def by_period(
@@ -26,7 +35,7 @@ def by_period(
     elif first_column(sheet, periods) and not first_column(sheet, labels):
         return _across(sheet, owner or sheet.columns[0], labels, periods, names)
     heading = _heading(sheet, labels)
-    period = first_column(sheet, ("period", "name")) or sheet.columns[0]
+    period = first_column(sheet, ("period", "name")) or _period_column(sheet, periods)
     if period == heading:
         raise LookupError("has no column 'period'; add one that names the period of each row")
     said = [sheet.texts[n][owner] if owner else "" for n in rows]
@@ -34,6 +43,16 @@ def by_period(
         (sheet.texts[n][period], Cell(sheet, n, heading, label, names))
         for n, label in zip(rows, said, strict=True)
     ]
+
+
+def _period_column(sheet: Sheet, periods: Sequence[str]) -> str:
+    """The first that names a period. Numbers may be amounts, so they count only in the first."""
+    first, names = sheet.columns[0], Names([*periods, DEFAULT])
+    for column in sheet.columns:
+        for row, texts in zip(sheet.rows, sheet.texts, strict=True):
+            if (column == first or isinstance(row[column], str)) and names.meant_by(texts[column]):
+                return column
+    return first
 
 
 def by_product(
@@ -56,7 +75,7 @@ def by_product(
         return
     if not across:
         if stage and stage != product:
-            rows = rows_called(sheet, stage, owners or [key])
+            rows = _rows_in_any_spelling(sheet, stage, owners or [key])
         across = {DEFAULT: _heading(sheet, [*labels, *_short(key, column)], labels[-2:][0])}
     second = first_column(sheet, ("period", "to"))
     for n in rows:
@@ -69,7 +88,30 @@ def by_product(
 def rows_of_owner(sheet: Sheet) -> Sequence[int]:
     """All of them, unless the table serves several stages."""
     column, owners = stage_column(sheet), owner_names()
-    return rows_called(sheet, column, owners) if column and owners else range(len(sheet.rows))
+    if column and owners:
+        return _rows_in_any_spelling(sheet, column, owners)
+    return range(len(sheet.rows))
+
+
+def _rows_in_any_spelling(sheet: Sheet, column: str, owners: Sequence[str]) -> list[int]:
+    """Other stages' rows are passed over, so a slip in a name could lose one without a word."""
+    texts, found = [row[column] for row in sheet.texts], rows_called(sheet, column, owners)
+    own, taken = Sheet.fold(texts[found[0]]), {texts[n] for n in found}
+    for text in dict.fromkeys(texts):
+        folded = Sheet.fold(unicodedata.normalize("NFKC", text))
+        if text in taken or _is_in_plant(text):
+            continue
+        if folded == own:
+            taken.add(text)
+        elif folded.startswith(own) or get_close_matches(folded, [own], cutoff=_ALIKE):
+            notify(f"{sheet.file}: the rows for '{text}' are not used for '{texts[found[0]]}'")
+    return [n for n, text in enumerate(texts) if text in taken]
+
+
+def _is_in_plant(label: str) -> bool:
+    """A table may call an item `stage.item`, and a tank `stage tank`."""
+    words = words_of_plant()
+    return label in words or words.issuperset(label.removesuffix(" tank").split("."))
 
 
 def rows_called(sheet: Sheet, column: str, labels: Sequence[str]) -> list[int]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from batchfw.host import Source, as_name, enclosing
+from batchfw.host import Reading, Source, as_name, enclosing
 from batchfw.sdk import Sheet
 
 WIDE_BRACKETS = str.maketrans("\uff08\uff09\u3010\u3011", "()[]")
@@ -51,6 +51,24 @@ def owner_names() -> list[str]:
         for name, entry in mapping.items()
         if entry is source.mapping
     ]
+
+
+def words_of_plant() -> set[str]:
+    """Every key and text of the plant file, and so every name that it gives."""
+    words: set[str] = set()
+    for reading in enclosing(Reading)[:1]:
+        if words_of_plant not in reading.tables:
+            reading.tables[words_of_plant] = set(_words(reading.data))
+        words = reading.tables[words_of_plant]
+    return words
+
+
+def _words(data: object) -> Iterator[str]:
+    if isinstance(data, dict | list):
+        for part in [*data, *data.values()] if isinstance(data, dict) else data:
+            yield from _words(part)
+    elif isinstance(data, str | int):
+        yield as_name(data)
 
 
 def stage_column(sheet: Sheet) -> str | None:
