@@ -43,6 +43,21 @@ def test_plugins_file_names_stay_inside_the_folder(tmp_path):
     assert batchfw.read_result(tmp_path / "out" / "result.json").name == "run"
 
 
+def test_a_denied_folder_is_tried_once(tmp_path, monkeypatch):
+    tried = []
+
+    def mkdir(path, mode=0o777, **_):
+        if str(path) == str(tmp_path):
+            raise FileExistsError
+        tried.append(mode)
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(os, "mkdir", mkdir)
+    with pytest.raises(batchfw.InputError):
+        replace_files(tmp_path, {"result.json": b"{}"})
+    assert tried == [0o777]  # on Windows, 0o700 would make the files owner-only
+
+
 def test_a_damaged_record_removes_nothing(tmp_path):
     write(tmp_path / "out", "run", "kept")
     (tmp_path / "outside").write_text("run")

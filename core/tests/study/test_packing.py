@@ -154,3 +154,14 @@ assert "result" in worker.answer({str(DEMO)!r}, settings)
     assert not {"numpy", "pandas", "xarray", "linopy", "scipy", "highspy"} & set(
         done.stdout.split()
     )
+
+
+def test_a_worker_loads_numpy_before_a_thread_waits_for_requests():
+    """The other way round, it hangs on Windows."""
+    program = """
+import os, sys, threading
+from batchfw_builtin.study import worker
+threading.Thread.start = lambda _: os._exit(7 if "numpy" in sys.modules else 1)
+worker.main()
+"""
+    assert subprocess.run([sys.executable, "-c", program], input=b"", check=False).returncode == 7
