@@ -176,3 +176,56 @@ def test_a_plant_without_production_is_told_what_to_write():
     data = {"plugins": ["multiperiod", "warehouse"], "multiperiod": kettle()["multiperiod"]}
     with pytest.raises(batchfw.InputError, match=r"no production to plan.*`stages`"):
         batchfw.load(data, extra_plugins={"warehouse": Warehouse()})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "scenario,price,min_demand\nlow,1,50%\nhigh,2,10%\nTotal,3,\n",
+        "scenario,price ($/t),min_demand (%)\nlow,1000,50%\nhigh,2000,10\n",
+        "scenario,price,min_demand\n,$/t,%\nlow,1000,50\nhigh,2000,10\n",
+        "Prices in $/t\nscenario,price.A,min_demand.A (t)\nlow,1000,0.2\nhigh,2000,0.04\n",
+    ],
+)
+def test_a_table_of_scenarios_has_units_shares_and_totals_like_any_other(tmp_path, table):
+    (tmp_path / "views.csv").write_text(table)
+    plans = plans_of(load(tmp_path, scenarios="views.csv"))
+    assert [plan.scenario for plan in plans] == ["low", "high"]
+    assert [plan.products[0].price[0] for plan in plans] == pytest.approx([1, 2])
+    assert [plan.products[0].min_demand[0] for plan in plans] == pytest.approx([200, 40])
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("price,max_demand\n1,300\n2,400\n", "has no column 'scenario'"),
+        ("scenario,price\nlow,1\n,2\n", "no proper name"),
+        ("scenario,price\nlow,90%\n", "views.csv:2: price: must be a currency per mass"),
+    ],
+)
+def test_mistakes_in_a_table_of_scenarios(tmp_path, table, words):
+    (tmp_path / "views.csv").write_text(table)
+    with pytest.raises(batchfw.InputError, match=words):
+        load(tmp_path, scenarios="views.csv")
+
+
+@pytest.mark.parametrize(
+    ("section", "key"),
+    [
+        ({"periods": {"count": 2, "hours": 100, "repeats": 3}}, "repeats"),
+        ({"hours_per_year": 8000}, "hours_per_year"),
+        ({"backlog_cost": [1, "unlimited"]}, "backlog_cost"),
+        ({"scenarios": {"boom": {"overtime_cost": 5}}}, "overtime_cost"),
+    ],
+)
+def test_a_key_that_can_do_nothing_is_noted(section, key):
+    (notice,) = batchfw.load(kettle(**section)).notices
+    assert f"`{key}` has no effect" in notice
+
+
+def test_a_year_in_the_wrong_unit_is_warned_of_and_still_solved():
+    data = kettle(discount_rate=0.08, hours_per_year=0.001)
+    data["stages"][0]["cost_per_batch"] = 3
+    plant = batchfw.load(data)
+    assert "last 200,000 years" in str(plant.warnings[0])
+    assert batchfw.solve(plant).objective == pytest.approx(0)

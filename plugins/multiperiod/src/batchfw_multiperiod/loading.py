@@ -17,6 +17,9 @@ LOSS_MAKING = 10
 """Raw materials that cost this many times the product's price point to a wrong unit."""
 MOST_LIKELY_PERIODS = 100
 """A longer shelf life points to a wrong unit."""
+MOST_LIKELY_YEARS = 200
+LEAST_DISCOUNT = 1e-200
+"""A factor is divided by, so it must not round to 0."""
 
 
 def plans_of(plant: Plant) -> Plans:
@@ -48,9 +51,21 @@ def _read_plans(plant: Plant) -> list[Plan]:
             chance = chances[name] / math.fsum(chances.values())
             plans.append(replace(plan, periods=[p.in_scenario(name, chance) for p in plan.periods]))
     found = Plans(plans or [forecast])
-    if "overtime_cost" in section.model_fields_set and not found.have_overtime:
-        plant.notice("`overtime_cost` has no effect without `max_overtime`")
+    _notice_idle_keys(plant, [section, *section.scenarios.values()], found)
     return found
+
+
+def _notice_idle_keys(plant: Plant, futures: list[Future], plans: Plans) -> None:
+    stated = {key for future in futures for key in future.model_fields_set}
+    if "overtime_cost" in stated and not plans.have_overtime:
+        plant.notice("`overtime_cost` has no effect without `max_overtime`")
+    if "hours_per_year" in stated and "discount_rate" not in stated:
+        plant.notice("`hours_per_year` has no effect without `discount_rate`")
+    costs = (cost for plan in plans for product in plan.products for cost in product.backlog_cost)
+    if min(costs, default=math.inf) < math.inf and not plans.have_backlog:
+        plant.notice("`backlog_cost` has no effect unless it is given for two periods running")
+    if "line" in plant.kind.features and any(period.repeats for period in plans.periods):
+        plant.notice("a period's `repeats` has no effect on a line; list it as often as it comes")
 
 
 class _PlanReader:
@@ -77,7 +92,7 @@ class _PlanReader:
         """Money counts at the end of its period, and capital at the start of the first."""
         section, year = self.section, self.section.hours_per_year or math.inf
         ends = accumulate(period.hours for period in section.periods)
-        discounts = [(1 + section.discount_rate) ** (-end / year) for end in ends]
+        discounts = [max((1 + section.discount_rate) ** (-e / year), LEAST_DISCOUNT) for e in ends]
         overtime = self.by_period("max_overtime")
         if any(overtime) and "line" not in self.plant.kind.features:
             self.complain(
@@ -175,6 +190,12 @@ class _PlanReader:
 
     def warn_of_doubts(self, plan: Plan) -> None:
         units, shortest = self.plant.units, min(plan.normal_hours)
+        years = sum(plan.normal_hours) / (self.section.hours_per_year or math.inf)
+        if self.section.discount_rate and years > MOST_LIKELY_YEARS:
+            self.plant.warn(
+                (SECTION, "hours_per_year"),
+                f"makes the plan last {years:,.0f} years; is it in {units.time}?",
+            )
         for product in plan.products:
             price, held = max(product.price), min(product.holding_cost) * shortest
             uses = [(m.price, m.use[product.name]) for m in plan.materials if product.name in m.use]

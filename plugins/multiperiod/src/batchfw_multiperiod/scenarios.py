@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from batchfw.sdk import InputError, Name, Period, Sheet, TableFile, suggest
-from batchfw_multiperiod.values import DEFAULT, refuse
+from batchfw_multiperiod.values import DEFAULT, is_units_or_total, refuse
 
 MAX_SCENARIOS = 1000
 MATERIALS = "raw_materials"
@@ -44,9 +45,11 @@ class Changed:
         refuse(found)
 
 
-def read_changes(given: Inheriting, keys: list[str]) -> list[Changed]:
+def read_changes(
+    given: Inheriting, keys: list[str], dimensions: Mapping[str, str]
+) -> list[Changed]:
     if table := TableFile.named_by(given.raw):
-        scenarios = list(_rows(table, given.shared, keys))
+        scenarios = list(_rows(table, given.shared, keys, dimensions))
     elif isinstance(given.raw, dict):
         scenarios = [_changed(name, own, given.shared) for name, own in given.raw.items()]
     else:
@@ -86,24 +89,35 @@ def _changed(label: Any, own: Any, shared: dict[str, Any], line: str = "") -> Ch
     return Changed(name, section, set(own), line)
 
 
-def _rows(table: TableFile, shared: dict[str, Any], keys: list[str]) -> Iterator[Changed]:
+def _rows(
+    table: TableFile, shared: dict[str, Any], keys: list[str], dimensions: Mapping[str, str]
+) -> Iterator[Changed]:
     """One scenario a row. An empty cell leaves the section's value."""
     try:
         sheet = table.read()
     except InputError as error:
         refuse(((), str(mistake)) for mistake in error.mistakes)
     names = sheet.column("scenario") or sheet.column("name") or sheet.columns[0]
+    if Sheet.fold(re.split(r"[.(\[]", names)[0]).replace(" ", "_") in keys:
+        raise ValueError(f"{table.file} has no column 'scenario'; add one that names each row")
     columns = [c for c in sheet.columns if c != names and Sheet.fold(c) not in REMARKS]
     headings = {column: _heading(column, keys, table.file) for column in columns}
-    for row, text, line in zip(sheet.rows, sheet.texts, sheet.lines, strict=True):
+    for n, (row, text, line) in enumerate(zip(sheet.rows, sheet.texts, sheet.lines, strict=True)):
+        if is_units_or_total(text[names], row.values()) and (text[names] or n == 0):
+            continue
         own: dict[str, Any] = {}
         # A whole key first, so that a product's own column can then depart from it.
-        for column, (key, item, unit) in sorted(headings.items(), key=lambda h: bool(h[1][1])):
-            if (cell := row[column]) is None:
+        for column, (key, item, bare) in sorted(headings.items(), key=lambda h: bool(h[1][1])):
+            if (value := row[column]) is None:
                 continue
-            value = f"{cell!r} {unit}" if unit and isinstance(cell, float) else cell
+            material, _, inner = item.rpartition(".")
+            if isinstance(value, float):
+                leaf = inner if key in (MATERIALS, "periods") else key
+                try:
+                    value = _number(sheet, n, column, bare, leaf, dimensions.get(leaf, ""))
+                except ValueError as error:
+                    raise ValueError(f"{table.file}:{line}: {bare}: {error}") from None
             if key == MATERIALS:
-                material, _, inner = item.rpartition(".")
                 own.setdefault(key, {}).setdefault(material or item, {})[inner] = value
             else:
                 own[key] = (
@@ -112,8 +126,21 @@ def _rows(table: TableFile, shared: dict[str, Any], keys: list[str]) -> Iterator
         yield _changed(text[names], own, shared, f"{table.file}:{line}: ")
 
 
+def _number(
+    sheet: Sheet, row: int, column: str, bare: str, key: str, dimension: str
+) -> float | str:
+    """In the file's units, wherever the table states its own. `min_demand` may be a share."""
+    try:
+        return sheet.quantity(row, column, dimension, bare)
+    except ValueError:
+        if key == "min_demand":
+            with suppress(ValueError):
+                return f"{100 * sheet.quantity(row, column, '', bare):.15g}%"
+        raise
+
+
 def _heading(column: str, keys: list[str], file: str) -> tuple[str, str, str]:
-    """`price.A ($/t)` is a key, a product and a unit."""
+    """`price.A ($/t)` gives the key, the product, and the heading without its unit."""
     match = re.fullmatch(
         r"(?:multiperiod\.)?([^.]*?)(?:\.(.*?))?\s*(?:[(\[](.*)[)\]])?", column, re.S
     )
@@ -121,7 +148,7 @@ def _heading(column: str, keys: list[str], file: str) -> tuple[str, str, str]:
     key = Sheet.fold(match[1]).replace(" ", "_")
     if key not in keys:
         raise ValueError(f"{file}: column '{column}' names no key: {suggest(key, keys)}")
-    return key, match[2] or "", match[3] or ""
+    return key, match[2] or "", column[: max(match.end(1), match.end(2))]
 
 
 def _by_product(raw: Any) -> dict[str, Any]:

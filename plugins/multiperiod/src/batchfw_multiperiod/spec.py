@@ -32,6 +32,7 @@ from batchfw_multiperiod.values import (
     Written,
     by_period,
     by_product,
+    dimensions,
     read_periods,
     refuse,
 )
@@ -127,7 +128,8 @@ def _scenarios(given: Inheriting, info: ValidationInfo) -> dict[str, Scenario]:
     if Future.model_fields.keys() - info.data.keys():  # each scenario would repeat their mistakes
         return {}
     scenarios = {}
-    for changes in read_changes(given, list(Scenario.model_fields)):
+    measures = dimensions(EqualPeriods) | dimensions(RawMaterial) | dimensions(Scenario)
+    for changes in read_changes(given, list(Scenario.model_fields), measures):
         try:
             context = dict(info.context or {})
             scenarios[changes.name] = Scenario.model_validate(changes.section, context=context)

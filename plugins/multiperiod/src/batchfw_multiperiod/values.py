@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     Field,
@@ -70,6 +70,12 @@ def _listed() -> TypeAdapter[list[NamedPeriod]]:
     return TypeAdapter(Listed)
 
 
+def is_units_or_total(name: str, cells: Iterable[str | float | None]) -> bool:
+    label = Sheet.fold(name).rstrip(":")
+    is_units = label in ("", "unit", "units") and not any(isinstance(c, float) for c in cells)
+    return is_units or label in ("total", "totals", "sum")
+
+
 def _periods_in_table(table: TableFile) -> list[NamedPeriod]:
     try:
         sheet = table.read()
@@ -83,9 +89,7 @@ def _periods_in_table(table: TableFile) -> list[NamedPeriod]:
         raise ValueError(f"{table.file} has no column 'period'; add one that names each row")
     lines: dict[tuple[Any, ...], int] = {}  # a table by period and product repeats each period
     for n, (row, text, line) in enumerate(zip(sheet.rows, sheet.texts, sheet.lines, strict=True)):
-        label = Sheet.fold(text[name]).rstrip(":")
-        is_units = label in ("", "unit", "units") and not isinstance(row[column], float)
-        if is_units or label in ("total", "totals", "sum"):
+        if is_units_or_total(text[name], [row[column]]):
             continue
         try:
             hours = sheet.quantity(n, column, "time", table.column)
@@ -183,3 +187,16 @@ def by_product(dimension: str, absent: float | None = 0.0, **rule: Any) -> Plain
     written = one | dict[str, one]  # type: ignore[valid-type]
     read = partial(_written, FactorReader(dimension, absent=absent, **rule), True)
     return PlainValidator(read, json_schema_input_type=written)
+
+
+def dimensions(spec: type[Spec]) -> dict[str, str]:
+    """Of each key that has one."""
+    found = {}
+    for key, info in spec.model_fields.items():
+        optional = [note for option in get_args(info.annotation) for note in get_args(option)]
+        for note in (*info.metadata, *optional):
+            if isinstance(note, PlainValidator) and isinstance(note.func, partial):
+                found[key] = note.func.args[0].dimension
+            elif isinstance(note, Measure):
+                found[key] = note.dimension
+    return found
