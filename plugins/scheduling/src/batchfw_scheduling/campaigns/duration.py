@@ -8,7 +8,7 @@ from functools import cache
 from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, Step, total
 from batchfw_scheduling.campaigns.spec import ends, is_direct
 from batchfw_scheduling.campaigns.variables import Variables
-from batchfw_scheduling.campaigns.way import Case, Stretch
+from batchfw_scheduling.campaigns.way import Case, Stretch, time_of_least_batch
 
 BECAUSE = "each campaign makes whole batches, and needs time to start up and run out"
 _LEAST_LAG = (
@@ -43,8 +43,8 @@ class Duration:
         self.cycles, self.wait = cache(self._cycles), cache(self._wait)
         # Under a plan no batch exceeds its campaign. A product that is not made may take longer.
         fixed = sum(ends(model.stage.time.at(*case))[1] for model in way.stages)
-        planned = problem.plant.structure.planned
-        self._longest = 2 * (variables.room[case] + fixed) if planned else None
+        longest = max(variables.room[case] + fixed, time_of_least_batch(problem, way, case))
+        self._longest = 2 * longest if problem.plant.structure.planned else None
         self._process = {model: self.time(model, "process") for model in way.stages}
         # A hand-over between two stages counts once, as the first one's emptying.
         passage = total(self._process.values())

@@ -104,10 +104,9 @@ def _let_tanks_keep_up(
             continue
         # A subtrain sets its own rate, so the flows in and out cannot be counted on to cancel.
         log_share = log_factor - problem.equipment[site.name].log_size
+        in_use = [buffer.built, problem.runs(*case)]
         shares = [
-            problem.exp(
-                "campaign_tank_share", log_batch + log_share, when=[buffer.built, on], at_most=1
-            )
+            problem.exp("campaign_tank_share", log_batch + log_share, when=[*in_use, on], at_most=1)
             for (log_batch, _), on in zip(sides, buffer.batched[case[0]], strict=True)
             if log_batch is not None
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import permutations
 from typing import Annotated, Literal, Self
 
@@ -93,24 +94,30 @@ class Campaigns(Spec):
             plant.notice("`carry_over` has no effect, as there is one period and no `cyclic`")
         if self.overlap and len(plant.spec.products) == 1:
             plant.notice("`overlap` has no effect, as there is one product")
+        if (self.initial or self.cyclic) and not self.order_matters(list(plant.spec.products)):
+            key = "cyclic" if self.cyclic else "initial"
+            plant.notice(f"`{key}` has no effect, as no change-over takes time or money")
 
     def least_amount(self, plant: Plant, product: str, period: str) -> float:
         """The least that a campaign makes, so that a token one cannot dodge a change-over."""
         stated = None if self.min_amount is None else self.min_amount.number(product)
         if not plant.structure.planned:
             return stated or 0.0
-        hours = next(p.hours for p in plant.structure.periods if p.name == period)
+        hours = next(p.hours - p.overtime for p in plant.structure.periods if p.name == period)
+        sold = plant.structure.most_sold.get(product) or math.inf
         batches, flows = [], []
         for configurations in plant.structure.operations.values():
             for stage in (s for c in configurations for s in c.stages if s.serves(product)):
                 for item in stage.parts:
                     smallest, most = stage.size_limits(item)
+                    # A `max` may be vast and stand for no limit, so it cannot set the scale alone.
+                    cap = math.inf if smallest else _LEAST_SHARE * sold
                     smallest = smallest or _LEAST_SHARE * (item.size.most if item.size else most)
                     if factor := ends(item.size_factor.at(product, period))[1]:
                         largest = stage.largest_batch(plant.spec.products[product])
-                        batches.append(min(smallest * item.max_fill / factor, largest))
+                        batches.append(min(smallest * item.max_fill / factor, largest, cap))
                     if duty := ends(item.duty.at(product, period))[1]:
-                        flows.append(smallest / duty * _LEAST_SHARE * hours)
+                        flows.append(min(smallest / duty * _LEAST_SHARE * hours, cap))
         if batches:
             return min(batches) if stated is None else stated
         return stated or min(flows, default=0.0)

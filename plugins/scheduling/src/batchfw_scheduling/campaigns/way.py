@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, StageModel
+from batchfw_scheduling.campaigns.spec import ends
 
 _PARTS = ("fill", "process", "empty")
 
@@ -84,6 +85,25 @@ def longest_time(
     ]
     horizon = sum(period.hours for period in problem.periods)
     return min(sum(map(math.exp, logs)), model.stage.most_turns * horizon)
+
+
+def time_of_least_batch(problem: PlantProblem, way: Way, case: Case) -> float:
+    """The most that the smallest batch can take in all stages and pumps, in any design."""
+    if not way.stages:
+        return 0.0
+    log_least = max(problem.bounds(model.log_batch[case])[0] for model in way.stages)
+    per_mass = 0.0
+    for node in way.nodes:
+        if isinstance(node, BufferModel):
+            rates = filter(None, (node.site.fill_rate, node.site.draw_rate))
+            per_mass += sum(ends(node.site.size_factor.at(*case))[1] / rate for rate in rates)
+            continue
+        log_batch = node.log_batch.get(case, Expr())
+        above_least = log_batch - problem.bounds(log_batch)[0]
+        for term in (term for step in node.steps.get(case, ()) for term in step.terms):
+            slope = sum(term.log_time.terms.get(variable, 0.0) for variable in log_batch.terms)
+            per_mass += math.exp(problem.bounds(term.log_time - slope * above_least)[1])
+    return per_mass * math.exp(log_least)
 
 
 def _places(line: LineModel, product: str) -> Iterator[Place]:

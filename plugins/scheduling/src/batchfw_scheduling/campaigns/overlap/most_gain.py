@@ -41,6 +41,8 @@ class MostGain:
         problem, runs = self._problem, self._problem.runs(*case)
         served = [model for model in self._shares if model in self._ways[case[0]].stages]
         times = {model: ends(model.stage.time.at(*case))[0] for model in served}
+        for model in (model for model in served if model.stage.old_sizes):
+            times[model] /= model.stage.most_turns  # its share counts all its units as one
         if times and problem.plant.structure.planned:
             slowest = max(times, key=times.__getitem__)
             cycle = times[slowest] * problem.product("campaign_turn", runs, self._shares[slowest])
