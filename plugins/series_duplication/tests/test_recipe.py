@@ -198,3 +198,14 @@ def test_keys_without_effect_are_noticed():
     changes["series_duplication.operations.0.identical"] = True
     notices = " ".join(load(CASCADE, changes).notices)
     assert all(word in notices for word in ("spare", "idle", "identical"))
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_huge_max_does_not_hide_a_min_of_zero(solver):
+    recipe = {"variables": {"t": {"min": 10, "max": 30}}, "formulas": {"spare": "t - 24"}}
+    recipe |= {"factors": {"reactor": {"time": "t"}}}
+    plant = load({"recipe": recipe | {"limits": {"spare": {"min": 0, "max": 1e12}}}})
+    result = batchfw.solve(plant, solver=solver)
+    assert result.rows("recipe")[0]["value"] == pytest.approx(24, rel=1e-3)
+    with pytest.raises(batchfw.VerificationError, match="the least spare"):
+        batchfw.verify(plant, solve({"recipe": recipe}))

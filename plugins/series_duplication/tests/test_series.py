@@ -117,3 +117,11 @@ def test_a_tampered_table_is_caught(change):
     result.rows("configurations")[0].update(change)
     with pytest.raises(batchfw.VerificationError, match="reactor"):
         batchfw.verify(plant, result)
+
+
+def test_times_do_not_draw_in_a_product_that_skips_the_stage():
+    skipped = REACTOR | {"size_factor": {"A": 3, "B": 0}, "time": {"A": 24, "B": 0}}
+    data = PLANT | {"products": {name: {"demand": 1} for name in "AB"}, "stages": [skipped, DRYER]}
+    plant = batchfw.load(data | {"series_duplication": reactor(in_series=2, times=[10, 14])})
+    stages = stages_of(plant, "2 in series")
+    assert [(s.time.at("A"), s.serves("B")) for s in stages] == [(10, False), (14, False)]

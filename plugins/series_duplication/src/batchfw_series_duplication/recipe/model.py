@@ -106,17 +106,24 @@ class RecipeModel:
         ends = self._section.recipe.limits[name].ends(sheet.product)
         # Near 1 at its limit, so that a solver's tolerance is a small share of it.
         scale = min((abs(end) for end in ends if 0 < abs(end) < math.inf), default=1.0)
-        if (cases := self._cases(sheet, cell)) is not None:
-            share = total(value / scale * on for value, on in cases)
-        else:
-            found = range_of(sheet, cell)
-            reach = found.low / scale - MARGIN, found.high / scale + MARGIN
-            share = problem.continuous("recipe_value", *reach, product=sheet.product, formula=name)
-            formula = Formula("/", (self._formula(sheet, cell), scale))
-            problem.define(f"{name} for {sheet.product}", share, formula)
+        share = self._over(scale, "recipe_value", sheet, cell)
         made = problem.any_of(problem.runs(sheet.product, p.name) for p in problem.periods)
         for end, sign, words in zip(ends, (1, -1), ("at least", "at most"), strict=True):
-            if math.isfinite(end):
-                because = f"{name} must be {words} {end:g} for {sheet.product}"
-                within = sign * (share - end / scale) >= 0
-                problem.require("recipe_limit", within, when=[made], because=because)
+            if not math.isfinite(end):
+                continue
+            excess = share - end / scale
+            if end == 0 and scale > 1:  # a huge other limit would hide it in the tolerance
+                excess = self._over(1.0, "recipe_unscaled", sheet, cell)
+            because = f"{name} must be {words} {end:g} for {sheet.product}"
+            problem.require("recipe_limit", sign * excess >= 0, when=[made], because=because)
+
+    def _over(self, scale: float, variable: str, sheet: Sheet, cell: Cell) -> Expr:
+        """A named formula's value over a scale."""
+        if (cases := self._cases(sheet, cell)) is not None:
+            return total(value / scale * on for value, on in cases)
+        problem, name, found = self._problem, cell[-1], range_of(sheet, cell)
+        reach = found.low / scale - MARGIN, found.high / scale + MARGIN
+        share = problem.continuous(variable, *reach, product=sheet.product, formula=name)
+        formula = Formula("/", (self._formula(sheet, cell), scale))
+        problem.define(f"{name} for {sheet.product}", share, formula)
+        return share

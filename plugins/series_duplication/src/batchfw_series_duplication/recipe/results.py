@@ -92,6 +92,6 @@ def verify_recipe(plant: Plant, section: SeriesDuplication, result: Result, audi
 
 
 def _within(audit: Audit, value: float, ends: tuple[float, float], what: str) -> None:
-    scale = min((abs(end) for end in ends if 0 < abs(end) < math.inf), default=1.0)
+    scale = min((abs(end) or 1.0 for end in ends if math.isfinite(end)), default=1.0)
     audit.at_most(ends[0], value, f"the least {what}", scale=scale)
     audit.at_most(value, ends[1], what, scale=scale)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from batchfw.sdk import Configuration, Factor, Item, Stage
 from batchfw_series_duplication.factors import scaled, with_items, with_scaled
+from batchfw_series_duplication.recipe.spec import DEFAULT
 from batchfw_series_duplication.series.spec import Operation
 
 Tune = Callable[[Stage, dict[str, int]], Stage]
@@ -49,7 +50,7 @@ def _link(operation: Operation, stage: Stage, place: int, units: int) -> Stage:
     to_come = units - place
     changes: dict[str, object] = {"name": stage_names(operation, units)[place - 1]}
     if operation.times:
-        changes["time"] = operation.times[-1 - to_come]
+        changes["time"] = _for_those_served(operation.times[-1 - to_come], stage)
     if to_come and "cost_per_kg" in stage.model_fields_set:
         changes["cost_per_kg"] = Factor(0.0)  # the product is made only once
     share = (operation.dilution or 1.0) ** -to_come
@@ -58,6 +59,14 @@ def _link(operation: Operation, stage: Stage, place: int, units: int) -> Stage:
         ratios[key] = ratios.get(key, 1.0) / units
     stage = with_scaled(stage.model_copy(update=changes), ratios)
     return _inoculated(operation, stage, first=place == 1)
+
+
+def _for_those_served(time: Factor, stage: Stage) -> Factor:
+    """A time for all products must not draw in one whose factors are all 0."""
+    products = {product for factor in stage.factors for product in factor.values} - {DEFAULT}
+    values = {p: time.by_period(p) if stage.serves(p) else 0.0 for p in sorted(products)}
+    rest = time.by_period(DEFAULT) if stage.serves(DEFAULT) else 0.0
+    return Factor({**values, **time.values, DEFAULT: rest})
 
 
 def _inoculated(operation: Operation, stage: Stage, *, first: bool) -> Stage:
