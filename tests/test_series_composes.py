@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import batchfw
 from plugins.series_duplication.tests.plants import (
     CASCADE,
     DEMAND,
@@ -13,6 +14,7 @@ from plugins.series_duplication.tests.plants import (
     line_cost,
     solve,
 )
+from plugins.storage.tests.plants import plant, pump, stage, tank
 
 TANK = {
     "after": "reactor",
@@ -108,3 +110,25 @@ def test_a_recipe_on_a_site_with_many_ways_to_place_the_units(without):
         "optimal",
         pytest.approx(best_cascade()[0], rel=1e-4),
     )
+
+
+def with_alternative(data, *stages):
+    operation = {"stage": "second", "configurations": [{"name": "other", "stages": list(stages)}]}
+    data = data | {"series_duplication": {"operations": [operation]}}
+    return batchfw.load(data, plugins=["storage", "series_duplication"])
+
+
+def test_an_instant_pump_does_not_force_a_slower_stage_beside_the_tank():
+    stages = [stage("first", 12, size=12), stage("second", 12, size=12)]
+    candidate = tank(rule="exact", required=True, size=20, draw_rate=1e12, max_batch_ratio=1)
+    other = pump("pump", cost=50), stage("third", 4, size=12)
+    result = batchfw.solve(with_alternative(plant(candidate, stages=stages), *other))
+    assert (result.status, in_series(result, "second")) == ("optimal", 1)
+
+
+def test_a_product_that_only_an_alternative_brings_through_a_tank_needs_a_volume():
+    stages = [stage("first", 12), stage("second", 4, skip=["B"])]
+    data = plant(tank(size_factor={"A": 1, "B": 0}), stages=stages)
+    data["products"]["B"] = {"demand": 100}
+    with pytest.raises(batchfw.InputError, match="is 0 for B"):
+        batchfw.solve(with_alternative(data, stage("third", 4)))

@@ -35,3 +35,36 @@ def test_no_limit_on_a_size_changes_no_plan():
         solve(sized(min=100, max=most), plugins={"market": Market(1, "A")}) for most in (1e5, 1e10)
     )
     assert (huge.status, huge.objective) == ("optimal", pytest.approx(plain.objective, rel=2e-4))
+
+
+def one_vessel(demands, **keys):
+    """A alone needs 12 L to make 1000 kg."""
+    stage = {"name": "r", "size": {"min": 1, "max": 1e9}, "cost": {"coefficient": 1}}
+    stage |= {"size_factor": 1, "time": 12} | keys
+    products = {name: {"demand": demand} for name, demand in zip("AB", demands, strict=True)}
+    return {"horizon": 1000, "products": products, "stages": [stage]}
+
+
+def test_a_product_that_is_not_made_need_not_keep_a_least_pace():
+    result = solve(one_vessel([1000, 0], size_factor={"A": 1, "B": 1e5}))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(12, rel=1e-4))
+
+
+def test_a_plan_held_by_the_pace_of_an_idle_product_is_not_called_optimal():
+    market = Market(1, periods=1)
+    market.offers = {("A", "t0"): (1.0, 1000.0), ("B", "t0"): (1.0, 0.0)}
+    data = one_vessel([None, None], size_factor={"A": 1, "B": 1e5})
+    result = solve(data, plugins={"market": market})
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "no plant that makes B" in result.notes[0]
+
+
+@pytest.mark.parametrize("without", [[], ["all"]])
+def test_a_vast_amount_that_takes_no_time_takes_none_of_the_horizon(without):
+    result = solve(one_vessel([1000, 1e8], time={"A": 12, "B": 0}), without=without)
+    assert result.objective == pytest.approx(12, rel=1e-5)
+
+
+def test_a_tiny_time_per_unit_mass_still_counts():
+    result = solve(one_vessel([1e13, 1e13], size_factor=1e-10))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(24, rel=1e-4))

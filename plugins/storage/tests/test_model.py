@@ -142,3 +142,18 @@ def test_an_impossible_demand_is_named(data, reason):
 def test_the_solvers_agree_and_the_simulation_passes_on_any_mix_of_keys(seed):
     first, second = (solve(random_plant(seed), solver) for solver in ("highs", "scip"))
     assert first.verified and first.objective == pytest.approx(second.objective, rel=1e-5)
+
+
+def test_a_batch_that_no_vessel_holds_may_fill_the_tank():
+    """The second stage needs batches of 2700, and the only vessel holds 1."""
+    stages = [stage("first", 0.001, size=1), stage("second", 3, size=1, size_factor=0)]
+    data = plant(tank(rule="sum", size={"min": 1, "max": 1e4}), stages=stages)
+    result = solve(data | {"products": {"A": {"demand": 900_000}}})
+    assert result.item("tank").size == pytest.approx(2700.9, rel=1e-5)
+
+
+def test_a_huge_max_does_not_force_a_volume_on_a_required_tank():
+    stages = [stage("first", 12, size=12), stage("second", 12, size=12)]
+    candidate = tank(rule="exact", required=True, size={"max": 1e12}, max_batch_ratio=1)
+    result = batchfw.solve(batchfw.load(plant(candidate, stages=stages)))
+    assert (result.status, result.item("tank").size) == ("optimal", pytest.approx(0, abs=1e-3))

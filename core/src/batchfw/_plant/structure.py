@@ -72,6 +72,8 @@ class BufferSite:
     """Whether the tank's rule only puts an upper limit on each of its batches separately."""
     least_volume: Literal["twice", "sum"] | None = None
     """What the rule makes it hold at least: twice each batch, or both batches."""
+    largest_size: float | None = None
+    """Of the tanks on offer. A batch that no vessel limits may be this large."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ class Superstructure:
     planned: bool = False
     """Production is a decision, and the objective is profit."""
     most_sold: dict[str, float] = field(default_factory=dict)
-    """What a plan can sell of each product in all. It only serves to warn of an idle plant."""
+    """What a plan can sell of each product in all. It limits nothing, and only gives a scale."""
     vessel_margin: float = 0.0
     """Vessels on a line are at least this much larger than their batch."""
     batches_by_period: bool = False

@@ -113,7 +113,7 @@ class Line(PlantKind):
 
     def read(self, problem: PlantProblem, solution: Solution, result: Result) -> None:
         read_line(problem, solution, result)
-        withdraw_proof_at_slowest_pace(problem, solution)
+        withdraw_proof_at_slowest_pace(problem, solution, result)
 
     def verify(self, result: Result, audit: Audit) -> None:
         verify_line(self.plant, result, audit)

@@ -6,17 +6,17 @@ import math
 from collections.abc import Iterator, Sequence
 
 from batchfw.host import Case, Value, least_log_size
-from batchfw.sdk import Plant, PlantProblem, Solution, StageModel, Tuned
+from batchfw.sdk import Plant, PlantProblem, Result, Solution, StageModel, Tuned
 from batchfw_builtin.line.model import LineBuilder
 from batchfw_builtin.line.retrofit.units import log_size_limits
-from batchfw_builtin.line.timing import fastest_pace, stage_pace
+from batchfw_builtin.line.timing import fastest_pace, slowest_pace
 
 SMALLEST_FILL = 0.001
 """No batch is below this share of what the smallest vessel on offer holds."""
 SLOWEST_PACE, LEAST_OUTPUT = 1e6, 1.0
 """No pace is both this many times the fastest on offer, and short of this mass in a period."""
 NO_TIME = 1e-9
-"""The hours per unit mass of a product that takes none."""
+"""The most hours per unit mass, and share of a period, given to a product that takes none."""
 PACE_CEILING = "pace-ceiling"
 
 
@@ -60,6 +60,21 @@ def _largest(plant: Plant, stretch: Sequence[StageModel], case: Case) -> float:
     )
 
 
+def _only_tanks_limit(plant: Plant, stretch: Sequence[StageModel], case: Case) -> bool:
+    """Whether the stretch may have batches, and no vessel to hold them."""
+    unheld = [model for model in stretch if not any(_capacities(plant, model, case))]
+    return has_batch_stage(unheld) and _largest(plant, stretch, case) == math.inf
+
+
+def _tank_capacities(plant: Plant, case: Case) -> Iterator[float]:
+    """Log of the largest batch that each tank can pass."""
+    for site in plant.structure.buffers:
+        if site.largest_size and (factor := span(site.size_factor.at(*case))[0]):
+            # Without a least volume, most of a batch may flow straight through.
+            held = 1.0 if site.least_volume else SMALLEST_FILL
+            yield math.log(site.largest_size / factor / held)
+
+
 def _needed(plant: Plant, stretch: Sequence[StageModel], case: Case) -> float:
     """Smaller batches would be too many for the horizon."""
     demand = plant.spec.products[case[0]].demand
@@ -83,6 +98,8 @@ def batch_limits(
         return [None] * len(stretches)
     floor = min(least for least, _ in vessels) + math.log(SMALLEST_FILL)
     ceiling = max(most for _, most in vessels) - math.log(SMALLEST_FILL)
+    if any(_only_tanks_limit(plant, stretch, case) for stretch in stretches):
+        ceiling = max([ceiling, *_tank_capacities(plant, case)])
     limits: list[tuple[float, float] | None] = []
     for stretch in stretches:
         largest = min(_largest(plant, stretch, case), ceiling)
@@ -92,14 +109,25 @@ def batch_limits(
 
 def pace_limits(line: LineBuilder, case: Case) -> tuple[float, float]:
     """Bounds on the log of a product's time per unit mass."""
-    problem, plant, route = line.problem, line.problem.plant, line.routes[case[0]]
-    slowest = max((stage_pace(line, model, case)[1] for model in route.stages), default=0.0)
-    fastest = fastest_pace(line, case)[0] or min(slowest or 1, 1) * NO_TIME
+    problem, plant, slowest = line.problem, line.problem.plant, slowest_pace(line, case)
+    fastest = fastest_pace(line, case)[0] or _no_time(plant, case[0], slowest)
     ceiling = _ceiling(problem, case[0], fastest)
+    if not (plant.structure.planned or plant.spec.products[case[0]].demand):
+        ceiling = max(ceiling, slowest)  # a product that is not made must rule out no design
     # Nothing is gained by running slower than the slowest stage, unless a plugin says so.
     if plant.uses_speedup(PACE_CEILING):
         ceiling = min(ceiling, slowest)
     return math.log(fastest), math.log(max(fastest, ceiling))
+
+
+def _no_time(plant: Plant, product: str, slowest: float) -> float:
+    """A pace at which all that is wanted of the product takes next to none of a period."""
+    structure, hours = plant.structure, min(period.hours for period in plant.structure.periods)
+    wanted = plant.spec.products[product].demand
+    if structure.planned:  # where the pace bounds production, a huge market must not set it
+        wanted = None if slowest else structure.most_sold.get(product)
+    fitting = hours / wanted if wanted and math.isfinite(wanted) else 1.0
+    return min(slowest or 1.0, fitting, 1.0) * NO_TIME
 
 
 def _ceiling(problem: PlantProblem, product: str, fastest: float) -> float:
@@ -110,12 +138,18 @@ def _ceiling(problem: PlantProblem, product: str, fastest: float) -> float:
     return max(fastest * SLOWEST_PACE, hours / LEAST_OUTPUT)
 
 
-def withdraw_proof_at_slowest_pace(problem: PlantProblem, solution: Solution) -> None:
+def withdraw_proof_at_slowest_pace(
+    problem: PlantProblem, solution: Solution, result: Result
+) -> None:
     assert problem.line is not None
+    rows = result.rows("stage_use")
+    pressed = {(row["product"], row["period"]) for row in rows if row["time_use"] > 1 - 1e-3}
     for case, log_pace in problem.line.log_hours_per_kg.items():
         ceiling = _ceiling(problem, case[0], math.exp(problem.bounds(log_pace)[0]))
         held = solution.value(log_pace) > math.log(ceiling) - 1e-5
-        if held and problem.plant.structure.planned and solution.value(problem.production[case]):
+        # A product that is not made may idle at any pace, unless a stage is sized to keep it.
+        matters = case in pressed or solution.value(problem.production[case])
+        if held and matters and problem.plant.structure.planned:
             problem.withdraw_proof(
                 f"no plant that makes {case[0]} over {SLOWEST_PACE:,.0f} times slower than the "
                 "largest one was considered; lower the `max` sizes"

@@ -16,6 +16,7 @@ from batchfw.sdk import Expr, PlantProblem, total
 from batchfw_builtin.line.limits import NO_TIME
 from batchfw_builtin.line.model import LineBuilder
 from batchfw_builtin.line.operation import Operation
+from batchfw_builtin.line.timing import slowest_pace
 
 RUNNING_COSTS = "running costs"
 SHARED_BATCHES = "shared-batches"
@@ -73,19 +74,21 @@ class Season:
         with problem.at(product=self._pairs[0][0], period=self._pairs[0][1]):
             pace = problem.exp("hours_per_kg", log_pace)
         fastest, slowest = map(math.exp, problem.bounds(log_pace))
+        instant = not slowest_pace(self._fastest.line, self._pairs[0])
+        takes_time = slowest > fastest or not instant
         under_way = 0.0  # a batch that began in the period before
         if plant.structure.campaigns_overlap and self._fastest.log_batches:
             under_way = math.exp(max(problem.bounds(log)[1] for log in self._fastest.log_batches))
         for product, period in self._pairs:
             index = {"product": product, "period": period}
             if plant.structure.planned:
-                most = hours[period] / fastest + under_way
+                most = hours[period] / (NO_TIME if instant else fastest) + under_way
                 made = problem.continuous("production", 0, most, **index)
             else:
                 made = Expr(plant.spec.products[product].demand or 0.0)
             problem.production[product, period] = made
             with problem.at(**index):
-                taken = problem.product("hours", made, pace) if slowest > 2 * NO_TIME else Expr()
+                taken = problem.product("hours", made, pace) if takes_time else Expr()
             problem.hours[product, period] = taken
 
     def add_constraints(self) -> None:

@@ -57,6 +57,11 @@ def stage_pace(line: LineBuilder, model: StageModel, case: Case) -> tuple[float,
     return least, most
 
 
+def slowest_pace(line: LineBuilder, case: Case) -> float:
+    """The most time per unit mass that any stage of any design needs."""
+    return max((stage_pace(line, m, case)[1] for m in line.routes[case[0]].stages), default=0.0)
+
+
 def fastest_pace(line: LineBuilder, case: Case) -> tuple[float, str]:
     """The least time per unit mass that any design allows, and the operation that sets it."""
     paces = [(0.0, "")]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from batchfw.sdk import Plant, Stage
 from batchfw_storage.spec import Storage, Tank
@@ -33,11 +34,7 @@ def check_section(plant: Plant) -> None:
             )
         for key, why in _unused(plant, storage, tank):
             plant.notice(f"`{key}` of {tank.label} is ignored: {why}")
-        for product in _passing_without_volume(plant, tank):
-            plant.complain(
-                (*place, "size_factor"),
-                f"is 0 for {product}, which passes through the tank; give its volume per unit mass",
-            )
+        _check_volumes(plant, number, tank, _sides(plant, tank))
     takers = [tank for tank in storage.tanks if tank.rule == "flexible" and not tank.disturbances]
     if storage.disturbances and not takers:
         plant.notice("storage.disturbances is ignored: no flexible tank lacks its own")
@@ -83,11 +80,22 @@ def _check_kind(plant: Plant, storage: Storage) -> None:
         plant.complain(("storage", "vessels"), message)
 
 
-def _passing_without_volume(plant: Plant, tank: Tank) -> list[str]:
-    """Such a product would change its batch size in the tank for nothing."""
-    return [
-        product
-        for product in plant.spec.products
-        if 0 in tank.size_factor.by_period(product).values()
-        and all(any(s.serves(product) for s in side) for side in _sides(plant, tank))
-    ]
+def check_volumes_on_offer(plant: Plant) -> None:
+    """Other configurations, and recipes, may bring a product to a stage that the file's skips."""
+    operations = plant.structure.operations
+    offered = [[stage for c in ways for stage in c.stages] for ways in operations.values()]
+    for number, tank in enumerate(plant.section(Storage).tanks):
+        cut = list(operations).index(tank.after) + 1
+        sides = [list(chain(*side)) for side in (offered[:cut], offered[cut:])]
+        _check_volumes(plant, number, tank, sides)
+
+
+def _check_volumes(plant: Plant, number: int, tank: Tank, sides: Sequence[list[Stage]]) -> None:
+    """A product with no volume would change its batch size in the tank for nothing."""
+    for product in plant.spec.products:
+        passes = all(any(stage.serves(product) for stage in side) for side in sides)
+        if passes and 0 in tank.size_factor.by_period(product).values():
+            plant.complain(
+                ("storage", "tanks", number, "size_factor"),
+                f"is 0 for {product}, which passes through the tank; give its volume per unit mass",
+            )

@@ -11,8 +11,8 @@ from batchfw_storage.in_step import InStep
 from batchfw_storage.passage import Passage, multiple
 from batchfw_storage.spec import Storage, Tank
 
-NEXT_TO_NOTHING = 1e-10
-"""As a share of a tank's largest size."""
+NEXT_TO_NOTHING, USUAL_SIZE = 1e-10, 1e4
+"""As a share of a tank's largest size, or of a usual one: a huge `max` must not raise it."""
 
 
 def add_tanks(problem: PlantProblem, storage: Storage) -> None:
@@ -33,7 +33,7 @@ def add_tanks(problem: PlantProblem, storage: Storage) -> None:
 def _sizes(tank: Tank) -> SizeRange:
     """A required tank between equal batches needs no volume, which a logarithm can only near."""
     if tank.required and tank.is_timed and not tank.size.least:
-        return SizeRange(min=tank.size.most * NEXT_TO_NOTHING, max=tank.size.most)
+        return SizeRange(min=min(tank.size.most, USUAL_SIZE) * NEXT_TO_NOTHING, max=tank.size.most)
     return tank.size
 
 

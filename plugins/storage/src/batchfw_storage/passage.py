@@ -147,7 +147,8 @@ class Side:
         index = {**self._passage.index, "side": self.name}
         low, high = (math.log(max(end, INSTANT)) for end in self.busy_range)
         log_busy = problem.continuous("tank_log_busy", low, high, **index)
-        options = limits if self.busy_range[0] else [(Expr(low), Expr(1)), *limits]
+        may_be_instant = self.busy_range[0] < INSTANT
+        options = [(Expr(low), Expr(1)), *limits] if may_be_instant else limits
         slowest = problem.choose("tank_slowest", range(len(options)), when=self.batched, **index)
         for (log, on), picked in zip(options, slowest.picked.values(), strict=True):
             problem.require("tank_busy_at_least", log_busy >= log, when=[on, self.batched])

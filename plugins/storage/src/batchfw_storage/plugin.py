@@ -21,7 +21,7 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_storage.checks import check_section
+from batchfw_storage.checks import check_section, check_volumes_on_offer
 from batchfw_storage.command import tank_command
 from batchfw_storage.model import add_rules, add_tanks, withdraw_proof_at_floors
 from batchfw_storage.pictures import draw_tanks
@@ -79,6 +79,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
                 opening_stock=tank.opening_stock,
                 caps_each_batch=tank.rule == "twice" and storage.cycle_times is None,
                 least_volume=tank.rule if tank.rule in ("twice", "sum") else None,
+                largest_size=tank.size.most,
             )
         )
     for v in storage.vessels:
@@ -88,6 +89,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 @hookimpl
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
     if problem.line is not None:
+        check_volumes_on_offer(plant)
         add_tanks(problem, plant.section(Storage))
 
 
