@@ -119,3 +119,11 @@ def test_false_equipment_is_refused(extended, unit, key, value):
     setattr(result.item(unit), key, value)
     with pytest.raises(batchfw.VerificationError, match=unit):
         batchfw.verify(load(data), result)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_steep_price_over_a_vast_range_proves_nothing(solver):
+    cost = {"coefficient": 1, "exponent": 2}
+    result = solve(kettle(900_000, new_units=1, size={"min": 10, "max": 1e9}, cost=cost), solver)
+    assert (result.status, result.objective) == ("feasible", pytest.approx(500**2, rel=1e-3))
+    assert "lower its `max` size" in result.notes[0]

@@ -13,6 +13,8 @@ from batchfw.sdk import CostLaw, Equipment, Expr, PlantProblem, SizeRange, Stage
 from batchfw_builtin.line.retrofit.purchases import Purchases, few_purchases
 
 AddUnit = Callable[..., Equipment]
+PRICE_RANGE, SIZE_RANGE = 1e6, 1e3
+"""As multiples of a usual unit's: the highest price for a proof, and the largest size without."""
 
 
 def unit_names(stage: Stage) -> tuple[list[str], list[str]]:
@@ -61,6 +63,7 @@ class Units:
     def _offer(self, name: str, add: AddUnit) -> None:
         problem, sizes, law = self.problem, self.stage.size, self.stage.cost
         assert sizes and law
+        sizes = self._within_reach(sizes, law)
         bought = problem.binary("bought", equipment=name)
         problem.prefer(bought)
         problem.require("new_unit_needs_its_stage", bought <= self.active)
@@ -75,6 +78,18 @@ class Units:
             slope = (law.price(sizes.most) - law.price(least)) / (sizes.most - least)
             chord = law.price(least) * bought + slope * (size - least * bought)
             problem.require("price_is_above_its_chord", unit.capital >= self.stage.count * chord)
+
+    def _within_reach(self, sizes: SizeRange, law: CostLaw) -> SizeRange:
+        """Beside the price at a vast `max`, a real one is lost in the solver's tolerance."""
+        usual = max(*self.old.values(), sizes.least)
+        convex = not sizes.options and law.coefficient > 0 and law.exponent > 1
+        if not convex or (sizes.most / usual) ** law.exponent <= PRICE_RANGE:
+            return sizes
+        self.problem.withdraw_proof(
+            f"the prices of new units of {self.stage.name} are too far apart to prove anything; "
+            f"lower its `max` size below {usual * PRICE_RANGE ** (1 / law.exponent):,.6g}"
+        )
+        return SizeRange(min=sizes.least, max=min(sizes.most, SIZE_RANGE * usual))
 
     @cached_property
     def log_total(self) -> Expr:
