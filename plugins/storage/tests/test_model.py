@@ -94,6 +94,7 @@ def test_a_tank_too_small_for_any_listed_ratio_is_not_infeasible():
 
 def test_a_least_size_that_the_file_does_not_give_withdraws_the_proof():
     candidate = tank(rule="exact", required=True, size={"max": 1e10}, max_batch_ratio=1)
+    candidate["cost"] = {"coefficient": 1, "exponent": 0.1}  # so that next to nothing has a price
     result = batchfw.solve(batchfw.load(plant(candidate)))
     assert result.status == "feasible" and "give it a `min`" in result.notes[0]
 
