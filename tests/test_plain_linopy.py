@@ -34,7 +34,8 @@ def test_a_cap_on_production_and_a_distance_from_a_wall_compose_with_the_five():
     plant = batchfw.load_example("demo", plugins=[*FIVE, *plugins], extra_plugins=plugins)
     result = batchfw.solve(plant, gap=0.05, time_limit=600)
     assert (result.status, result.verified) == ("optimal", True)
-    assert result.to_xarray("production")["amount"].sum("product").max() == pytest.approx(6e5)
+    most = result.to_xarray("production")["amount"].sum("product").max()
+    assert 5.7e5 < most <= 6e5 + 1  # whole batches need not fill the cap
     reactors = [row for row in result.rows("layout") if row["item"] == "reactor"]
     assert min(row["x"] - row["width"] / 2 for row in reactors) >= 9 - 1e-6
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 1_000_000
 _NOISE = 1e-7
+_CENT = 0.01
 _PROHIBITIVE = 1e9
 """Times the median price."""
 
@@ -235,11 +236,15 @@ def _products(minlp: Minlp, column: Ints, width: int) -> Ints:
 
 
 def _tolerance(linear: Linear) -> float:
-    """A crumb of what a typical cost term can come to, among those that have a real limit."""
+    """A crumb of what a typical cost term can come to.
+
+    A size with "no limit" makes that a large sum, so it is never more than a cent.
+    """
     ranges = linear.upper - linear.lower
     terms = np.abs(linear.cost) * np.where(ranges < NO_LIMIT, ranges, 0.0)
     terms = terms[terms > 0]
-    return _NOISE * float(np.quantile(terms, 0.5, method="lower")) if len(terms) else 0.0
+    typical = float(np.quantile(terms, 0.5, method="lower")) if len(terms) else 0.0
+    return min(_NOISE * typical, _CENT)
 
 
 def _refuse_unsupported(model: linopy.Model) -> None:
