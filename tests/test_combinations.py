@@ -15,7 +15,9 @@ SUBSETS = [subset for size in range(6) for subset in combinations(PLUGINS, size)
 
 @cache
 def solved(plugins, solver="highs"):
-    return batchfw.solve(batchfw.load_example("demo", plugins=plugins), solver=solver)
+    # The last digits of a plan of whole batches take ten times as long as all the rest.
+    gap = 3e-3 if {"multiperiod", "scheduling"} <= set(plugins) else None
+    return batchfw.solve(batchfw.load_example("demo", plugins=plugins), solver=solver, gap=gap)
 
 
 @pytest.mark.parametrize("plugins", SUBSETS, ids=lambda subset: "+".join(subset) or "none")

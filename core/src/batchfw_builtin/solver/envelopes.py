@@ -131,6 +131,13 @@ class Envelopes:
         missing = np.bincount(self._group, (true - point[products.result]).clip(0), count)
         return missing / np.maximum(np.bincount(self._group, true, count), 1e-9)
 
+    def stakes(self, point: Floats) -> Floats:
+        """For each rate, what its understated products would cost at the LP's duals."""
+        products, duals = self._products, self._lp.duals()[0]
+        missing = (products.value(point) - point[products.result]).clip(0)
+        worth = sum(duals[rows].clip(0) for rows in self._planes) / self._units[products.result]
+        return np.bincount(self._group, worth * missing, len(self.rates)) / self._lp.cost_scale
+
     @staticmethod
     def cut_point(low: float, value: float, high: float) -> float:
         """A round number (in logarithms) near the value, so that nodes share their work."""

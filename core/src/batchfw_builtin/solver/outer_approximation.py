@@ -17,10 +17,11 @@ from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
-from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.scaling import Scaling
 from batchfw_builtin.solver.tightening import propagated, tightened
+from batchfw_builtin.solver.totals import counts, with_totals
 from batchfw_builtin.solver.tree import Tree
 
 FEW_INTEGERS = 60
@@ -32,6 +33,8 @@ _AROUND = (0.01, 0.03, 0.08, 0.16)
 _NEARBY = 1.3
 _EXPLORING_NODES = 200
 _MOST_FOCUS = 2
+_RESTART = 0.3
+"""An answer that is better by this share of the gap narrows enough to be worth a new tree."""
 
 
 def contradicts(program: Program, bound: float, cost: float) -> bool:
@@ -54,13 +57,15 @@ class OuterApproximation:
         """Nothing that costs more is wanted. It may only fall."""
         self.exhausted = False
         """Another round would only repeat the last."""
-        self._rounds = 0
+        self._rounds, self._tightened_at = 0, math.inf
         self.reopen()
 
     def reopen(self) -> None:
         """Forget all that was proved."""
         program, cuts = self.program, None
         self.bound = -math.inf
+        self._paused: Tree | None = None
+        """A proof that ran out of time, and goes on in the next round."""
         linear = program.linear
         plain = program.is_linear and self.numeric_focus
         self.domain = linear if plain else propagated(program, linear)
@@ -96,7 +101,10 @@ class OuterApproximation:
     def _uses_tree(self) -> bool:
         program = self.program
         suits = self._few_integers and program.curves.convex.all() and not program.is_linear
-        usable = self.monitor.solver == "highs" and not self.numeric_focus
+        # Counts of batches times their cycles need more rounds than any MILP solver can afford.
+        counted = len(program.bilinears) and counts(program, program.linear).any()
+        usable = self.monitor.solver == "highs" or (counted and self._rounds > 1)
+        usable = usable and not self.numeric_focus
         return bool(suits and usable and program.uses_speedup("design-tree"))
 
     def offer(self, found: Incumbent) -> bool:
@@ -123,9 +131,14 @@ class OuterApproximation:
             lambda *_: clock.should_stop,
             node_limit=_EXPLORING_NODES,
         )
-        if not clock.should_stop:
-            for point in self._branch_and_bound(part, request).points[:1]:
-                self.evaluate(point)
+        if clock.should_stop:
+            return
+        if self._uses_tree:
+            _search(self._plant_tree(part, request), request)
+            return
+        answer = solve_milp(self.monitor.backend, self.relaxation.build(part), request)
+        for point in answer.points[:1]:
+            self.evaluate(point)
 
     def explore_near_a_local_optimum(self, clock: Monitor) -> None:
         """Over wide ranges the relaxation of a product is too weak to point at good designs."""
@@ -176,9 +189,18 @@ class OuterApproximation:
         program, relaxation = self.program, self.relaxation
         best_before, gap_before = self.best, self.open_gap
         self._rounds += 1
-        self.tighten(clock)
+        if self._tightened_at - self.upper > _RESTART * (self.upper - self.bound):
+            self._paused = None
+        if self._paused is None:
+            self._tightened_at = self.upper
+            self.tighten(clock)
         request = self._request(clock, on_bound)
-        answer = self._branch_and_bound(self.domain, request)
+        if self._uses_tree:
+            tree = self._paused or self._plant_tree(self.domain, request)
+            answer = _search(tree, request)
+            self._paused = None if tree.finished else tree
+        else:
+            answer = solve_milp(self.monitor.backend, relaxation.build(self.domain), request)
         if answer.status == "unbounded":
             raise InputError("the profit has no limit; cap the demand, the supply or the sizes")
         changed = request.node_limit is not None
@@ -235,32 +257,42 @@ class OuterApproximation:
         if not (self.relaxation.piecewise_products or self._uses_tree):
             self.relaxation.piecewise_products = True
         elif self.numeric_focus < _MOST_FOCUS:
-            self.numeric_focus += 1
+            self.numeric_focus, self._paused = self.numeric_focus + 1, None
         else:
             return False
         return True
 
-    def _branch_and_bound(self, domain: Linear, request: MilpRequest) -> MilpAnswer:
-        if not self._uses_tree:
-            return solve_milp(self.monitor.backend, self.relaxation.build(domain), request)
+    def _plant_tree(self, domain: Linear, request: MilpRequest) -> Tree:
         solved_at: dict[bytes, int] = {}
+
+        def setting(point: Floats) -> bytes:
+            return np.round(point[domain.integer]).astype(np.int32).tobytes()
 
         def on_integers(point: Floats, _: float, final: bool) -> None:
             """Solve an NLP when it is new, and again only when the search has doubled since."""
-            key, before = np.round(point[domain.integer]).astype(np.int32).tobytes(), self.best
+            point = point[: domain.width]
+            key, before = setting(point), self.best
             if final or tree.visited > 2 * solved_at.get(key, -10) + 10:
                 solved_at[key] = tree.visited
                 self.evaluate(point)
             if self.best and self.best is not before:
                 self.relaxation.add_lagrangian_cuts(self.best.point, apart=0.003)
-                tree.cutoff = min(tree.cutoff, self.best.cost)
+            # The cutoff lies above a known answer only until the tree has come upon it again.
+            if (best := self.best) and (best is not before or setting(best.point) == key):
+                tree.cutoff = min(tree.cutoff, best.cost)
 
-        linear = self.relaxation.with_tangents(domain)
+        linear = with_totals(self.program, domain)
+        program = widened(self.program, linear)
+        linear = self.relaxation.with_tangents(linear)
         cuts = partial(Envelopes, self.program.bilinears, self.relaxation.lagrangian)
-        tree = Tree(self.program, linear, self.monitor, request.gap, on_integers, cuts)
-        tree.cutoff = request.cutoff
-        while not tree.finished:
-            if request.on_progress(math.inf, tree.bound) or tree.visited == request.node_limit:
-                return MilpAnswer("stopped", tree.bound)
-            tree.step()
-        return MilpAnswer("finished", tree.bound)
+        tree = Tree(program, linear, self.monitor, request.gap, on_integers, cuts)
+        return tree
+
+
+def _search(tree: Tree, request: MilpRequest) -> MilpAnswer:
+    tree.cutoff = min(tree.cutoff, request.cutoff)
+    while not tree.finished:
+        if request.on_progress(math.inf, tree.bound) or tree.visited == request.node_limit:
+            return MilpAnswer("stopped", tree.bound)
+        tree.step()
+    return MilpAnswer("finished", tree.bound)

@@ -19,16 +19,19 @@ import numpy as np
 
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.envelopes import Envelopes
-from batchfw_builtin.solver.linear import Floats, Ints, Linear
+from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.program import Program
 from batchfw_builtin.solver.propagation import Propagator
 from batchfw_builtin.solver.scaling import Scaling
+from batchfw_builtin.solver.totals import counts
 
 _WHOLE = 1e-6
 _RELIABLE = 2
 """Strong branching tries a column this often before its pseudo-costs are trusted."""
 _DIVE = 0.005
+_WIDE_GAP = 0.01
+"""Stands for a node's gap while there is no answer, or only a poor one."""
 _ROUGH_TANGENTS = 0.03
 _MOST_CUT_ROUNDS = 100
 _MOST_FAILURES = 50
@@ -58,6 +61,8 @@ class RateCuts(Protocol):
     def redraw(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
 
     def errors(self, point: Floats) -> Floats: ...
+
+    def stakes(self, point: Floats) -> Floats: ...
 
     def separate(self, point: Floats, final: bool) -> bool: ...
 
@@ -94,6 +99,8 @@ class Tree:
         )
         self._integers = np.flatnonzero(linear.integer & (linear.lower < linear.upper))
         self._columns = np.concatenate([self._integers, self._cuts.rates])
+        self._counts = np.pad(counts(program, linear)[self._integers], (0, len(self._cuts.rates)))
+        self._totals = self._counts & (program.places[self._columns] < 0)
         self._propagator = Propagator(program, program.linear.rows, linear.integer)
         self._pseudo_costs, self._trials = np.zeros((2, 2, len(self._columns)))
         self._precision = max(gap / 20, 2e-7)
@@ -276,6 +283,19 @@ class Tree:
             )
             self._trials[up, which] += 1
 
+    def _first_in_line(self, point: Floats, open_: Mask, room: float) -> Mask:
+        """Rounding a count of batches gains a little each time, and would starve all else.
+
+        So it comes after the other integers, a rate that could close the node, and the totals.
+        """
+        count, others = len(self._integers), open_ & ~self._counts
+        if others[:count].any() or not (open_ & self._counts).any():
+            return others
+        stakes = np.pad(self._cuts.stakes(point), (count, 0)) * others
+        if stakes.max() > room:
+            return np.arange(len(stakes)) == stakes.argmax()
+        return open_ & self._totals if (open_ & self._totals).any() else open_
+
     def _branch(self, node: _Node, cost: float, point: Floats, moves: Floats) -> list[_Node]:
         """The two children, the more promising first."""
         lower, upper, count = node.lower, node.upper, len(self._integers)
@@ -288,6 +308,7 @@ class Tree:
             np.where(reduced > room, lower, upper),
         )
         values, basis, open_ = point[self._columns], self._lp.basis(), moves[0] > 0
+        open_ = self._first_in_line(point, open_, min(room, _WIDE_GAP * abs(cost)))
 
         def child(up: int, which: int) -> _Node:
             limits = [lower.copy(), upper.copy()]

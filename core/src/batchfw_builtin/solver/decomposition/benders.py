@@ -137,6 +137,9 @@ class Benders:
         matters = costs[top] - point[-1] > self._gap * size / 2
         return np.asarray(matters * (heights[top] - chords)[self._is_rate] / size)
 
+    def stakes(self, point: Floats) -> Floats:
+        return self.errors(point) * self._size(point)
+
     def separate(self, point: Floats, final: bool) -> bool:
         """Solve the plan at the point, always if it is `final`. True if that gives a new cut."""
         self._waited += 1
