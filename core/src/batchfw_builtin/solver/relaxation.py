@@ -24,7 +24,7 @@ class Relaxation:
     ) -> None:
         self._program, self.lagrangian, self._spacing = program, lagrangian, spacing
         self.piecewise_products = lagrangian is None or len(program.bilinears) <= 24
-        """Price cuts mostly do the work of giving every product its own pieces, at less cost."""
+        """Lagrangian cuts mostly do the work of giving every product its own pieces, at less cost."""
         self.incumbent: Floats | None = None
         """The relaxation is made exact here."""
         self._convex = program.curves[program.curves.convex]
@@ -78,7 +78,7 @@ class Relaxation:
         split = {column: self._pieces(more, linear, column) for column in self._breaks}
         self._add_secants(more, split)
         self._add_envelopes(more, linear, split)
-        self._add_price_cuts(more, split)
+        self._add_lagrangian_rows(more, split)
         self._tie_logarithms(more, split)
         return more.finish()
 
@@ -154,7 +154,7 @@ class Relaxation:
             if len(pieces) > 1 or pieces[0].high <= WIDEST * pieces[0].low:
                 more.row(over)
 
-    def _add_price_cuts(self, more: Extension, split: Split) -> None:
+    def _add_lagrangian_rows(self, more: Extension, split: Split) -> None:
         if (lagrangian := self.lagrangian) is None:
             return
         ends = {column: ends_of(pieces) for column, pieces in split.items()}

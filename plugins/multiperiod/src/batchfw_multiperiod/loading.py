@@ -44,7 +44,7 @@ def _read_plans(plant: Plant) -> list[Plan]:
     if (forecast := reader.read()) is None:
         return []
     reader.notice_unused(forecast)
-    reader.warn_of_doubts(forecast)
+    reader.warn_of_slips(forecast)
     plans, chances = [], {name: s.probability or 1.0 for name, s in section.scenarios.items()}
     for name, scenario in section.scenarios.items():
         if plan := _PlanReader(plant, scenario, (SECTION, "scenarios", name)).read():
@@ -188,7 +188,7 @@ class _PlanReader:
                     f"is {item.shelf_life:,.0f} periods, so it has no effect; is it in hours?",
                 )
 
-    def warn_of_doubts(self, plan: Plan) -> None:
+    def warn_of_slips(self, plan: Plan) -> None:
         units, shortest = self.plant.units, min(plan.normal_hours)
         years = sum(plan.normal_hours) / (self.section.hours_per_year or math.inf)
         if self.section.discount_rate and years > MOST_LIKELY_YEARS:

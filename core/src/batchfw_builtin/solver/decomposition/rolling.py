@@ -1,7 +1,7 @@
 """A rolling horizon over the steps of a time grid.
 
 Each solve has a few steps whole, a few more fractional, and nothing of the rest. The rows that
-reach further are priced at the duals of the whole LP, which gives the stock that is left its worth.
+reach further are relaxed at the duals of the whole LP, which gives the stock that is left its worth.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.milp import solve_milp
 
-_BINARIES = 24
+_BINARIES = 16
 """That each solve settles."""
 _WHOLE, _SEEN = 4 / 3, 4
 """How far ahead it is whole, and how far it sees at all, in multiples of what it settles."""
@@ -28,20 +28,20 @@ def roll(linear: Linear, steps: Ints, binaries: Mask, clock: Monitor) -> Floats 
     lp = Lp(linear, clock, 1e-7)
     if lp.solve() is None:
         return None
-    prices, timed = lp.duals()[0] / lp.cost_scale, steps >= 0
+    duals, timed = lp.duals()[0] / lp.cost_scale, steps >= 0
     binaries, order = binaries & timed, np.unique(steps[timed])
     steps = np.where(timed, np.searchsorted(order, steps), -1)
     stride = max(1, round(_BINARIES * len(order) / binaries.sum()))
     point = linear.lower.copy()
     for start in range(0, len(order), stride):
         unseen = (steps >= start + _SEEN * stride) & (linear.lower < linear.upper)
-        priced = linear.rows.touch(unseen)
+        dualised = linear.rows.touch(unseen)
         past = timed & (steps < np.where(binaries, start, start - stride))
         part = replace(
             linear.fixed(past, point),
-            cost=linear.cost - linear.rows.matrix.T @ (prices * priced),
+            cost=linear.cost - linear.rows.matrix.T @ (duals * dualised),
             integer=binaries & (steps < start + _WHOLE * stride),
-            rows=linear.rows.select(~priced),
+            rows=linear.rows.select(~dualised),
         )
         free = (part.lower < part.upper) & ~unseen
         request = MilpRequest(

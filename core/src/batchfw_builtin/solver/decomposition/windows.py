@@ -58,7 +58,7 @@ class Windows:
     def construct(self, clock: Monitor) -> Floats | None:
         """On the outline, which is quick; if its plan cannot be filled in, with the details."""
         self.constructed = True
-        # Prices lead well to a profit, but may well miss a demand that is far ahead.
+        # Duals lead well to a profit, but may well miss a demand that is far ahead.
         if (self._steps[self._leading] >= 0).any() and (self._linear.cost < 0).any():
             point = roll(self._outline, self._steps, self._leading, clock)
             if (whole := None if point is None else self.adopt(point, clock)) is not None:
