@@ -146,3 +146,31 @@ def test_a_distance_does_not_carry_the_clearance_to_other_floors(site, height, c
 def test_the_usual_aspect_is_noted(site, noted):
     result = solve(bare(SQUARES, site=site, land_cost=1))
     assert any("max_aspect" in note for note in result.notes) == noted
+
+
+@pytest.mark.parametrize(("height", "top"), [(0.7, 0), (2.1, 2), ("220 cm", 3)])
+def test_a_height_takes_whole_floors(height, top):
+    column = {"diameter": 2, "height": height, "ports": {"vent": [0, 0]}}
+    column["port_floors"] = {"vent": top}
+    result = solve(bare({"column": column}, floors={"max": 4, "height": 0.7}))
+    (row,) = result.rows("layout")
+    assert row["top_floor"] - row["floor"] == top
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"height": 4, "floors": 1}, "takes 2 floors of 3, but `floors` is 1"),
+        ({"height": 7}, "height: takes 3 floors, and the layout has 2"),
+        ({"height": 3, "ports": {"a": [0, 0]}, "port_floors": {"a": 1}}, "`height` that takes 2"),
+    ],
+)
+def test_a_height_must_fit_the_floors(keys, words):
+    footprints = {"reactor": {"diameter": 2} | keys, "dryer": [2, 2]}
+    with pytest.raises(batchfw.InputError, match=words):
+        batchfw.load(line({"footprints": footprints, "floors": TWO}))
+
+
+def test_a_height_without_floors_gets_a_notice():
+    plant = batchfw.load(line({"default_footprint": {"diameter": 2, "height": 7}}))
+    assert any("`height` has no effect" in notice for notice in plant.notices)

@@ -32,7 +32,10 @@ def check_section(plant: Plant) -> None:
     footprints |= {("equipment", name): each for name, each in layout.equipment.items()}
     for path, footprint in footprints.items():
         if footprint and footprint.floors > floors:
-            complain(f"takes {footprint.floors} floors, {has}; {more}", *path, "floors")
+            key = "height" if footprint.height and layout.floors else "floors"
+            complain(f"takes {footprint.floors} floors, {has}; {more}", *path, key)
+    if not layout.floors and any(each and each.height for each in footprints.values()):
+        plant.notice("layout: a footprint's `height` has no effect without `layout.floors`")
     levels: dict[Path, list[int | None]] = {
         ("positions", name): [each.floor for each in listed]
         for name, listed in layout.positions.items()

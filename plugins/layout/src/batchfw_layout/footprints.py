@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from itertools import combinations
 from typing import Annotated, Any, Self
@@ -91,23 +92,34 @@ class Outline(Spec):
 class FixedFootprint(Outline):
     clearance: Gap = Field(0.0, description="Least gap to any other unit")
     floors: Annotated[Count, Field(le=MAX_FLOORS)] = Field(1, description="Floors that it takes")
+    height: Length | None = Field(None, description="Gives the floors that it takes, at any size")
     port_floors: dict[Name, Floor] = Field({}, description="Floors above its foot, by port")
 
     @property
     def port_names(self) -> list[str]:
         return list(self.ports)
 
-    @model_validator(mode="after")
-    def _ports_are_within_its_height(self) -> Self:
+    def on_floors(self, floor_height: float | None) -> Self:
+        """With the `floors` that its height takes."""
+        floors, remedy = self.floors, "`floors: {}` or more"
+        if self.height and floor_height:
+            # A unit of just three floors must not take a fourth by a rounding error.
+            floors = math.ceil(min(self.height / floor_height, LONGEST) * (1 - 1e-9))
+            remedy = "a `height` that takes {} floors or more"
+            if "floors" in self.model_fields_set and floors != self.floors:
+                raise ValueError(
+                    f"a height of {self.height:g} takes {floors} floor{'s' * (floors > 1)} of "
+                    f"{floor_height:g}, but `floors` is {self.floors}; remove one of the two"
+                )
         for name, floor in self.port_floors.items():
             if name not in self.port_names:
                 raise ValueError(f"port_floors: there is no port '{name}'; add it to `ports`")
-            if floor >= self.floors:
+            if floor >= floors:
                 raise ValueError(
                     f"port_floors: '{name}' is {floor} above the unit's foot, "
-                    f"so give the unit `floors: {floor + 1}` or more"
+                    f"so give the unit {remedy.format(floor + 1)}"
                 )
-        return self
+        return self if floors == self.floors else self.model_copy(update={"floors": floors})
 
 
 def _plain_size(size: str) -> str:
@@ -146,7 +158,7 @@ class Footprint(FixedFootprint):
             raise ValueError("exponent needs at_size, the size that has these dimensions")
         if not self.by_size:
             return super()._check_outline()
-        if extra := sorted(given - {"by_size", "clearance", "floors", "port_floors"}):
+        if extra := sorted(given - {"by_size", "clearance", "floors", "height", "port_floors"}):
             raise ValueError(f"by_size gives each size its own outline; remove {', '.join(extra)}")
         for (a, first), (b, second) in combinations(self.by_size.items(), 2):
             if float(a) == float(b):

@@ -7,7 +7,7 @@ import re
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from batchfw.sdk import Count, Measure, Name, NonNegative, Positive, Spec, UniqueNames
 from batchfw_layout.footprints import (
@@ -181,11 +181,21 @@ def _named(value: Any) -> Any:
     return value
 
 
+def _on_floors(footprint: FixedFootprint, info: ValidationInfo) -> FixedFootprint:
+    if "floors" not in info.data:  # that key is mistaken, and says so itself
+        return footprint
+    floors = info.data["floors"]
+    return footprint.on_floors(floors.height if floors else None)
+
+
 _Rows = Annotated[
     dict[Name, Count | None],
     BeforeValidator(_named, json_schema_input_type=dict[str, int | None] | list[str]),
 ]
-_Footprint = Annotated[Footprint, listed(Footprint, "width", "depth")]
+_Footprint = Annotated[Footprint, listed(Footprint, "width", "depth"), AfterValidator(_on_floors)]
+_FixedFootprint = Annotated[
+    FixedFootprint, listed(FixedFootprint, "width", "depth"), AfterValidator(_on_floors)
+]
 _Positions = Annotated[
     list[Position], BeforeValidator(_one_or_more, json_schema_input_type=Position | list[Position])
 ]
@@ -200,9 +210,9 @@ class Layout(Spec):
     wall_clearance: Gap = Field(0.0, description="Least gap from a unit to the site's edge")
     footprints: Annotated[dict[Name, _Footprint], _FEW, Measure("length", by_name=True)] = {}
     default_footprint: _Footprint | None = None
-    equipment: Annotated[
-        dict[Name, Annotated[FixedFootprint, listed(FixedFootprint, "width", "depth")]], _FEW
-    ] = Field({}, description="A bare list to lay out, in a file with no process data")
+    equipment: Annotated[dict[Name, _FixedFootprint], _FEW] = Field(
+        {}, description="A bare list to lay out, in a file with no process data"
+    )
     pipe_cost: _PipeCost = Field(PipeCost(), description="For pipes with no cost of their own")
     pipes: Annotated[list[Pipe], UniqueNames, _FEW] = []
     rows: Annotated[_Rows, _FEW] = Field(
