@@ -184,3 +184,29 @@ def test_verification_refuses_forged_scenarios_and_limits():
         row["profit"] += error
     with pytest.raises(batchfw.VerificationError, match="the profit in scenario slump"):
         batchfw.verify(batchfw.load(data), result)
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        {"shelf_life": "3 months"},
+        {"shelf_life": {"A": "90 d"}},
+        {"raw_materials": {"oil": {"use": 1, "price": 1, "shelf_life": "2 weeks"}}},
+        {"scenarios": {"a": {"shelf_life": "1 year"}}},
+        {"scenarios": "lives.csv"},
+        {"periods": {"count": "2 months", "hours": 100}},
+        {"periods": {"count": 2, "hours": 100, "cycle": "2 months"}},
+    ],
+)
+def test_a_time_for_a_count_of_periods_gets_the_spelling(section, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lives.csv").write_text("Scenario,Shelf life (months)\nshort,1\n")
+    with pytest.raises(batchfw.InputError, match=r"counts periods.*: 3` for three periods"):
+        batchfw.load(kettle(**section))
+
+
+def test_a_footnote_among_scenarios_gets_a_notice(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "views.csv").write_text("Scenario,Price\nlow,4\nhigh,6\nSource: sales,\n")
+    (notice,) = batchfw.load(kettle(scenarios="views.csv")).notices
+    assert "views.csv:4: 'Source: sales' changes nothing, and counts as one of 3" in notice

@@ -47,6 +47,11 @@ def _read_plans(plant: Plant) -> list[Plan]:
     reader.warn_of_slips(forecast)
     plans, chances = [], {name: s.probability or 1.0 for name, s in section.scenarios.items()}
     for name, scenario in section.scenarios.items():
+        if scenario._empty_row:
+            plant.notice(
+                f"{scenario._empty_row}'{name}' changes nothing, and counts as one of "
+                f"{len(chances)} equally likely scenarios; if it is a note, remove the row"
+            )
         if plan := _PlanReader(plant, scenario, (SECTION, "scenarios", name)).read():
             chance = chances[name] / math.fsum(chances.values())
             plans.append(replace(plan, periods=[p.in_scenario(name, chance) for p in plan.periods]))

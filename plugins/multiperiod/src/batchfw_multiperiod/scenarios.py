@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from batchfw.sdk import InputError, Name, Period, Sheet, TableFile, suggest
-from batchfw_multiperiod.values import DEFAULT, is_units_or_total, refuse
+from batchfw_multiperiod.values import DEFAULT, is_units_or_total, refuse, reworded
 
 MAX_SCENARIOS = 1000
 MATERIALS = "raw_materials"
@@ -116,7 +116,8 @@ def _rows(
                 try:
                     value = _number(sheet, n, column, bare, leaf, dimensions.get(leaf, ""))
                 except ValueError as error:
-                    raise ValueError(f"{table.file}:{line}: {bare}: {error}") from None
+                    message = reworded(leaf, str(error))
+                    raise ValueError(f"{table.file}:{line}: {bare}: {message}") from None
             if key == MATERIALS:
                 own.setdefault(key, {}).setdefault(material or item, {})[inner] = value
             else:

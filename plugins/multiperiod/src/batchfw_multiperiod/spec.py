@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     Field,
     PlainValidator,
+    PrivateAttr,
     ValidationError,
     ValidationInfo,
     model_validator,
@@ -122,6 +123,8 @@ class Future(Spec):
 
 class Scenario(Future):
     probability: Annotated[Positive, Field(le=1), Measure("")] | None = None
+    _empty_row: str = PrivateAttr("")
+    """Where a table has it, if its row holds nothing but a name."""
 
 
 def _scenarios(given: Inheriting, info: ValidationInfo) -> dict[str, Scenario]:
@@ -135,6 +138,8 @@ def _scenarios(given: Inheriting, info: ValidationInfo) -> dict[str, Scenario]:
             scenarios[changes.name] = Scenario.model_validate(changes.section, context=context)
         except ValidationError as error:
             changes.refuse(error)
+        else:
+            scenarios[changes.name]._empty_row = "" if changes.own_keys else changes.line
     stated = [s.probability for s in scenarios.values() if s.probability is not None]
     if lacking := [name for name, s in scenarios.items() if stated and s.probability is None]:
         raise ValueError(f"{lacking[0]} has no `probability`; give one to all, or to none")

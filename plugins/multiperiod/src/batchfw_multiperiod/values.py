@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Annotated, Any, Literal, get_args
@@ -13,6 +13,7 @@ from pydantic import (
     TypeAdapter,
     ValidationError,
     ValidationInfo,
+    WrapValidator,
 )
 from pydantic_core import InitErrorDetails
 
@@ -49,6 +50,29 @@ def refuse(found: Iterable[tuple[Place, str]]) -> None:
         raise ValidationError.from_exception_data("multiperiod", details)
 
 
+def reworded(key: str, message: str) -> str:
+    """A key that counts periods is easily taken for a time."""
+    if key not in ("shelf_life", "count", "cycle") or "with no unit" not in message:
+        return message
+    return (
+        f"counts periods, so it takes no unit{message.partition('with no unit')[2]}; "
+        f"write a whole number, such as `{key}: 3` for three periods"
+    )
+
+
+def _count_periods(raw: Any, handler: Callable[[Any], int], info: ValidationInfo) -> int:
+    try:
+        return handler(raw)
+    except ValidationError as error:
+        message = str(error.errors()[0].get("ctx", {}).get("error", ""))
+        if (better := reworded(info.field_name or "", message)) != message:
+            raise ValueError(better) from None
+        raise
+
+
+_InPeriods = WrapValidator(_count_periods)
+
+
 class NamedPeriod(Spec):
     name: Name
     hours: Hours = Field(description="Time available for production")
@@ -56,10 +80,14 @@ class NamedPeriod(Spec):
 
 
 class EqualPeriods(Spec):
-    count: Annotated[Count, Field(le=MAX_PERIODS)] = Field(description="Named 1, 2, 3, ...")
+    count: Annotated[Count, Field(le=MAX_PERIODS), _InPeriods] = Field(
+        description="Named 1, 2, 3, ..."
+    )
     hours: Hours = Field(description="Of each")
     repeats: Count | None = Field(None, description="Runs of a multipurpose plant's schedule")
-    cycle: Count | None = Field(None, description="Data cover this many periods, then start again")
+    cycle: Annotated[Count, _InPeriods] | None = Field(
+        None, description="Data cover this many periods, then start again"
+    )
 
 
 Listed = Annotated[list[NamedPeriod], UniqueNames, Field(min_length=1, max_length=MAX_PERIODS)]
@@ -153,9 +181,10 @@ class Written:
         reader = replace(self.reader, products=None if names is None else tuple(names), **more)
         if not self.by_product:
             factor, found = reader.read({DEFAULT: self.raw}, key)
-            return factor, [(place[1:], message) for place, message in found]
+            return factor, [(place[1:], reworded(key, message)) for place, message in found]
         if reader not in self._read:  # a long table takes a while
-            self._read[reader] = reader.read(self.raw, key)
+            factor, found = reader.read(self.raw, key)
+            self._read[reader] = factor, [(place, reworded(key, text)) for place, text in found]
         return self._read[reader]
 
 
@@ -168,7 +197,9 @@ def _written(reader: FactorReader, by_product: bool, raw: Any, info: ValidationI
     products = context.get("product") if by_product else None
     found = written.read(info.field_name or "", products or None)[1]
     if reader.periods is None:  # they are mistaken, so only numbers and names can be checked
-        found = [f for f in found if f[1].startswith(("must be a", "there is no product"))]
+        found = [
+            f for f in found if f[1].startswith(("must be a", "counts", "there is no product"))
+        ]
     refuse(found)
     return written
 
