@@ -158,3 +158,30 @@ def test_a_huge_max_does_not_force_a_volume_on_a_required_tank():
     candidate = tank(rule="exact", required=True, size={"max": 1e12}, max_batch_ratio=1)
     result = batchfw.solve(batchfw.load(plant(candidate, stages=stages)))
     assert (result.status, result.item("tank").size) == ("optimal", pytest.approx(0, abs=1e-3))
+
+
+@pytest.mark.parametrize("rule", ["twice", "sum", "exact"])
+@pytest.mark.parametrize("periods", [0, 2])
+def test_a_product_that_is_not_made_sizes_no_tank(rule, periods):
+    """The least batch of B would fill the tank 40 times over."""
+    small = tank(rule=rule, size=25, required=True, size_factor={"A": 1, "B": 250_000})
+    small["fill_rate"] = 100
+    data = plant(small, stages=fixed_batches())
+    data["products"]["B"] = {"demand": 0}
+    if periods:
+        del data["horizon"]
+        plan = {"periods": {"count": periods, "hours": 500}, "price": 1, "max_demand": 500}
+        data |= {"plugins": ["storage", "multiperiod"], "multiperiod": plan, "products": ["A", "B"]}
+    result = solve(data)
+    assert result.status == "optimal"
+    assert sum(row["amount"] for row in result.rows("production")) == pytest.approx(1000)
+    assert {row["product"] for row in result.rows("tank_flows")} == {"A"}
+
+
+def test_a_batch_ratio_counts_if_any_configuration_has_batches():
+    data = plant(tank(max_batch_ratio=2), stages=[stage("first", 12), pump("second")])
+    assert any("`max_batch_ratio`" in notice for notice in batchfw.load(data).notices)
+    other = {"name": "in batches", "stages": [stage("press", 4)]}
+    data["series_duplication"] = {"operations": [{"stage": "second", "configurations": [other]}]}
+    data["plugins"].append("series_duplication")
+    assert not batchfw.load(data).notices

@@ -97,7 +97,7 @@ class Season:
             for operation in dict.fromkeys((self._fastest, self._cheapest)):
                 operation.add_rules()
                 if not self.shared:
-                    _leave_room_in_tanks(problem, operation)
+                    _leave_room_in_tanks(problem, operation, self._pairs)
             per_kg = self._cheapest.cost_per_kg()
         for operation in self._own:
             _fill_vessels(operation, self._pairs if self.shared else [operation.case])
@@ -152,13 +152,14 @@ def _largest_is_best(line: LineBuilder, case: Case) -> bool:
     return not regrouped and all(buffer.site.caps_each_batch for buffer in line.buffers.values())
 
 
-def _leave_room_in_tanks(problem: PlantProblem, best: Operation) -> None:
+def _leave_room_in_tanks(problem: PlantProblem, best: Operation, pairs: list[Case]) -> None:
     """Plugins constrain only real periods, so a best case takes what their sites promise."""
     for buffer in best.line.buffers.values():
         site, case = buffer.site, best.case
         if site.least_volume is None or (factor := site.size_factor.at(*case)) == 0:
             continue
-        log_share = problem.log_of(factor) - problem.equipment[site.name].log_size
+        tank = problem.equipment[site.name]
+        log_share = problem.log_of(factor) - tank.log_size
         sides = zip(
             (buffer.log_batch_in, buffer.log_batch_out), buffer.batched[case[0]], strict=True
         )
@@ -166,6 +167,13 @@ def _leave_room_in_tanks(problem: PlantProblem, best: Operation) -> None:
             (logs[case] + log_share, [buffer.built, on]) for logs, on in sides if case in logs
         ]
         with problem.at(tank=site.name):
+            # A product that is not made binds no tank, which matters only for a tiny one.
+            least = max(
+                (problem.bounds(share + tank.log_size)[0] for share, _ in shares), default=None
+            )
+            if least is not None and 2 * math.exp(least) > tank.size_range.least:
+                made = problem.any_of(problem.runs(*pair) for pair in pairs)
+                shares = [(share, [*when, made]) for share, when in shares]
             if site.least_volume == "twice":
                 for share, when in shares:
                     problem.require("best_case_fits_tank", share <= -math.log(2), when=when)

@@ -32,7 +32,7 @@ def check_section(plant: Plant) -> None:
                 "flexible needs `disturbances`, such as {inflow: {late: 4, over: 0.1}}; "
                 "with none, use the rule exact",
             )
-        for key, why in _unused(plant, storage, tank):
+        for key, why in _unused(storage, tank):
             plant.notice(f"`{key}` of {tank.label} is ignored: {why}")
         _check_volumes(plant, number, tank, _sides(plant, tank))
     takers = [tank for tank in storage.tanks if tank.rule == "flexible" and not tank.disturbances]
@@ -40,7 +40,7 @@ def check_section(plant: Plant) -> None:
         plant.notice("storage.disturbances is ignored: no flexible tank lacks its own")
 
 
-def _unused(plant: Plant, storage: Storage, tank: Tank) -> Iterator[tuple[str, str]]:
+def _unused(storage: Storage, tank: Tank) -> Iterator[tuple[str, str]]:
     given = tank.model_fields_set
     if tank.disturbances and tank.rule != "flexible":
         yield "disturbances", "its rule is not flexible"
@@ -48,7 +48,12 @@ def _unused(plant: Plant, storage: Storage, tank: Tank) -> Iterator[tuple[str, s
         yield "max_ratio_term", f"the rule {tank.rule} needs no ratio"
     elif "max_ratio_term" in given and storage.cycle_times:
         yield "max_ratio_term", "the cycle_times give every ratio"
-    for name, stages in zip(("inflow", "outflow"), _sides(plant, tank), strict=True):
+
+
+def _unused_beside_steady_flow(
+    tank: Tank, sides: Sequence[list[Stage]]
+) -> Iterator[tuple[str, str]]:
+    for name, stages in zip(("inflow", "outflow"), sides, strict=True):
         if not any(stage.kind == "batch" for stage in stages):
             why = f"its {name} is steady, with no batch stage on that side"
             if tank.max_batch_ratio:
@@ -80,14 +85,24 @@ def _check_kind(plant: Plant, storage: Storage) -> None:
         plant.complain(("storage", "vessels"), message)
 
 
-def check_volumes_on_offer(plant: Plant) -> None:
-    """Other configurations, and recipes, may bring a product to a stage that the file's skips."""
+def _sides_on_offer(plant: Plant, tank: Tank) -> list[list[Stage]]:
     operations = plant.structure.operations
     offered = [[stage for c in ways for stage in c.stages] for ways in operations.values()]
+    cut = list(operations).index(tank.after) + 1
+    return [list(chain(*side)) for side in (offered[:cut], offered[cut:])]
+
+
+def check_volumes_on_offer(plant: Plant) -> None:
+    """Other configurations, and recipes, may bring a product to a stage that the file's skips."""
     for number, tank in enumerate(plant.section(Storage).tanks):
-        cut = list(operations).index(tank.after) + 1
-        sides = [list(chain(*side)) for side in (offered[:cut], offered[cut:])]
-        _check_volumes(plant, number, tank, sides)
+        _check_volumes(plant, number, tank, _sides_on_offer(plant, tank))
+
+
+def notice_steady_sides(plant: Plant) -> None:
+    """A side is steady only if no configuration on offer has a batch stage there."""
+    for tank in plant.section(Storage).tanks:
+        for key, why in _unused_beside_steady_flow(tank, _sides_on_offer(plant, tank)):
+            plant.notice(f"`{key}` of {tank.label} is ignored: {why}")
 
 
 def _check_volumes(plant: Plant, number: int, tank: Tank, sides: Sequence[list[Stage]]) -> None:

@@ -66,6 +66,8 @@ def _add_rule(problem: PlantProblem, tank: Tank, in_step: InStep) -> None:
     for case in problem.line.cases:
         if tank.size_factor.at(*case) == 0:
             continue
+        if not (problem.plant.structure.planned or problem.plant.spec.products[case[0]].demand):
+            continue
         with problem.line.at(case):
             passage = Passage(problem, tank, case)
             _keep_up(passage)

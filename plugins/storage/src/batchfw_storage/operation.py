@@ -60,7 +60,9 @@ def operations(plant: Plant, result: Result) -> Iterator[tuple[tuple[str, str, s
     """Each by its tank, product and period."""
     tanks = {tank.label: tank for tank in plant.section(Storage).tanks}
     pace, uses = result.keyed("pace"), result.keyed("stage_use")
-    idle = left_out(result) if plant.section(Storage).cycle_times else set()
+    idle = left_out(result)
+    if not (plant.structure.planned or plant.section(Storage).cycle_times):
+        idle = {pair for pair in idle if not plant.spec.products[pair[0]].demand}
     for row in result.rows("tank_batches"):
         tank, pair = tanks.get(row["tank"]), (row["product"], row["period"])
         if tank is None or pair in idle or not (factor := tank.size_factor.number(*pair, result)):

@@ -36,17 +36,29 @@ class Passage:
             "period": case[1],
         }
         storage = problem.plant.section(Storage)
-        # With free cycle times, a product that is not made meets any rule by small, slow batches.
-        made = is_made(problem, case) if storage.cycle_times else Expr(1)
-        self.on = problem.all_of([buffer.built, made])
         self.disturbances = storage.disturbances_of(tank)
         self.log_factor = problem.log_of(tank.size_factor.at(*case))
         self.log_rate = self.log_factor - problem.line.log_hours_per_kg[case]
         self.log_size = problem.equipment[tank.label].log_size
+        # Where small, slow batches meet the rule for nothing, an idle product needs no binary.
+        logs = [side[case] for side in (buffer.log_batch_in, buffer.log_batch_out) if case in side]
+        is_free = problem.plant.structure.planned and self._always_holds_least(logs)
+        made = Expr(1) if is_free and not storage.cycle_times else is_made(problem, case)
+        self.on = problem.all_of([buffer.built, made])
         into, out = buffer.batched[case[0]]
         self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case), into)
         self.outflow = Side(self, "outflow", buffer.log_batch_out.get(case), out)
         self.sides = self.inflow, self.outflow
+
+    def _always_holds_least(self, log_masses: Sequence[Expr]) -> bool:
+        """Whether the smallest tank on offer holds the least batches, under any rule."""
+        bounds, sides = self.problem.bounds, (self.disturbances.inflow, self.disturbances.outflow)
+        batches = [math.exp(bounds(log + self.log_factor)[0]) for log in log_masses]
+        margin, stock = max(side.under + side.over for side in sides), self.tank.opening_stock
+        needed = 2 * (1 + margin) * max(batches, default=0.0)
+        needed += sum(side.early + side.late for side in sides) * self.rate_range[0]
+        needed += stock if self.tank.is_timed else 0.0
+        return needed <= self.tank.size.least
 
     @property
     def rate_range(self) -> tuple[float, float]:

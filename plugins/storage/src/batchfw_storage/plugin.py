@@ -21,7 +21,7 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_storage.checks import check_section, check_volumes_on_offer
+from batchfw_storage.checks import check_section, check_volumes_on_offer, notice_steady_sides
 from batchfw_storage.command import tank_command
 from batchfw_storage.model import add_rules, add_tanks, withdraw_proof_at_floors
 from batchfw_storage.pictures import draw_tanks
@@ -62,7 +62,7 @@ def batchfw_check(plant: Plant) -> None:
     check_section(plant)
 
 
-@hookimpl
+@hookimpl(trylast=True)  # after the plugins that offer configurations
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
     storage = plant.section(Storage)
     structure.require_vessel_margin(storage.vessel_margin)
@@ -82,6 +82,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
                 largest_size=tank.size.most,
             )
         )
+    notice_steady_sides(plant)
     for v in storage.vessels:
         structure.offer_store(Store(v.name, v.stores, v.size, v.cost, v.initial, v.required))
 
