@@ -42,10 +42,12 @@ class Design:
 
     def _add(self, name: str, size: SizeRange, cost: CostLaw, always: bool, role: str) -> None:
         problem, plant, ample = self._problem, self._sheet.plant, self._ample.get(name, math.inf)
-        is_huge = not size.options and size.most > _OUT_OF_ALL_PROPORTION * max(ample, size.min)
+        held = (plant.spec.held_design or {}).get(name)
+        enough = max(ample, size.min, held.size if held else 0.0)
+        is_huge = not size.options and size.most > _OUT_OF_ALL_PROPORTION * enough
         is_cut = is_huge and math.isfinite(size.most) and plant.uses_speedup(SPEEDUP)
         if is_cut or math.isinf(size.most):
-            size = size.model_copy(update={"max": max(ample, size.min)})
+            size = size.model_copy(update={"max": enough})
         item = problem.add_equipment(
             name,
             size,
