@@ -2,6 +2,7 @@
 
 import pytest
 
+import batchfw
 from core.tests.line.plants import solve, two_stages
 from core.tests.solve.plugins import Market
 
@@ -68,3 +69,14 @@ def test_a_vast_amount_that_takes_no_time_takes_none_of_the_horizon(without):
 def test_a_tiny_time_per_unit_mass_still_counts():
     result = solve(one_vessel([1e13, 1e13], size_factor=1e-10))
     assert (result.status, result.objective) == ("optimal", pytest.approx(24, rel=1e-4))
+
+
+@pytest.mark.parametrize(("most", "is_proved"), [(1e5, True), (1e9, False)])
+def test_a_steep_price_over_a_vast_range_withdraws_the_proof(most, is_proved):
+    """Two units of 25 cost 270. At 1e9, HiGHS takes one of 50, at 364, for the best."""
+    kettle = {"name": "kettle", "size": {"max": most}, "size_factor": 1, "time": 10}
+    kettle |= {"cost": {"fixed": 10, "coefficient": 1, "exponent": 1.5}, "out_of_phase": 2}
+    data = {"horizon": 100, "products": {"P": {"demand": 500}}, "stages": [kettle]}
+    result = batchfw.solve(batchfw.load(data))
+    assert result.bound == (pytest.approx(270, rel=1e-3) if is_proved else None)
+    assert any("lower its `max`" in note for note in result.notes) != is_proved

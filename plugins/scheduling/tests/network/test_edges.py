@@ -2,6 +2,7 @@
 
 import pytest
 
+import batchfw
 from plugins.scheduling.tests.network.plants import plant, solve, two_steps
 
 
@@ -34,3 +35,28 @@ def test_a_clean_out_may_wait_out_a_long_break_after_the_horizon():
         "materials": {"P": {"price": 1}},
     }
     assert solve(plant(network, horizon=5)).objective == pytest.approx(20)
+
+
+def one_task(amount, **unit):
+    network = {
+        "tasks": [{"name": "make", "time": 1, "inputs": {"F": 1}, "outputs": {"P": 1}}],
+        "units": [{"name": "kettle", "tasks": ["make"], "size": {"max": 1e9}} | unit],
+        "materials": {"F": {"initial": amount, "max_stock": amount}},
+        "vessels": [{"name": "store", "stores": "P", "cost": {"coefficient": 1}}],
+    }
+    return plant(network, horizon=2, products={"P": {"demand": amount}})
+
+
+def test_a_held_design_may_be_larger_than_is_of_use():
+    cost = {"coefficient": 1}
+    held = solve(one_task(20, cost=cost), design=solve(one_task(100, cost=cost)))
+    assert held.status == "optimal"
+    assert [held.item(name).size for name in ("kettle", "store")] == pytest.approx([50, 100])
+
+
+def test_a_steep_price_over_a_vast_range_has_a_proof_only_if_the_feed_cuts_it():
+    data = one_task(100, cost={"coefficient": 1, "exponent": 1.5})
+    cut = batchfw.solve(batchfw.load(data))
+    assert (cut.status, cut.objective) == ("optimal", pytest.approx(50**1.5 + 100, rel=1e-4))
+    vast = batchfw.solve(batchfw.load(data | {"solve": {"without": ["all"]}}), gap=1)
+    assert vast.bound is None and any("lower its `max`" in note for note in vast.notes)
