@@ -10,15 +10,13 @@ import math
 
 import numpy as np
 
+from batchfw_builtin.solver.decomposition.floors import Floors
 from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.plan import STEPS, PlanLp, Tangent
 from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.scaling import Scaling
 
-_NEAR = 0.01
-_NEVER = 1e3
-"""Times the objective: the floor for a plan that is infeasible."""
 _DEEP = 0.004
 _OFTEN, _SELDOM = 10, 80
 """Nodes between two looks at the plan: after one that gave a cut, and at the most."""
@@ -32,6 +30,7 @@ class Benders:
         plan: PlanLp,
         master: Master,
         seeds: list[Tangent],
+        floors: Floors,
         gap: float,
         linear: Linear,
         lp: Lp,
@@ -47,7 +46,7 @@ class Benders:
         self._places, self._heights = np.zeros(shape), np.zeros(shape)
         self._costs, self._rows = np.zeros(0), np.zeros(0, dtype=int)
         self._slopes, self._first = np.zeros((2, *shape[:2]))
-        self._floors: list[tuple[Floats, float]] = []
+        self._floors = floors
         self._waited, self._patience = 0, _OFTEN
         for seed in seeds:
             self._add(seed)
@@ -87,22 +86,18 @@ class Benders:
             self._lay_floor()
 
     def add_floor(self, point: Floats) -> bool:
-        """The plan's MILP at the node's lowest rates bounds it at any higher ones, too."""
-        corner, size = self._box[0] * (1 - 1e-5), self._size(point)
-        tried = any(
-            np.allclose(corner, other, _NEAR, 0) and (other <= self._box[0]).all()
-            for other, _ in self._floors
-        )
-        if tried or not (self._plan.has_integers and self._is_rate.all()):
-            return False
-        floor = min(self._plan.bound_in_whole_numbers(corner), _NEVER * size)
-        self._floors.append((corner, floor))
-        self._lay_floor()
-        return floor > float(point[-1]) + self._gap * size / 2
+        """At the node's lowest rates. True if that cuts the point off."""
+        size = self._size(point)
+        self.add_floor_at(self._box[0], size, self._plan.short_search)
+        return self._floors.under(self._box[0]) > float(point[-1]) + self._gap * size / 2
+
+    def add_floor_at(self, rates: Floats, size: float, seconds: float) -> None:
+        if self._plan.has_integers and self._is_rate.all():
+            self._floors.add(rates, size, seconds)
+            self._lay_floor()
 
     def _lay_floor(self) -> None:
-        floors = [floor for corner, floor in self._floors if (corner <= self._box[0]).all()]
-        least = np.array([max(floors, default=-math.inf) / self._unit])
+        least = np.array([self._floors.under(self._box[0]) / self._unit])
         self._lp.limit(np.array([self._lp.width - 1]), least, np.array([np.inf]))
 
     def _draw(self) -> None:

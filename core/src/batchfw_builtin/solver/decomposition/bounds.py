@@ -49,7 +49,7 @@ class Bounds:
             busy = any(b.proving.locked() for c in live if c.exact for b in c.exact.blocks)
             return not busy and self._work_on(pool.whole, report, None)
         self.in_tree = True
-        pool.designs.step(pool.upper)
+        pool.designs.step(pool.upper, pool.leader.point)
         return True
 
     def _work_on(self, candidate: Candidate, report: Report | None, seconds: float | None) -> bool:

@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -14,13 +13,16 @@ from scipy import sparse
 from batchfw.host import Part
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.benders import Benders
+from batchfw_builtin.solver.decomposition.floors import Floors
 from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.plan import PlanLp, Tangent
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
+from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.nlp import CuttingPlaneLp
 from batchfw_builtin.solver.outer_approximation import OuterApproximation, just_above
 from batchfw_builtin.solver.program import widened
 from batchfw_builtin.solver.relaxation import Relaxation
+from batchfw_builtin.solver.scaling import Scaling
 from batchfw_builtin.solver.tightening import propagated
 from batchfw_builtin.solver.tree import Tree
 
@@ -31,6 +33,7 @@ _STEP, _REACH = 1.3, 1.7
 _MOST_STEPS, _MOST_GUESSES = 60, 4
 _APPRAISALS = (1, 3, 9, 27, 81)
 """The meetings with a design at which its plan is solved."""
+_NODES_BEFORE_FLOOR, _LONGEST_FLOOR = 150, 12.0
 _COLUMNS_PER_LP = 20
 """The larger the plant, the dearer a design's own proof, and the longer the master works on it."""
 
@@ -52,6 +55,8 @@ class Designs:
         self._seeds: list[Tangent] = []
         self._search: OuterApproximation | None = None
         self._tree: Tree | None = None
+        self._benders: Benders | None = None
+        self._floor_due: float = _NODES_BEFORE_FLOOR
 
     def _with_plan(self) -> Linear:
         """The design, and last a column for the plan's cost."""
@@ -145,12 +150,27 @@ class Designs:
         """The same, but also for the nodes that were closed."""
         return self._tree.bound if self._tree else -math.inf
 
-    def step(self, upper: float) -> None:
-        """`upper` is the cost of the best real plant."""
+    def step(self, upper: float, leader: Floats | None) -> None:
+        """`upper` is the cost of the best real plant, and `leader` has its design."""
         cutoff = just_above(self._program, upper)
         self._tree = self._tree or self._plant_tree(cutoff)
         self._tree.cutoff = cutoff
+        if leader is not None and self._tree.visited >= self._floor_due:
+            self._floor_due = math.inf
+            self._add_floor(leader, abs(upper))
         self._tree.step()
+
+    def _add_floor(self, design: Floats, size: float) -> None:
+        """Many designs run no faster than the best, and one floor lifts all their nodes at once."""
+        program, shared = self._program, self._master.shared[0]
+        if self._benders:
+            fixed = program.linear.fixed(
+                program.linear.integer, np.round(design[: program.linear.width])
+            )
+            seconds = min(self._monitor.remaining / 6, _LONGEST_FLOOR)
+            self._benders.add_floor_at(
+                propagated(program, fixed, also=shared).lower[shared], size, seconds
+            )
 
     def _on_node(self, point: Floats, value: float, final: bool) -> None:
         """Over wide ranges of the rates a node's bound flatters its design, so plan for it anew."""
@@ -176,9 +196,19 @@ class Designs:
         linear = program.linear
         # The cut at the lowest rates is a floor under the plan's cost everywhere.
         seeds = [*self._seeds, *filter(None, [plan.solve(linear.lower[self._master.shared[0]])])]
+        fastest = self._fastest()
+        floors = Floors(
+            plan, (linear.lower if fastest is None else fastest)[self._master.shared[0]]
+        )
         program = widened(program, self._with_plan())
         linear = Relaxation(program).with_tangents(program.linear)
-        cuts = partial(Benders, plan, self._master, seeds, monitor.gap)
+
+        def cuts(linear: Linear, lp: Lp, scaling: Scaling) -> Benders:
+            self._benders = Benders(
+                plan, self._master, seeds, floors, monitor.gap, linear, lp, scaling
+            )
+            return self._benders
+
         if seeds:  # a row that limits nothing, but tells the scaling how large the plan's cost is
             size = max(abs(seed.cost) for seed in seeds) + 1
             columns = [np.array([linear.width - 1]), np.array([program.one])]

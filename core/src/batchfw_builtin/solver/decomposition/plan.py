@@ -77,15 +77,19 @@ class PlanLp:
         cuts = self.plans.dualise(rates, multipliers, rows, columns)
         return Tangent(at, lp.dual_bound() / self._scale, columns[self._shared], cuts, point)
 
-    def bound_in_whole_numbers(self, at: Floats) -> float:
-        """What a short search of the plan's MILP proves of its cost at these rates or higher."""
+    @property
+    def short_search(self) -> float:
+        """Seconds."""
+        return min(max(_MILP_SECONDS, self._monitor.elapsed / 2), self._monitor.remaining / 4)
+
+    def bound_in_whole_numbers(self, at: Floats, seconds: float) -> float:
+        """What a search of the plan's MILP proves of its cost at these rates or higher."""
         linear, products, monitor = self._linear, self._products, self._monitor
         point = np.zeros(linear.width)
         point[self._shared] = at
         planes = products.plane(
             np.zeros(len(products)), point[products.rate], self._one, linear.width
         )
-        seconds = min(max(_MILP_SECONDS, monitor.elapsed / 2), monitor.remaining / 4)
         request = MilpRequest(_MILP_GAP, seconds, lambda *_: monitor.should_stop)
         # The terms are cheapest at the lowest rates, but a row may well prefer a higher one.
         lower = linear.lower.copy()
