@@ -7,6 +7,7 @@ import math
 from batchfw.sdk import BufferModel, Expr, LineModel, PlantProblem, total
 from batchfw_scheduling.campaigns.duration import BECAUSE, Duration, safe_waits
 from batchfw_scheduling.campaigns.least_lead import least_lead
+from batchfw_scheduling.campaigns.most_made import most_made
 from batchfw_scheduling.campaigns.order import add_order
 from batchfw_scheduling.campaigns.overlap.claims import Claims
 from batchfw_scheduling.campaigns.overlap.model import Gains
@@ -49,6 +50,8 @@ def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
                         busy += outline.time_before(*case)
                     if not runs.is_constant:
                         problem.require("campaign_fits_period", busy <= variables.room[case] * runs)
+                        if variables.exact and not spec.shares_line:
+                            _limit_to_whole_batches(problem, way, case, period.hours)
                 if most:
                     most.add_whole_batch(case)
                 with problem.detail():
@@ -63,6 +66,12 @@ def add_campaigns(problem: PlantProblem, spec: Campaigns) -> None:
             Gains(problem, spec, claims, most).add(periods, orders)
 
 
+def _limit_to_whole_batches(problem: PlantProblem, way: Way, case: Case, hours: float) -> None:
+    if math.isfinite(most := most_made(problem, way, case, hours)):
+        fits = problem.production[case] <= most * problem.runs(*case)
+        problem.require("campaign_most_batches", fits, because=BECAUSE)
+
+
 def _make_enough(problem: PlantProblem, spec: Campaigns, way: Way, case: Case) -> None:
     made, runs, plant = problem.production[case], problem.runs(*case), problem.plant
     if least := spec.least_amount(plant, *case):
@@ -70,8 +79,11 @@ def _make_enough(problem: PlantProblem, spec: Campaigns, way: Way, case: Case) -
         problem.require("campaign_least_amount", made >= least * runs, because=because)
     if not plant.structure.planned:  # a fixed demand below one batch is just trimmed
         return
-    for stretch in (stretch for stretch in way.stretches if stretch.stages):
-        batch = problem.exp("campaign_batch", stretch.stages[0].log_batch[case])
+    for number, stretch in enumerate(way.stretches):
+        if not stretch.stages:
+            continue
+        with problem.at(stretch=number):
+            batch = problem.exp("campaign_batch", stretch.stages[0].log_batch[case])
         because = "a campaign makes at least one whole batch"
         when = [runs, stretch.holds]
         problem.require("campaign_whole_batch", made >= batch, when=when, because=because)
