@@ -46,7 +46,7 @@ def test_mistakes(data, message):
     ],
 )
 def test_keys_without_effect_are_noticed(data, notice):
-    (found,) = batchfw.load(data).notices
+    (found,) = batchfw.build(batchfw.load(data)).plant.notices
     assert notice in found
 
 

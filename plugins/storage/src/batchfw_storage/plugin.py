@@ -62,7 +62,7 @@ def batchfw_check(plant: Plant) -> None:
     check_section(plant)
 
 
-@hookimpl(trylast=True)  # after the plugins that offer configurations
+@hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
     storage = plant.section(Storage)
     structure.require_vessel_margin(storage.vessel_margin)
@@ -82,7 +82,6 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
                 largest_size=tank.size.most,
             )
         )
-    notice_steady_sides(plant)
     for v in storage.vessels:
         structure.offer_store(Store(v.name, v.stores, v.size, v.cost, v.initial, v.required))
 
@@ -91,6 +90,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
     if problem.line is not None:
         check_volumes_on_offer(plant)
+        notice_steady_sides(plant)
         add_tanks(problem, plant.section(Storage))
 
 
