@@ -127,3 +127,13 @@ def test_a_steep_price_over_a_vast_range_proves_nothing(solver):
     result = solve(kettle(900_000, new_units=1, size={"min": 10, "max": 1e9}, cost=cost), solver)
     assert (result.status, result.objective) == ("feasible", pytest.approx(500**2, rel=1e-3))
     assert "lower its `max` size" in result.notes[0]
+
+
+@pytest.mark.parametrize("most", [1e5, 1e7])
+def test_one_new_unit_from_a_wide_range_is_proved(most):
+    """600 batches of 1,500 L: the new unit adds 500 L in phase."""
+    stage = {"name": "reactor", "existing": [1000], "new_units": 1, "size_factor": 1, "time": 10}
+    stage |= {"size": {"min": 10, "max": most}, "cost": {"coefficient": 1, "exponent": 0.6}}
+    data = {"horizon": 6000, "products": {"A": {"demand": 9e5}}, "stages": [stage]}
+    result = batchfw.solve(batchfw.load(data), time_limit=20)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(500**0.6, rel=2e-4))

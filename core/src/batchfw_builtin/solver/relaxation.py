@@ -14,6 +14,7 @@ from batchfw_builtin.solver.program import Program
 Split = dict[int, list[Piece]]
 _SPREAD = (0.08, 0.25, 0.6, 1.2)
 """Where a rate's pieces end, in logarithms away from the incumbent."""
+_FAR_OFF = 0.05
 
 
 class Relaxation:
@@ -62,11 +63,14 @@ class Relaxation:
     def refine(self, point: Floats, precision: float) -> bool:
         """Cut off a point of the relaxation that breaks a relation. True if anything changed."""
         products = self._program.bilinears
-        columns = [
-            *products.rate[products.shortfall(point) > precision],
-            *self._nonconvex.argument[self._nonconvex.shortfall(point) > precision],
-        ]
+        missed = self._nonconvex[self._nonconvex.shortfall(point) > precision]
+        columns = [*products.rate[products.shortfall(point) > precision], *missed.argument]
         touched = self.add_tangents(point, self._convex.shortfall(point) > precision)
+        # Along a steep chord a split at the argument only creeps, so split at the result too.
+        steep = missed[np.isnan(missed.exponent) & (missed.shortfall(point) > _FAR_OFF)]
+        logs = np.log(point[steep.result].clip(1e-300))
+        for column, at in zip(steep.argument.tolist(), logs.tolist(), strict=True):
+            touched |= _insert(self._breaks[column], at, 1e-3)
         solved = bool(columns) and self.add_lagrangian_cuts(point, precision)
         return self.split(point, sorted(set(map(int, columns)))) or touched or solved
 
