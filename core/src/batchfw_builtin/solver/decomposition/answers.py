@@ -130,7 +130,9 @@ class Answers:
 
     def _turns(self) -> Iterator[Turn]:
         pool, candidates = self._pool, self._pool.candidates
-        flattery = min((c.cost - c.estimate for c in candidates if c.cost < math.inf), default=0.0)
+        misses = [c.cost - c.estimate for c in candidates if c.cost < math.inf]
+        # One or two designs say little of how much the master flatters the others.
+        flattery = min(misses, default=0.0) * len(misses) / (len(misses) + 1)
         for candidate in candidates:
             if pool.designs and not candidate.tried:
                 hoped = candidate.estimate + (1 - _HOPE) * flattery
