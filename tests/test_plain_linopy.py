@@ -41,5 +41,9 @@ def test_a_cap_on_production_and_a_distance_from_a_wall_compose_with_the_five():
 
 
 def test_nine_in_ten_of_the_demos_variables_have_real_coordinates():
-    coordinates = batchfw.build(batchfw.load_example("demo", plugins=FIVE)).coordinates
-    assert sum(map(bool, coordinates)) >= 0.9 * len(coordinates)
+    model = batchfw.build(batchfw.load_example("demo", plugins=FIVE)).model
+    counts = {True: 0, False: 0}
+    for _, variable in model.variables.items():
+        is_real = bool(variable.dims) and not any(dim.endswith("_number") for dim in variable.dims)
+        counts[is_real] += int((variable.labels != -1).sum())
+    assert counts[True] >= 9 * counts[False]

@@ -51,17 +51,23 @@ class NonlinearPart(LinearPart):
         self.definitions: list[Definition] = []
         self._aliases: dict[Hashable, int] = {}
 
-    def _variable_for(self, expr: Expr, low: float = -math.inf, high: float = math.inf) -> int:
+    def _variable_for(
+        self, name: str, expr: Expr, low: float = -math.inf, high: float = math.inf
+    ) -> int:
         """A variable equal to `expr`, shared by everyone who asks for the same one."""
         least, most = self.bounds(expr)
         if expr.constant == 0 and list(expr.terms.values()) == [1.0] and least >= low:
             return next(iter(expr.terms))
         key = (expr.signature(), low, high)
         if key not in self._aliases:
-            alias = self.continuous("argument", max(least, low), min(most, high))
+            alias = self._argument(name, max(least, low), min(most, high))
             self.require("argument_is", alias == expr)
             self._aliases[key] = next(iter(alias.terms))
         return self._aliases[key]
+
+    def _argument(self, relation: str, low: float, high: float) -> Expr:
+        with self.at(relation=relation):
+            return self.continuous("argument", low, high)
 
     def _finite_bounds(self, name: str, expr: Expr) -> tuple[float, float]:
         self.uses.append(expr == 0)
@@ -98,17 +104,19 @@ class NonlinearPart(LinearPart):
         low, high, top, shifted = low - shift, high - shift, top - shift, exponent - shift
         result = self.continuous(name, 0, math.exp(top))
         if on.is_always(1):
-            argument, switch = self._variable_for(shifted, high=top), None
+            argument, switch = self._variable_for(name, shifted, high=top), None
         else:
-            gated = self.continuous("argument", min(low, 0), max(top, 0))
+            gated = self._argument(name, min(low, 0), max(top, 0))
             self.require("gated_argument", gated >= low * on)
             self.require("gated_argument", gated <= top * on)
             self.require("gated_argument", gated >= shifted - high * (1 - on))
             self.require("gated_argument", gated <= shifted - low * (1 - on))
             self.require("gated_argument", result <= math.exp(top) * on)
-            argument, switch = self._variable_for(gated), self._variable_for(on, 0, 1)
+            argument, switch = self._variable_for(name, gated), self._variable_for(name, on, 0, 1)
         for above in (True, False) if exact else (True,):
-            self.curves.append(Curve(self._variable_for(result), argument, above, None, switch))
+            self.curves.append(
+                Curve(self._variable_for(name, result), argument, above, None, switch)
+            )
         return result * math.exp(shift)
 
     def power(
@@ -124,9 +132,9 @@ class NonlinearPart(LinearPart):
         if high <= 0:
             return Expr()
         result = self.continuous(name, 0, 1)
-        argument = self._variable_for(base / high, 0, 1)
+        argument = self._variable_for(name, base / high, 0, 1)
         for above in (True, False) if exact else (True,):
-            self.curves.append(Curve(self._variable_for(result), argument, above, exponent))
+            self.curves.append(Curve(self._variable_for(name, result), argument, above, exponent))
         scale: float = high**exponent
         return result * scale
 
@@ -143,7 +151,7 @@ class NonlinearPart(LinearPart):
         most = self._finite_bounds(name, amount)[1] * self._finite_bounds(name, rate)[1]
         result = self.continuous(name, 0, max(most, 0))
         factor = max(map(abs, rate.terms.values()))
-        columns = [self._variable_for(e, low=0) for e in (result, amount, rate / factor)]
+        columns = [self._variable_for(name, e, low=0) for e in (result, amount, rate / factor)]
         self.bilinears.append(Bilinear(columns[0], columns[1], columns[2], factor))
         return result
 

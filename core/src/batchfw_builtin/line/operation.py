@@ -19,7 +19,7 @@ class Operation:
 
     def __init__(self, line: LineBuilder, case: Case, aim: str | None = None) -> None:
         self.line, self.case, self._problem = line, case, line.problem
-        self._prefix = "best_" if aim else ""
+        self._prefix, self.aim = "best_" if aim else "", aim or "actual"
         self._index: dict[str, Hashable] = {"product": case[0], "period": case[1]}
         self._index |= {"aim": aim} if aim else {}
         self.log_batches: list[Expr] = []
@@ -79,7 +79,7 @@ class Operation:
             with problem.at(stage=model.stage.name):
                 if case in model.log_batch:
                     _hold_batch(problem, model, case, sharing)
-                _keep_pace(problem, model, case, self.log_pace + sharing.log_turns)
+                _keep_pace(problem, model, case, self.log_pace + sharing.log_turns, self.aim)
                 if (model.stage.name, case) in self.line.groupings:
                     self._limit_throughput(model)
         for buffer in self.line.buffers.values():
@@ -109,7 +109,7 @@ class Operation:
                 if (cost := item.cost_per_batch_per_size.at(*case)) != 0:
                     size = self.line.sharing(model, case).log_mean(part) + math.log(item.count)
                     logs.append(problem.log_of(cost) + size - model.log_batch[case])
-            with problem.at(stage=stage.name):
+            with problem.at(stage=stage.name, aim=self.aim):
                 parts += [problem.exp("cost_per_kg", log, when=[model.active]) for log in logs]
         return total(parts)
 
@@ -135,14 +135,19 @@ def _hold_batch(problem: PlantProblem, model: StageModel, case: Case, sharing: S
         )
 
 
-def _keep_pace(problem: PlantProblem, model: StageModel, case: Case, log_available: Expr) -> None:
+def _keep_pace(
+    problem: PlantProblem, model: StageModel, case: Case, log_available: Expr, aim: str
+) -> None:
     """Each step takes a share of the time between a unit's batches, and the shares fit in 1."""
     steps = model.steps[case]
     if len(steps) == 1:
         for term in steps[0].terms:
             problem.require("keeps_pace", term.log_time <= log_available, when=[term.when])
     elif steps:
-        shares = [step.at_least(problem, "time_share", -log_available, 1.0) for step in steps]
+        shares = []
+        for step in steps:
+            with problem.at(aim=aim, part=step.part):
+                shares.append(step.at_least(problem, "time_share", -log_available, 1.0))
         problem.require("time_shares_fit", total(shares) <= model.active)
 
 

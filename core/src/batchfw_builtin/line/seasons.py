@@ -71,7 +71,7 @@ class Season:
     def _add_production(self) -> None:
         problem, plant, log_pace = self._problem, self._problem.plant, self._fastest.log_pace
         hours = {period.name: period.hours for period in problem.periods}
-        with problem.at(product=self._pairs[0][0], period=self._pairs[0][1]):
+        with problem.at(product=self._pairs[0][0], period=self._pairs[0][1], aim=self._fastest.aim):
             pace = problem.exp("hours_per_kg", log_pace)
         fastest, slowest = map(math.exp, problem.bounds(log_pace))
         instant = not slowest_pace(self._fastest.line, self._pairs[0])
@@ -131,7 +131,8 @@ class Season:
         problem, best = self._problem, self._fastest
         made, hours = problem.production[operation.case], problem.hours[operation.case]
         if not hours.is_constant:
-            pace = problem.exp("hours_per_kg", operation.log_pace)
+            with problem.at(aim=operation.aim):
+                pace = problem.exp("hours_per_kg", operation.log_pace)
             problem.require("takes_its_hours", hours >= problem.product("own_hours", made, pace))
         choices = ([*one.log_batches, *one.grouping] for one in (operation, best))
         for own, guess in zip(*choices, strict=True):
