@@ -1,7 +1,5 @@
 """Plugins in plain linopy build on the variables of the five, with all of them on."""
 
-import pytest
-
 import batchfw
 from batchfw.sdk import hookimpl
 

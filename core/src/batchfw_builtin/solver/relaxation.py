@@ -25,7 +25,7 @@ class Relaxation:
     ) -> None:
         self._program, self.lagrangian, self._spacing = program, lagrangian, spacing
         self.piecewise_products = lagrangian is None or len(program.bilinears) <= 24
-        """Lagrangian cuts mostly do the work of giving every product its own pieces, at less cost."""
+        """Lagrangian cuts mostly do the work of each product's own pieces, at less cost."""
         self.incumbent: Floats | None = None
         """The relaxation is made exact here."""
         self._convex = program.curves[program.curves.convex]

@@ -288,7 +288,8 @@ class Tree:
 
         So it comes after the other integers, a rate that could close the node, and the totals.
         """
-        count, others = len(self._integers), open_ & ~self._counts
+        count = len(self._integers)
+        others: Mask = open_ & ~self._counts
         if others[:count].any() or not (open_ & self._counts).any():
             return others
         stakes = np.pad(self._cuts.stakes(point), (count, 0)) * others

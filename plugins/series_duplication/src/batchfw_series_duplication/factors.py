@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from batchfw.sdk import Factor, Item, Stage, Tuned
 
+DEFAULT = "default"
+"""The key for every product that a factor does not name."""
 ITEM_FACTORS = ("size_factor", "duty", "cost_per_batch_per_size")
 STAGE_FACTORS = ("time", "time_per_kg", "cost_per_batch", "cost_per_kg")
 

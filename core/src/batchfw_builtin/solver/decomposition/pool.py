@@ -94,4 +94,4 @@ class Pool:
         for block, gap in gaps.items():
             parts[block.name] = parts.get(block.name, 0.0) + own * gap / sum(gaps.values())
         parts["design"] += 0.0 if gaps else own
-        return {name: gap for name, gap in parts.items() if gap > 0}
+        return {name: float(gap) for name, gap in parts.items() if gap > 0}

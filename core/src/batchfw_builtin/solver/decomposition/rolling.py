@@ -1,7 +1,7 @@
 """A rolling horizon over the steps of a time grid.
 
 Each solve has a few steps whole, a few more fractional, and nothing of the rest. The rows that
-reach further are relaxed at the duals of the whole LP, which gives the stock that is left its worth.
+reach further are relaxed at the duals of the whole LP, which gives the stock left its worth.
 """
 
 from __future__ import annotations

@@ -15,9 +15,9 @@ from pydantic import (
 )
 
 from batchfw.sdk import Measure, Name, Number, Spec, suggest
+from batchfw_series_duplication.factors import DEFAULT
 from batchfw_series_duplication.recipe.language import Tree, check_name, parse
 
-DEFAULT = "default"
 T = TypeVar("T")
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from batchfw.sdk import Configuration, Factor, Item, Stage
-from batchfw_series_duplication.factors import scaled, with_items, with_scaled
-from batchfw_series_duplication.recipe.spec import DEFAULT
+from batchfw_series_duplication.factors import DEFAULT, scaled, with_items, with_scaled
 from batchfw_series_duplication.series.spec import Operation
 
 Tune = Callable[[Stage, dict[str, int]], Stage]
