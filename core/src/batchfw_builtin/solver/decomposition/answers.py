@@ -86,7 +86,10 @@ class Answers:
         if choosy and math.isfinite(gap := pool.upper - pool.bound):
             turns = [turn for turn in turns if turn[0] < pool.upper - _WORTH_A_TURN * gap]
         leads = self._seconds[True] <= _LEADERS_SHARE * sum(self._seconds.values())
-        turns = [turn for turn in turns if (turn[1] is pool.leader) == leads] or turns
+        due = [turn for turn in turns if (turn[1] is pool.leader) == leads]
+        if choosy and turns and not (leads or due) and pool.designs and pool.designs.guess_again():
+            return True
+        turns = due or turns
         if not turns:
             return False
         (_, candidate, work), started = turns[0], self._clock.elapsed
@@ -152,11 +155,20 @@ class Answers:
         if math.isinf(assembly.cost):
             return candidate.estimate if math.isinf(block.cost) else None
         gap = min(block.cost - block.bound, abs(assembly.cost))
-        hoped = assembly.cost - _HOPE * gap * _PATIENCE**block.stalls
+        gain = max(_HOPE * gap, min(self._still_to_gain(candidate), gap))
+        hoped = assembly.cost - gain * _PATIENCE**block.stalls
         if candidate is pool.leader:
             proved = pool.program.closes(assembly.cost, assembly.cost - gap, self._clock.gap / 4)
             return None if proved else hoped
         return None if pool.closes(hoped) else hoped
+
+    def _still_to_gain(self, candidate: Candidate) -> float:
+        """If its first answer improves as the leader's has, in shares of their gaps."""
+        leader = self._pool.leader
+        if not (leader.first_gap and candidate.first_gap):
+            return 0.0
+        share = min((leader.first_cost - leader.cost) / leader.first_gap, 1.0)
+        return share * candidate.first_gap - (candidate.first_cost - candidate.cost)
 
     def _improve(self, block: Block) -> None:
         with block.improving:

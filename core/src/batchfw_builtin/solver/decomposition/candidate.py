@@ -45,6 +45,8 @@ class Candidate:
         self.floor = math.inf if master else -math.inf
         """The lowest bound of a node of the master's tree that was closed on this design."""
         self.tried = False
+        self.first_cost = math.inf
+        """That of its first answer, before any was improved."""
         self.trial: Assembly | None = None
         self.exact: Assembly | None = None
         self._refuted = False
@@ -95,6 +97,13 @@ class Candidate:
         quick = self._program.linear.width <= _SMALL or like is None
         if quick and math.isinf(self.cost) and not clock.should_stop and (exact := self.open()):
             exact.construct(clock)
+        self.first_cost = self.cost
+
+    @property
+    def first_gap(self) -> float:
+        """How far its first answer fell short of the master's estimate; 0 if that is not known."""
+        gap = self.first_cost - self.estimate
+        return gap if 0 < gap < math.inf else 0.0
 
     def _try_at_masters_point(self, clock: Monitor, like: Floats | None) -> None:
         """Hold sizes and batches where the master has them, which mostly leaves linear parts."""

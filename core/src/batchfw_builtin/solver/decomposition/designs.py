@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.plan import PlanLp, Tangent
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
-from batchfw_builtin.solver.nlp import CuttingPlaneLp
+from batchfw_builtin.solver.nlp import CuttingPlaneLp, Incumbent
 from batchfw_builtin.solver.outer_approximation import OuterApproximation, just_above
 from batchfw_builtin.solver.program import widened
 from batchfw_builtin.solver.relaxation import Relaxation
@@ -30,7 +31,7 @@ _GAP = 2e-3
 """The master only ranks the designs, so its rates need be no more exact than this."""
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
-_MOST_STEPS, _MOST_GUESSES = 60, 4
+_MOST_STEPS, _MOST_GUESSES, _MOST_RUNNERS_UP = 60, 4, 12
 _APPRAISALS = (1, 3, 9, 27, 81)
 """The meetings with a design at which its plan is solved."""
 _NODES_BEFORE_FLOOR, _LONGEST_FLOOR = 150, 12.0
@@ -56,6 +57,8 @@ class Designs:
         self._search: OuterApproximation | None = None
         self._tree: Tree | None = None
         self._benders: Benders | None = None
+        self._runners_up: Iterator[bool] = iter(())
+        self._guessing = threading.Lock()
         self._floor_due: float = _NODES_BEFORE_FLOOR
 
     def _with_plan(self) -> Linear:
@@ -118,21 +121,51 @@ class Designs:
         return np.asarray(np.minimum(slower, linear.upper[rates]))
 
     def _round(self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor) -> None:
-        shared = self._master.shared[0]
         for _ in range(_MOST_GUESSES):
-            rows = (self._row(plan, tangent, linear.width) for tangent in tangents)
-            search = OuterApproximation(
-                widened(self._program, linear.with_rows(*rows)), self._monitor
-            )
-            search.explore(clock, search.domain)
-            if search.best is None or (new := plan.solve(search.best.point[shared])) is None:
+            if (best := self._best_on_tangents(plan, linear, tangents, clock)) is None:
                 return
-            point = search.best.point
-            self._on_design(point, search.best.cost - point[-1] + new.cost, False)
-            tangents.append(new)
-            self._seeds.append(new)
-            if new.cost < point[-1] + 2 * _GAP * abs(search.best.cost):
+            self._seeds.append(tangents[-1])
+            if tangents[-1].cost < best.point[-1] + 2 * _GAP * abs(best.cost):
+                self._runners_up = self._next_best(linear, tangents, best.point)
                 return
+
+    def _best_on_tangents(
+        self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor
+    ) -> Incumbent | None:
+        """Hands the design over, and adds the tangent at it."""
+        rows = (self._row(plan, tangent, linear.width) for tangent in tangents)
+        search = OuterApproximation(widened(self._program, linear.with_rows(*rows)), self._monitor)
+        search.explore(clock, search.domain)
+        best, shared = search.best, self._master.shared[0]
+        if best is None or (new := plan.solve(best.point[shared])) is None:
+            return None
+        self._on_design(best.point, best.cost - best.point[-1] + new.cost, False)
+        tangents.append(new)
+        return best
+
+    def _next_best(self, linear: Linear, tangents: list[Tangent], point: Floats) -> Iterator[bool]:
+        """By no-good cuts. It has an LP of its own, as the tree may be at work on the other."""
+        plan = PlanLp(self._master, self._monitor)
+        binaries = np.flatnonzero(linear.integer & (linear.lower == 0) & (linear.upper == 1))
+        for _ in range(_MOST_RUNNERS_UP):
+            on = point[binaries] > 0.5
+            entries = np.where(on, -1.0, 1.0), binaries, [0, len(binaries)]
+            row = sparse.csr_array(entries, shape=(1, linear.width))
+            linear = linear.with_rows(Rows(row, np.array([1.0 - on.sum()]), np.array([np.inf])))
+            clock = Part(self._monitor, self._monitor.gap, self._monitor.remaining / 10)
+            if (best := self._best_on_tangents(plan, linear, tangents, clock)) is None:
+                return
+            point = best.point
+            yield True
+
+    def guess_again(self) -> bool:
+        """Hand over a runner-up to the first guess, long before the tree would reach it."""
+        if not self._guessing.acquire(blocking=False):
+            return False
+        try:
+            return next(self._runners_up, False)
+        finally:
+            self._guessing.release()
 
     def _row(self, plan: PlanLp, tangent: Tangent, width: int) -> Rows:
         slopes, shared = plan.gradient(tangent), self._master.shared[0]
