@@ -14,6 +14,7 @@ from batchfw.host import Milp, MilpAnswer, MilpRequest
 from batchfw_builtin.solver.linear import Floats
 
 _EVENTS = pyscipopt.SCIP_EVENTTYPE
+_FEW_NODES = 200
 _STOPPED = ("timelimit", "userinterrupt", "nodelimit", "totalnodelimit", "memlimit")
 
 
@@ -62,14 +63,27 @@ def _solution(model: Any, columns: list[Any], point: Floats) -> Any:
     return solution
 
 
+def _hurry(model: Any) -> None:
+    """In a search of few nodes, strong branching, restarts and deep cuts never pay."""
+    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setParam("presolving/maxrestarts", 0)
+    model.setParam("separating/maxroundsroot", 3)
+    model.setParam("separating/maxrounds", 0)
+    model.setParam("branching/pscost/priority", 100_000)
+
+
 def run(model: Any, columns: list[Any], request: MilpRequest, spent: float = 0) -> MilpAnswer:
     model.setParam("limits/gap", request.gap)
     model.setParam("limits/time", min(max(request.seconds - spent, 1e-3), 1e9))
     model.setParam("numerics/feastol", 1e-8 if request.numeric_focus else 1e-6)
-    if request.numeric_focus > 1:
-        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if request.node_limit is not None:
         model.setParam("limits/totalnodes", request.node_limit)
+        if request.node_limit <= _FEW_NODES:
+            _hurry(model)
+    if request.numeric_focus > 1:
+        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if not request.heuristics:
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
