@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
@@ -71,7 +72,14 @@ class Problem(LivePart):
         self._runs: dict[tuple[str, str], Expr] = {}
         self._takes_equipment = True
         self._sizes: dict[str, Expr] = {}
-        self._run_phases()
+        # A large model is many small objects that all stay, so looking for garbage only slows it.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            self._run_phases()
+        finally:
+            if collecting:
+                gc.enable()
         touched = self._assumptions.broken_by_plugins(self._uses_by)
         if broken := set(filter(plant.uses_speedup, touched)):
             plant._stepped_aside |= broken

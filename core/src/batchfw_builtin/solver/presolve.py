@@ -101,7 +101,8 @@ class _Presolve:
         # A row that can only just be met fixes its columns, and one with one column bounds it.
         telling = abs(value) >= _LEAST_PIVOT
         single = (np.bincount(row, minlength=height) == 1)[row] & telling
-        ends = np.sort([low[row] / value, high[row] / value], axis=0)
+        ends = np.array([low[row] / value, high[row] / value])
+        ends = np.where(value > 0, ends, ends[::-1])
         ends = np.where(single, ends, [[-np.inf], [np.inf]])
         for forcing, at in ((least >= high - _EQUAL, at_least), (most <= low + _EQUAL, at_most)):
             ends = np.where(forcing[row] & telling, at, ends)
