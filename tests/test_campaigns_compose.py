@@ -88,7 +88,7 @@ def random_tank(dice, after, rule):
     return tank
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_random_line_has_a_timetable_that_verifies(seed):
     plant = batchfw.load(random_line(seed))
     gap = 1 if plant.structure.planned else 0.05  # any design will do

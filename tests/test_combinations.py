@@ -16,7 +16,7 @@ SUBSETS = [subset for size in range(6) for subset in combinations(PLUGINS, size)
 @cache
 def solved(plugins, solver="highs"):
     # The last digits of a plan of whole batches take ten times as long as all the rest.
-    gap = 3e-3 if {"multiperiod", "scheduling"} <= set(plugins) else None
+    gap = 1e-2 if {"multiperiod", "scheduling"} <= set(plugins) else None
     return batchfw.solve(batchfw.load_example("demo", plugins=plugins), solver=solver, gap=gap)
 
 

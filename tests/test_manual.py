@@ -40,6 +40,7 @@ def test_the_plant_file_shown_solves(tmp_path):
 def test_the_arguments_of_the_published_cases_load(monkeypatch):
     """The packages' own tests hold the figures."""
     monkeypatch.chdir(ROOT)
+    monkeypatch.setattr("batchfw_builtin.commands.files.build", lambda plant: None)
     page = (ROOT / "docs/published-cases.md").read_text("utf-8")
     variables = dict(re.findall(r"`([A-Z])=(\S+)`", page))
     rows = re.findall(r"\| `(.*?)` \|", page)

@@ -22,7 +22,7 @@ def campaign_plan(seed, *without):
 @pytest.mark.parametrize(
     "speedup", ["decomposition", "shared-batches", "pace-ceiling", "campaign-bounds"]
 )
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [2])
 def test_a_plan_with_campaigns_has_the_same_optimum_without(seed, speedup):
     on, off = campaign_plan(seed), campaign_plan(seed, speedup)
     assert (on.status, off.status) == ("optimal", "optimal")

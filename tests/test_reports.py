@@ -33,7 +33,7 @@ INSPECTOR = """<!DOCTYPE html><pre id="seen"></pre>
 @pytest.mark.parametrize("example", sorted(set(Registry().examples()) - {"campaigns"}))
 def test_every_example_writes_all_three_files(example, tmp_path):
     # Any verified answer will do; only a slow machine needs the longer limit.
-    for seconds in ("4", "300"):
+    for seconds in ("2", "6", "300"):
         command = ["run", "--example", example, "--gap", "1", "--time-limit", seconds]
         run = CliRunner().invoke(main, [*command, "--out", str(tmp_path)])
         if run.exit_code != 4:

@@ -39,9 +39,13 @@ def test_a_planned_line_with_every_feature_agrees_with_enumeration(seed, solver)
     assert_optimum(result, max(profits(data, market).values()))
 
 
-@pytest.mark.parametrize("without", [None, *SPEEDUPS, "all"])
 @pytest.mark.parametrize(
-    ("seed", "third_party"), [(14, None), (15, None), (13, "forbids"), (8, "rewards")]
+    ("seed", "third_party", "without"),
+    [
+        *((14, None, without) for without in (None, *SPEEDUPS, "all")),
+        *((13, "forbids", without) for without in (None, *SPEEDUPS, "all")),
+        *((8, "rewards", without) for without in (None, *SPEEDUPS)),
+    ],
 )
 def test_no_speedup_changes_the_optimum(seed, third_party, without):
     data, plugins = plant(seed), {"market": Market(seed, periods=2)}

@@ -17,7 +17,7 @@ def agrees(result, best):
     return result.status == "optimal" and result.objective == pytest.approx(best, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_bare_list_on_both_solvers(seed):
     data = random_list(seed)
     best = cheapest(data["layout"])

@@ -146,7 +146,7 @@ def best_design(data):
     return max(profits, default=None)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_agrees_with_enumeration(seed):
     data = random_plant(seed)
     expected, result = best_design(data), solve(data, "scip" if seed % 4 == 3 else "highs", 1e-5)

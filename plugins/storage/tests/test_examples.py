@@ -63,8 +63,9 @@ def test_on_the_demo_a_tank_lowers_the_cost_and_a_tighter_rule_never_raises_it()
     assert costs[3] <= costs[2] * (1 + 1e-4) and costs[2] <= costs[1] * (1 + 1e-4)
 
 
-def test_exact_composes_with_the_other_plugins():
-    others = ["layout", "multiperiod", "scheduling", "series_duplication"]
+@pytest.mark.parametrize("over_time", ["multiperiod", "scheduling"])
+def test_exact_composes_with_the_other_plugins(over_time):
+    others = ["layout", "series_duplication", over_time]
     for name in others:
         pytest.importorskip(f"batchfw_{name}")
     exact = {"storage.tanks.0.rule": "exact", "storage.tanks.0.required": True}

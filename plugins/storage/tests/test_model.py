@@ -180,8 +180,8 @@ def test_a_product_that_is_not_made_sizes_no_tank(rule, periods):
 
 def test_a_batch_ratio_counts_if_any_configuration_has_batches():
     data = plant(tank(max_batch_ratio=2), stages=[stage("first", 12), pump("second")])
-    assert any("`max_batch_ratio`" in notice for notice in batchfw.load(data).notices)
+    assert any("`max_batch_ratio`" in n for n in batchfw.build(batchfw.load(data)).plant.notices)
     other = {"name": "in batches", "stages": [stage("press", 4)]}
     data["series_duplication"] = {"operations": [{"stage": "second", "configurations": [other]}]}
     data["plugins"].append("series_duplication")
-    assert not batchfw.load(data).notices
+    assert not batchfw.build(batchfw.load(data)).plant.notices

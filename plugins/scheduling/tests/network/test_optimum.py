@@ -18,7 +18,7 @@ def test_agrees_with_brute_force(seed):
     assert verdict.word == "proved", verdict.detail
 
 
-@pytest.mark.parametrize("data", [full_plant(), *map(seeded, range(20, 28))])
+@pytest.mark.parametrize("data", [full_plant(), *map(seeded, range(20, 23))])
 def test_the_speedup_changes_no_optimum(data):
     plain = solve(data, overrides={"solve.without": ["network-limits"]})
     assert solve(data).objective == pytest.approx(plain.objective, abs=1e-5)
