@@ -20,6 +20,14 @@ def test_no_wrong_answer(seed):
     assert not [verdict for verdict in verdicts.values() if verdict.is_wrong]
 
 
+@pytest.mark.parametrize(
+    "seed", [20462, 20612], ids=["presolve loses a design", "a ruled-out price overflows"]
+)
+def test_lines_with_huge_figures_are_proved(seed):
+    verdicts = run(Case("lines", seed), time_limit=60).verdicts
+    assert {verdicts[solver].word for solver in ("highs", "scip")} == {"proved"}
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_seeded_plants_are_valid_files(kind):
     for seed in range(12):

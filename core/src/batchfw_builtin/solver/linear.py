@@ -19,6 +19,8 @@ Mask = NDArray[np.bool_]
 
 _OUTLIER = 1e5
 _WIDEST_COSTS = 1e10
+_WIDEST_CONSTANT, _READABLE = 1e13, 1e18
+"""A fixed column's cost decides nothing, but solvers read 1e20 as infinite."""
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,18 @@ class Linear:
     @cached_property
     def cost_scale(self) -> float:
         """A power of two that brings the real costs to a size the solvers' tolerances suit."""
-        return 1.0 if 1e2 <= self.dearest <= 1e6 else 2.0 ** round(math.log2(1e4 / self.dearest))
+        largest = float(abs(self.cost[~self._ruled_out]).max(initial=0))
+        size = max(self.dearest, largest / _WIDEST_CONSTANT)
+        return 1.0 if 1e2 <= size <= 1e6 else 2.0 ** round(math.log2(1e4 / size))
+
+    @property
+    def _ruled_out(self) -> Mask:
+        return np.logical_and(self.lower == 0, self.upper == 0)
 
     def milp(self) -> Milp:
         """With its costs times `cost_scale`."""
         rows, cost = self.rows, self.cost * self.cost_scale
+        cost = np.where(self._ruled_out, cost.clip(-_READABLE, _READABLE), cost)
         return Milp(cost, self.lower, self.upper, self.integer, rows.matrix, rows.lower, rows.upper)
 
     def with_rows(self, *more: Rows) -> Linear:

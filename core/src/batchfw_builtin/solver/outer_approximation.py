@@ -15,7 +15,7 @@ from batchfw_builtin.solver.envelopes import Envelopes
 from batchfw_builtin.solver.lagrangian import LagrangianCuts
 from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
-from batchfw_builtin.solver.milp import solve_milp
+from batchfw_builtin.solver.milp import solve_for_proof, solve_milp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
 from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.relaxation import Relaxation
@@ -200,7 +200,7 @@ class OuterApproximation:
             answer = _search(tree, request)
             self._paused = None if tree.finished else tree
         else:
-            answer = solve_milp(self.monitor.backend, relaxation.build(self.domain), request)
+            answer = solve_for_proof(self.monitor.backend, relaxation.build(self.domain), request)
         if answer.status == "unbounded":
             raise InputError("the profit has no limit; cap the demand, the supply or the sizes")
         changed = request.node_limit is not None

@@ -29,6 +29,8 @@ def load(milp: Milp) -> tuple[Any, list[Any]]:
     model.setParam("misc/catchctrlc", False)
     # With this on, SCIP 10 cuts off the optimum where a catalogue's sizes differ much in cost.
     model.setParam("propagating/pseudoobj/propuseimplics", False)
+    # This divides by a row's smallest coefficients, and then calls a feasible program infeasible.
+    model.setParam("constraints/linear/dualpresolving", False)
     costs = milp.cost.tolist()
     columns = [
         model.addVar(lb=_finite(low), ub=_finite(high), obj=cost, vtype="I" if whole else "C")
