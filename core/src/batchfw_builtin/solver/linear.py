@@ -91,7 +91,8 @@ class Linear:
 
     @property
     def _ruled_out(self) -> Mask:
-        return np.logical_and(self.lower == 0, self.upper == 0)
+        ruled_out: Mask = (self.lower == 0) & (self.upper == 0)
+        return ruled_out
 
     def milp(self) -> Milp:
         """With its costs times `cost_scale`."""

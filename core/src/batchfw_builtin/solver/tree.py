@@ -295,7 +295,8 @@ class Tree:
         stakes = np.pad(self._cuts.stakes(point), (count, 0)) * others
         if stakes.max() > room:
             return np.arange(len(stakes)) == stakes.argmax()
-        return open_ & self._totals if (open_ & self._totals).any() else open_
+        totals: Mask = open_ & self._totals
+        return totals if totals.any() else open_
 
     def _branch(self, node: _Node, cost: float, point: Floats, moves: Floats) -> list[_Node]:
         """The two children, the more promising first."""
