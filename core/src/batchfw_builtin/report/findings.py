@@ -10,7 +10,7 @@ from batchfw.sdk import Result
 from batchfw_builtin.report.decision import horizon
 from batchfw_builtin.report.formatting import cell, listed, percent
 
-FULL, NEARLY_FULL = 0.99, 0.8
+FULL, LITTLE_LEFT, NEARLY_FULL = 0.99, 0.95, 0.8
 """A period that is used to the first share has no time to spare."""
 MET = 0.9995
 """A demand that is served to this share would show as 100%."""
@@ -74,7 +74,8 @@ def _limits(result: Result) -> str:
         sentences = [f"What limits the plant: it has no time to spare {when}."]
     else:
         busiest = "its busiest period" if len(used) > 1 else "the horizon"
-        sentences = [f"The plant has time to spare: it is busy for {percent(most)} of {busiest}."]
+        state = "has time to spare" if most < LITTLE_LEFT else "has little time to spare"
+        sentences = [f"The plant {state}: it is busy for {percent(most)} of {busiest}."]
     if most < NEARLY_FULL:
         return sentences[0]
     runs = {

@@ -294,7 +294,7 @@ class Tree:
             return others
         stakes = np.pad(self._cuts.stakes(point), (count, 0)) * others
         if stakes.max() > room:
-            return np.arange(len(stakes)) == stakes.argmax()
+            return np.equal(np.arange(len(stakes)), stakes.argmax())
         totals: Mask = open_ & self._totals
         return totals if totals.any() else open_
 
