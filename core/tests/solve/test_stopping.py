@@ -149,6 +149,11 @@ def test_solvers_print_nothing(solver, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def replace_solver(monkeypatch, solver):
+    for name in ("solve_milp", "solve_for_proof"):
+        monkeypatch.setattr(outer_approximation, name, solver)
+
+
 def fractional(solver, linear, request):
     return solve_milp(solver, replace(linear, integer=np.zeros(linear.width, bool)), request)
 
@@ -164,7 +169,7 @@ def broken(solver, linear, request):
 
 @pytest.mark.parametrize("liar", [fractional, boastful, broken])
 def test_a_solver_that_always_lies_proves_nothing(liar, monkeypatch):
-    monkeypatch.setattr(outer_approximation, "solve_milp", liar)
+    replace_solver(monkeypatch, liar)
     result = solve(two_stages(), "scip")
     assert result.status in ("feasible", "no_solution")
     assert result.objective is None or (result.verified and result.objective > 79_999.99)
@@ -176,7 +181,7 @@ def test_a_solver_that_lies_is_asked_again_with_tighter_tolerances(liar, monkeyp
     def solver(name, linear, request):
         return (solve_milp if request.numeric_focus else liar)(name, linear, request)
 
-    monkeypatch.setattr(outer_approximation, "solve_milp", solver)
+    replace_solver(monkeypatch, solver)
     result = solve(two_stages(), "scip")
     assert result.status == "optimal"
     assert (result.objective, result.bound) == pytest.approx((80_000, 80_000))
