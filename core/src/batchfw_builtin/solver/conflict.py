@@ -1,6 +1,6 @@
 """The demands that make a program infeasible, by a deletion filter.
 
-Rows are left out for as long as the rest still proves infeasible: first whole plugins, then the
+Rows are left out for as long as the rest still proves infeasible: whole plugins, then the
 periods after and before the conflict, and last single demands. The large steps make the rest quick.
 """
 
@@ -33,6 +33,7 @@ def find_conflict(
 ) -> Iterator[str]:
     """Demands that cannot hold together. Any one whose removal is not proved harmless stays."""
     search = _Filter(minlp, monitor, rows, periods)
+    search.try_first_period()
     search.drop_plugins()
     search.drop_periods()
     search.drop_demands()
@@ -91,6 +92,17 @@ class _Filter:
 
     def after(self, place: int) -> set[int]:
         return {row for row in self.kept if self.place(row) > place}
+
+    def try_first_period(self) -> None:
+        """With no stock built up yet it often fails alone, and then every later trial is small.
+
+        The plugins that know no periods, such as layout, go with the later periods.
+        """
+        if later := self.after(0):
+            dated = {self._rows[n].author for n in later}
+            timeless = {n for n, row in self._rows.items() if row.author not in dated}
+            stating = {self._rows[n].author for n in timeless & self.stated.keys()} - {"", None}
+            self._drop(later | {n for n in timeless if self._rows[n].author in stating})
 
     def drop_plugins(self) -> None:
         """And before them the detail, such as the order of campaigns, which is slow to satisfy."""
