@@ -34,7 +34,8 @@ class Pool:
         key = np.round(point[list(self._master.design.program.design)]).astype(np.int32).tobytes()
         if key not in self._by_design:
             new = Candidate(self.program, self._monitor, self._known, self._master, point)
-            self._by_design[key] = new
+            # Both threads hand over designs, and neither may replace the other's with its floor.
+            self._by_design.setdefault(key, new)
         candidate = self._by_design[key]
         if final:
             candidate.floor = min(candidate.floor, value)
