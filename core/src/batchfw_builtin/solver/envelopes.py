@@ -78,6 +78,8 @@ class Envelopes:
 
     def redraw(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         """For new limits of some columns, which include every rate."""
+        if not len(self.rates):
+            return
         before, self._box = self._box, self._box.copy()
         self._box[:, columns] = lower, upper
         moved = (self._box != before).any(axis=0)

@@ -12,6 +12,8 @@ from batchfw_builtin.solver.linear import Floats, Ints, Linear, Rows
 
 _LONG_LP = 20_000
 """Rows and columns from which one solve is long enough to be worth polling for Ctrl-C."""
+_PAST = 1e-5
+"""HiGHS stops this share past a bound that is enough, as its costs are perturbed meanwhile."""
 _FAR = 1e4
 """How far a scaled column or row without a limit is taken to reach, in `dual_bound`."""
 
@@ -28,6 +30,7 @@ class Lp:
         self._monitor, self._tolerance = monitor, tolerance
         self.width, self.height = linear.width, len(linear.rows)
         self.infeasible = False
+        self._duals: tuple[Floats, Floats] | None = None
         self._cost, self.cost_scale = milp.cost, linear.cost_scale
         self._columns = np.array([linear.lower, linear.upper])
         self._rows = np.array([linear.rows.lower, linear.rows.upper])
@@ -73,7 +76,7 @@ class Lp:
 
     def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
-        self._columns[:, columns] = lower, upper
+        self._columns[0, columns], self._columns[1, columns] = lower, upper
 
     def aim(self, cost: Floats) -> None:
         self._highs.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), cost)
@@ -103,11 +106,13 @@ class Lp:
         self._highs.setBasis(basis)
 
     def reduced_costs(self) -> Floats:
-        return np.array(self._solution.col_dual)
+        return self.duals()[1]
 
     def duals(self) -> tuple[Floats, Floats]:
         """Of the rows and of the columns, at the last optimum."""
-        return np.array(self._solution.row_dual), self.reduced_costs()
+        if self._duals is None:
+            self._duals = _array(self._solution.row_dual), _array(self._solution.col_dual)
+        return self._duals
 
     def dual_bound(self) -> float:
         """A bound on the last solve's scaled cost, by weak duality.
@@ -118,27 +123,25 @@ class Lp:
         bound = float(self._cost @ self._point)
         for duals, values, ends in (
             (column_duals, self._point, self._columns),
-            (row_duals, np.array(self._solution.row_value), self._rows),
+            (row_duals, _array(self._solution.row_value), self._rows),
         ):
             room = np.where(duals > 0, values - ends[0], ends[1] - values)
             bound -= float(np.abs(duals) @ np.where(np.isfinite(room), room, _FAR))
         return bound
 
-    def solve(self) -> Floats | None:
+    def solve(self, enough: float = np.inf) -> Floats | None:
+        """Once `dual_bound` is at least `enough` it may stop, with a point that is not feasible."""
         self.infeasible = False
         for tolerance in (self._tolerance, 1e-7):
             if self._refused or self._monitor.should_stop:
                 return None
-            highs.set_options(
-                self._highs,
-                primal_feasibility_tolerance=tolerance,
-                time_limit=self._highs.getRunTime() + max(self._monitor.remaining, 1e-3),
-            )
-            self._highs.run()
-            status = self._highs.getModelStatus()
+            status = self._run(tolerance, enough)
+            if status == highs.Status.kObjectiveBound:
+                if self._read() and self.dual_bound() >= enough:
+                    return self._point.copy()
+                status = self._run(tolerance, np.inf)
             if status == highs.Status.kOptimal:
-                self._solution = self._highs.getSolution()
-                self._point = np.array(self._solution.col_value)
+                self._read()
                 return self._point.copy()
             if status == highs.Status.kInfeasible:
                 self.infeasible = True
@@ -147,3 +150,22 @@ class Lp:
             self._highs.clearSolver()
             highs.set_options(self._highs, simplex_scale_strategy=2)
         return None
+
+    def _run(self, tolerance: float, enough: float) -> Any:
+        highs.set_options(
+            self._highs,
+            primal_feasibility_tolerance=tolerance,
+            objective_bound=enough + _PAST * abs(enough),
+            time_limit=self._highs.getRunTime() + max(self._monitor.remaining, 1e-3),
+        )
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _read(self) -> bool:
+        self._solution, self._duals = self._highs.getSolution(), None
+        self._point = _array(self._solution.col_value)
+        return bool(self._solution.value_valid and self._solution.dual_valid)
+
+
+def _array(values: list[float]) -> Floats:
+    return np.fromiter(values, float, len(values))

@@ -16,6 +16,8 @@ from batchfw_builtin.solver.relations import Curves
 _EXACT = 3e-9
 _ROUGH = 1e-5
 _ACCEPTABLE = 2e-7
+_SETTLING = 1e-3
+"""The share by which a nearly optimal point may move."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,18 @@ class FixedNlp:
             return self._descend(self._near, np.inf, precision, 5) or self._restricted(self._near)
         hopeless = first.cost > worth_below + 1e-3 * abs(worth_below)
         return self._descend(first.point, 0.01, precision, steps=2 if hopeless else 20)
+
+    def settle(self, precision: float) -> Incumbent | None:
+        """From a point whose amounts are optimal but for rounding, whatever its rates are."""
+        amounts, linear = np.unique(self._program.bilinears.amount), self._linear
+        ends = linear.lower[amounts], linear.upper[amounts]
+        band = np.outer([1 - _SETTLING, 1 + _SETTLING], self._near[amounts])
+        self.lp.limit(amounts, *band.clip(*ends))
+        self._precision = _ROUGH
+        step = self._linearised(self._near, np.inf)
+        self.lp.limit(amounts, *ends)
+        self._precision = _EXACT
+        return None if step is None else self._descend(step, _SETTLING, precision, steps=4)
 
     def _descend(
         self, centre: Floats, radius: float, precision: float, steps: int

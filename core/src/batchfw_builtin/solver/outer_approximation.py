@@ -17,19 +17,21 @@ from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.milp import solve_for_proof, solve_milp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
+from batchfw_builtin.solver.perspective import Perspective, in_perspective
 from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.scaling import Scaling
 from batchfw_builtin.solver.tightening import propagated, tightened
 from batchfw_builtin.solver.totals import counts, with_totals
-from batchfw_builtin.solver.tree import Tree
+from batchfw_builtin.solver.tree import RateCuts, Tree
 
-FEW_INTEGERS = 60
-"""Beside the design's. Beyond this, a MILP solver's presolve and cuts beat our own tree."""
+OnBound = Callable[[float, float], bool]
 _CONTRADICTION = 1e-5
 """A bound this share above a known solution is a solver's error, not rounding."""
 _AROUND = (0.01, 0.03, 0.08, 0.16)
 """Distances from an incumbent, in logarithms, at which tangents are added."""
+_FEW_TANGENTS = 2.0
+"""Their spacing at the root of a convex tree. It adds those that it needs, and others slow it."""
 _NEARBY = 1.3
 _EXPLORING_NODES = 200
 _MOST_FOCUS = 2
@@ -69,6 +71,8 @@ class OuterApproximation:
         linear = program.linear
         plain = program.is_linear and self.numeric_focus
         self.domain = linear if plain else propagated(program, linear)
+        self._perspective = None if self.numeric_focus else in_perspective(program)
+        """Searched first, as it mostly settles the matter."""
         in_plans = len(program.bilinears) and program.design and not program.detail
         in_plans = in_plans and not program.has_prohibitive_price
         if in_plans and not self.numeric_focus and program.uses_speedup("price-cuts"):
@@ -93,14 +97,9 @@ class OuterApproximation:
         return self.program.closes(self.upper, self.bound, self.gap)
 
     @property
-    def _few_integers(self) -> bool:
-        others = self.program.free_integers & ~self.program.mask(self.program.design)
-        return bool(others.sum() <= FEW_INTEGERS)
-
-    @property
     def _uses_tree(self) -> bool:
         program = self.program
-        suits = self._few_integers and program.curves.convex.all() and not program.is_linear
+        suits = program.has_few_integers and program.curves.convex.all() and not program.is_linear
         # Counts of batches times their cycles need more rounds than any MILP solver can afford.
         counted = len(program.bilinears) and counts(program, program.linear).any()
         usable = self.monitor.solver == "highs" or (counted and self._rounds > 1)
@@ -123,6 +122,13 @@ class OuterApproximation:
             return relaxation.add_tangents(found.point, around=_AROUND[1::2])
         return True
 
+    def _settle(self, point: Floats) -> None:
+        """Make an answer of a point in perspective, which is nearly one already."""
+        if found := FixedNlp(self.program, point, self.monitor).settle(self.gap / 100):
+            self.offer(found)
+        else:
+            self.evaluate(point)
+
     def explore(self, clock: Monitor, part: Linear) -> None:
         """Look for an answer in a part of the domain, whose bound says nothing of the whole."""
         request = MilpRequest(
@@ -132,6 +138,9 @@ class OuterApproximation:
             node_limit=_EXPLORING_NODES,
         )
         if clock.should_stop:
+            return
+        if self._perspective and (convex := in_perspective(replace(self.program, linear=part))):
+            _search(self._convex_tree(convex, request), request)
             return
         if self._uses_tree:
             _search(self._plant_tree(part, request), request)
@@ -143,7 +152,7 @@ class OuterApproximation:
     def explore_near_a_local_optimum(self, clock: Monitor) -> None:
         """Over wide ranges the relaxation of a product is too weak to point at good designs."""
         program, domain = self.program, self.domain
-        if not len(program.bilinears):
+        if not len(program.bilinears) or self._perspective:
             return
         scaling = Scaling(self.relaxation.build(domain))
         if (start := Lp(scaling.linear, clock, 1e-7).solve()) is None:
@@ -160,7 +169,7 @@ class OuterApproximation:
         upper[rates] = (point[rates] * _NEARBY).clip(lower[rates], upper[rates])
         self.explore(clock, propagated(program, replace(domain, lower=lower, upper=upper)))
 
-    def prove(self, clock: Monitor, on_bound: Callable[[float, float], bool]) -> None:
+    def prove(self, clock: Monitor, on_bound: OnBound) -> None:
         """Go on until `clock` stops, or `on_bound(best, bound)` says to. It can be resumed."""
         while not (self.proved or self.exhausted or clock.should_stop):
             changed = self._round(clock, on_bound)
@@ -179,31 +188,18 @@ class OuterApproximation:
                 self.program, self.domain, self.domain.cost_at_most(self.cutoff)
             )
         elif self.program.uses_speedup("tightening"):
-            thorough = not self._few_integers
+            thorough = not self.program.has_few_integers
             self.domain = tightened(
                 self.program, self.relaxation, self.domain, self.cutoff, clock, thorough=thorough
             )
 
-    def _round(self, clock: Monitor, on_bound: Callable[[float, float], bool]) -> bool:
+    def _round(self, clock: Monitor, on_bound: OnBound) -> bool:
         """One relaxation and its NLPs. False if the next would only repeat it."""
         program, relaxation = self.program, self.relaxation
         best_before, gap_before = self.best, self.open_gap
-        self._rounds += 1
-        if self._tightened_at - self.upper > _RESTART * (self.upper - self.bound):
-            self._paused = None
-        if self._paused is None:
-            self._tightened_at = self.upper
-            self.tighten(clock)
-        request = self._request(clock, on_bound)
-        if self._uses_tree:
-            tree = self._paused or self._plant_tree(self.domain, request)
-            answer = _search(tree, request)
-            self._paused = None if tree.finished else tree
-        else:
-            answer = solve_for_proof(self.monitor.backend, relaxation.build(self.domain), request)
+        answer, changed = self._solve_relaxation(clock, on_bound)
         if answer.status == "unbounded":
             raise InputError("the profit has no limit; cap the demand, the supply or the sizes")
-        changed = request.node_limit is not None
         for rank, point in enumerate(answer.points[:3]):
             if rank and self.best and (clock.should_stop or program.is_linear):
                 break
@@ -220,7 +216,33 @@ class OuterApproximation:
             relaxation.piecewise_products = True
         return changed or self.best is not best_before or self.open_gap < 0.9 * gap_before
 
-    def _request(self, clock: Monitor, on_bound: Callable[[float, float], bool]) -> MilpRequest:
+    def _solve_relaxation(self, clock: Monitor, on_bound: OnBound) -> tuple[MilpAnswer, bool]:
+        """And whether the next round will differ in any case."""
+        if convex := self._perspective:
+            request = self._request(clock, on_bound)
+            answer = self._resume(self._paused or self._convex_tree(convex, request), request)
+            self._perspective = convex if self._paused else None
+            return answer, True
+        self._rounds += 1
+        if self._tightened_at - self.upper > _RESTART * (self.upper - self.bound):
+            self._paused = None
+        if self._paused is None:
+            self._tightened_at = self.upper
+            self.tighten(clock)
+        request = self._request(clock, on_bound)
+        if self._uses_tree:
+            answer = self._resume(self._paused or self._plant_tree(self.domain, request), request)
+        else:
+            relaxed = self.relaxation.build(self.domain)
+            answer = solve_for_proof(self.monitor.backend, relaxed, request)
+        return answer, request.node_limit is not None
+
+    def _resume(self, tree: Tree, request: MilpRequest) -> MilpAnswer:
+        answer = _search(tree, request)
+        self._paused = None if tree.finished else tree
+        return answer
+
+    def _request(self, clock: Monitor, on_bound: OnBound) -> MilpRequest:
         program, handed = self.program, None
 
         def on_progress(objective: float, bound: float) -> bool:
@@ -235,7 +257,7 @@ class OuterApproximation:
 
         # A relaxation that will be refined again is not worth solving to the last digit.
         gap, node_limit, at_start = self.gap / 2, None, self.best
-        if not (program.is_linear or self._uses_tree):
+        if not (program.is_linear or self._uses_tree or self._perspective):
             if math.isinf(self.upper):
                 gap, node_limit = max(gap, 0.005), 500 if self._rounds == 1 else None
             elif not program.is_convex:
@@ -263,28 +285,44 @@ class OuterApproximation:
         return True
 
     def _plant_tree(self, domain: Linear, request: MilpRequest) -> Tree:
+        linear = with_totals(self.program, domain)
+        program = widened(self.program, linear)
+        cuts = partial(Envelopes, self.program.bilinears, self.relaxation.lagrangian)
+        linear = self.relaxation.with_tangents(linear, _FEW_TANGENTS if program.is_convex else None)
+        return self._tree(program, linear, cuts, lambda point: point[: domain.width], request)
+
+    def _convex_tree(self, convex: Perspective, request: MilpRequest) -> Tree:
+        program = convex.program
+        linear = Relaxation(program).with_tangents(program.linear, _FEW_TANGENTS)
+        return self._tree(program, linear, None, convex.lift, request)
+
+    def _tree(
+        self,
+        program: Program,
+        linear: Linear,
+        cuts: Callable[[Linear, Lp, Scaling], RateCuts] | None,
+        lift: Callable[[Floats], Floats],
+        request: MilpRequest,
+    ) -> Tree:
+        """On a relaxation, whose points `lift` turns into the program's own."""
         solved_at: dict[bytes, int] = {}
 
         def setting(point: Floats) -> bytes:
-            return np.round(point[domain.integer]).astype(np.int32).tobytes()
+            return np.round(point[self.domain.integer]).astype(np.int32).tobytes()
 
         def on_integers(point: Floats, _: float, final: bool) -> None:
             """Solve an NLP when it is new, and again only when the search has doubled since."""
-            point = point[: domain.width]
+            point = lift(point)
             key, before = setting(point), self.best
             if final or tree.visited > 2 * solved_at.get(key, -10) + 10:
                 solved_at[key] = tree.visited
-                self.evaluate(point)
-            if self.best and self.best is not before:
+                (self.evaluate if cuts else self._settle)(point)
+            if self.best and self.best is not before and cuts:
                 self.relaxation.add_lagrangian_cuts(self.best.point, apart=0.003)
             # The cutoff lies above a known answer only until the tree has come upon it again.
             if (best := self.best) and (best is not before or setting(best.point) == key):
                 tree.cutoff = min(tree.cutoff, best.cost)
 
-        linear = with_totals(self.program, domain)
-        program = widened(self.program, linear)
-        linear = self.relaxation.with_tangents(linear)
-        cuts = partial(Envelopes, self.program.bilinears, self.relaxation.lagrangian)
         tree = Tree(program, linear, self.monitor, request.gap, on_integers, cuts)
         return tree
 

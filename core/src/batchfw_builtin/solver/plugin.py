@@ -10,7 +10,14 @@ from importlib import import_module
 from batchfw.host import Milp, MilpAnswer, MilpRequest, Minlp, Optimum, Row, Solver
 from batchfw.sdk import Monitor, hookimpl
 
-SPEEDUPS = ("decomposition", "first-guess", "tightening", "price-cuts", "design-tree")
+SPEEDUPS = (
+    "decomposition",
+    "first-guess",
+    "tightening",
+    "price-cuts",
+    "design-tree",
+    "perspective",
+)
 
 
 @hookimpl

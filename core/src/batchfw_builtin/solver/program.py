@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     import linopy
 
 
+FEW_INTEGERS = 60
+"""Beside the design's. Beyond this, a MILP solver's presolve and cuts beat our own tree."""
 _MOST_STEPS = 1_000_000
 _NOISE = 1e-7
 _CENT = 0.01
@@ -65,6 +67,11 @@ class Program:
         marked[list(columns)] = True
         return marked
 
+    def beside(self, marked: Mask) -> Mask:
+        """The columns of every row that has one of the marked."""
+        rows = self.linear.rows
+        return self.mask(rows.select(rows.touch(marked)).matrix.indices)
+
     @property
     def steps(self) -> Ints:
         """The `places` of the columns that have a step, and -1 for the others."""
@@ -73,6 +80,10 @@ class Program:
     @property
     def free_integers(self) -> Mask:
         return self.linear.integer & (self.linear.lower < self.linear.upper)
+
+    @property
+    def has_few_integers(self) -> bool:
+        return bool((self.free_integers & ~self.mask(self.design)).sum() <= FEW_INTEGERS)
 
     @property
     def has_prohibitive_price(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import ClassVar, Self
 
@@ -11,6 +12,8 @@ from batchfw_builtin.solver.linear import Floats, Ints, Mask, Rows
 
 SMALL = 1e-3
 """Errors in a curve count as relative down to this value, and as absolute below it."""
+_BARELY_ON = 0.05
+"""And likewise down to this value of its switch."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,10 @@ class _Arrays:
     @property
     def columns(self) -> list[Ints]:
         return [getattr(self, name) for name in self._COLUMNS]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     def renumbered(self, position: Ints) -> Self:
         return replace(self, **{name: position[getattr(self, name)] for name in self._COLUMNS})
@@ -60,8 +67,9 @@ class Curves(_Arrays):
         return point[self.switch] * self.f(self.position(point))
 
     def shortfall(self, point: Floats) -> Floats:
-        value = self.value(point)
-        return self.side * (value - point[self.result]) / np.maximum(value, SMALL)
+        on, height = point[self.switch], self.f(self.position(point))
+        size = np.maximum(np.maximum(on, _BARELY_ON) * height, SMALL)
+        return self.side * (on * height - point[self.result]) / size
 
     def tangents(self, at: Floats, width: int) -> Rows:
         is_exp = np.isnan(self.exponent)

@@ -86,8 +86,8 @@ class Relaxation:
         self._tie_logarithms(more, split)
         return more.finish()
 
-    def with_tangents(self, linear: Linear) -> Linear:
-        return linear.with_rows(self._tangents(linear))
+    def with_tangents(self, linear: Linear, spacing: float | None = None) -> Linear:
+        return linear.with_rows(self._tangents(linear, spacing or self._spacing))
 
     def _centre_on(self, point: Floats, linear: Linear) -> None:
         self.split(point)
@@ -99,13 +99,13 @@ class Relaxation:
                 at = point[rate] * math.exp(step)
                 _insert(self._breaks[rate], at, at * min(abs(step) / 2, 0.3))
 
-    def _tangents(self, linear: Linear) -> Rows:
+    def _tangents(self, linear: Linear, spacing: float) -> Rows:
         which: list[int] = []
         places: list[float] = []
         for curve, argument in enumerate(self._convex.argument):
             least, high = linear.lower[argument], linear.upper[argument]
             low = min(max(least, -9.0), high)
-            count = int(min(high - low, 4.2) / self._spacing) + 3 if high > low else 1
+            count = int(min(high - low, 4.2) / spacing) + 3 if high > low else 1
             at = [*np.linspace(low, high, count)]
             at += [touch for touch in self._tangent_points[curve] if least < touch < high]
             which += [curve] * len(at)

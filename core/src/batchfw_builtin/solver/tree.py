@@ -32,7 +32,8 @@ _RELIABLE = 2
 _DIVE = 0.005
 _WIDE_GAP = 0.01
 """Stands for a node's gap while there is no answer, or only a poor one."""
-_ROUGH_TANGENTS = 0.03
+_ROUGH_TANGENTS, _FINER_TANGENTS = 0.03, 0.006
+"""At a fractional node: with rates, whose own errors are larger, and without."""
 _MOST_CUT_ROUNDS = 100
 _MOST_FAILURES = 50
 _MOST_LIMITS_KEPT = 4_000_000
@@ -104,6 +105,7 @@ class Tree:
         self._propagator = Propagator(program, program.linear.rows, linear.integer)
         self._pseudo_costs, self._trials = np.zeros((2, 2, len(self._columns)))
         self._precision = max(gap / 20, 2e-7)
+        self._rough = _ROUGH_TANGENTS if len(self._cuts.rates) else _FINER_TANGENTS
         self.cutoff = math.inf
         """Nothing above this is wanted. It may only fall."""
         self.visited = self._failures = 0
@@ -173,14 +175,18 @@ class Tree:
             node.implied = ends
         return ends is not None
 
-    def _relax(self, node: _Node, basis: Any = None) -> tuple[float, Floats | None]:
+    def _relax(
+        self, node: _Node, basis: Any, *, may_close: bool = False
+    ) -> tuple[float, Floats | None]:
         """The LP's bound and point. The bound is minus infinity if the LP could not be solved."""
         count = len(self._integers)
         self._lp.limit(self._integers, node.lower[:count], node.upper[:count])
         self._cuts.redraw(self._columns, node.lower, node.upper)
         if basis is not None:
             self._lp.restore(basis)
-        if (point := self._lp.solve()) is None:
+        # A trial for a pseudo-cost wants the LP's value, but a node only needs closing.
+        enough = self.cutoff * self._scaling.linear.cost_scale if may_close else math.inf
+        if (point := self._lp.solve(enough)) is None:
             return (math.inf if self._lp.infeasible else -math.inf), None
         return self._lp.dual_bound() / self._scaling.linear.cost_scale, point * self._scaling.units
 
@@ -188,8 +194,9 @@ class Tree:
         count = len(self._integers)
         if not self._propagate(node):
             return []
+        cut_at = None
         for attempt in range(_MOST_CUT_ROUNDS):
-            cost, point = self._relax(node, None if attempt else basis)
+            cost, point = self._relax(node, None if attempt else basis, may_close=True)
             if node.branch and attempt == 0:
                 self._learn(*node.branch, node.bound, cost)
             if point is None and cost < 0:
@@ -202,8 +209,11 @@ class Tree:
             # Tangents need be no more exact than the products that are still to be branched on.
             precision = max(self._precision, moves.max(initial=0) / 20)
             shortfall = self._curves.shortfall(point)
-            if len(missed := self._curves[shortfall > (precision if whole else _ROUGH_TANGENTS)]):
-                tangents = missed.tangents(missed.position(point), self._lp.width)
+            missed = shortfall > (precision if whole else self._rough)
+            # Tangents that left the point where it was are within the LP's tolerance.
+            if missed.any() and not (cut_at is not None and np.allclose(point, cut_at, 1e-9, 0)):
+                curves, cut_at = self._curves[missed], point
+                tangents = curves.tangents(curves.position(point), self._lp.width)
                 self._lp.add(self._scaling.rows(tangents))
                 continue
             if not whole:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from batchfw_builtin.solver.linear import Ints, Mask
-from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS
+from batchfw_builtin.solver.perspective import in_perspective
 from batchfw_builtin.solver.presolve import presolve
-from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.program import FEW_INTEGERS, Program
+from batchfw_builtin.solver.sides import design_switches, grown_apart
 from batchfw_builtin.solver.subprogram import Subprogram, components, extract, fixed_cost
 from batchfw_builtin.solver.tightening import propagated
 
@@ -49,6 +50,8 @@ def master_of(program: Program, solver: str) -> Master | None:
     hard_plan = hard_plan and len(outline.bilinears) > 0
     if not (program.detail or blocks.any() or hard_plan or others.sum() > FEW_INTEGERS):
         return None
+    if not blocks.any() and _is_convex_in_perspective(program):
+        return None
     outline = without(outline, blocks)
     # A curve that must be met exactly has a convex side, which the tree can use.
     curves = outline.curves
@@ -60,6 +63,14 @@ def master_of(program: Program, solver: str) -> Master | None:
     return _project(reduced, outline.linear.integer)
 
 
+def _is_convex_in_perspective(program: Program) -> bool:
+    """And has no details left beside it, such as a layout, that are better solved apart."""
+    reduced = presolve(program, dual_fixing=False)
+    if reduced is None or (reduced.mask(reduced.detail) & reduced.free_integers).any():
+        return False
+    return in_perspective(reduced) is not None
+
+
 def _project(program: Program, integer: Mask) -> Master:
     """Set the plan apart: every column that lies nearer to an amount than to the design."""
     linear, products = program.linear, program.bilinears
@@ -67,12 +78,7 @@ def _project(program: Program, integer: Mask) -> Master:
     design = program.mask(np.concatenate([*program.curves.columns, products.rate])) | linear.integer
     products = products[~(design[products.amount] | design[products.result])]
     plan = program.mask(np.concatenate([products.amount, products.result]))
-    while (unplaced := free & ~design & ~plan).any():
-        for side in (plan, design):
-            reached = program.mask(linear.rows.select(linear.rows.touch(side)).matrix.indices)
-            side |= reached & free & ~design & ~plan
-        if (unplaced == free & ~design & ~plan).all():
-            break
+    plan = grown_apart(program, design, plan)[1]
     in_plan, none = linear.rows.touch(plan), np.zeros(0, dtype=int)
     own = replace(linear, rows=linear.rows.select(~in_plan))
     first = extract(
@@ -126,25 +132,10 @@ def _separable_blocks(program: Program) -> Mask:
 
     The rows that are left hold what such a block costs at the least.
     """
-    linear, chosen = program.linear, _design_side(program)
+    linear, chosen = program.linear, design_switches(program)
     free = (linear.lower < linear.upper) & ~chosen
     numbers = components(program, free)
     nonlinear = np.concatenate(program.curves.columns)
     linked = np.isin(numbers, numbers[nonlinear[free[nonlinear]]])
     integers = free & linear.integer & ~linked
-    beside = linear.rows.select(linear.rows.touch(integers)).matrix.indices
-    return np.asarray(integers | (program.mask(beside) & free & (linear.cost == 0)))
-
-
-def _design_side(program: Program) -> Mask:
-    """The design's integers, and the switches that rows among them define."""
-    linear, side = program.linear, program.mask(program.design)
-    may_be = side | (~linear.integer & (linear.lower >= 0) & (linear.upper <= 1))
-    rows = linear.rows.select(~linear.rows.touch(~may_be))
-    side[program.one] = False
-    while True:
-        grown = side | program.mask(rows.select(rows.touch(side)).matrix.indices)
-        grown[program.one] = False
-        if (grown == side).all():
-            return side
-        side = grown
+    return np.asarray(integers | (program.beside(integers) & free & (linear.cost == 0)))

@@ -14,8 +14,7 @@ from batchfw_builtin.solver.decomposition.diving import dive
 from batchfw_builtin.solver.decomposition.rolling import roll
 from batchfw_builtin.solver.linear import Floats, Linear, Mask
 from batchfw_builtin.solver.milp import solve_milp
-from batchfw_builtin.solver.outer_approximation import FEW_INTEGERS
-from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.program import FEW_INTEGERS, Program
 
 _LEAST_WINDOW, _MOST_WINDOWS = 12, 12
 """Binaries in a window, and windows side by side. They widen when a whole sweep finds nothing."""
