@@ -40,7 +40,7 @@ KINDS = {
     "layouts": Kind(layouts.draw_plant, layouts.optimum, layouts.HUGE, layouts.WIDER),
     "schemes": Kind(schemes.draw_plant, schemes.optimum, schemes.HUGE, schemes.WIDER),
     "utilities": Kind(utilities.draw_plant, utilities.optimum, utilities.HUGE, utilities.WIDER),
-    "plans": Kind(lines.small_plan, lines.optimum),
+    "plans": Kind(lines.small_plan, lines.optimum, lines.HUGE, lines.WIDER),
 }
 MIX = [
     "lines",

@@ -8,8 +8,10 @@ from click.testing import CliRunner
 
 import batchfw
 from crosscheck import __main__ as command
+from crosscheck.drawing import Draw
 from crosscheck.judging import judge
 from crosscheck.kinds import KINDS, MIX
+from crosscheck.lines import optimum, small_plan
 from crosscheck.reference import Reference
 from crosscheck.trial import Case, run
 
@@ -26,6 +28,14 @@ def test_no_wrong_answer(seed):
 def test_lines_with_huge_figures_are_proved(seed):
     verdicts = run(Case("lines", seed), time_limit=60).verdicts
     assert {verdicts[solver].word for solver in ("highs", "scip")} == {"proved"}
+
+
+@pytest.mark.parametrize("seed", [63, 75])
+def test_plans_that_trade_pace_against_cost_per_batch_are_proved(seed):
+    """Branching on their rates is slow; in perspective they are convex."""
+    plant = small_plan(Draw(seed))
+    result = batchfw.solve(batchfw.load(plant), time_limit=60)
+    assert judge(result, optimum(plant)).word == "proved"
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -63,6 +65,7 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="batchfw")
 def main() -> None:
     """Design a batch chemical plant, with a proof of how good the design is."""
+    atexit.register(gc.freeze)  # a last search for garbage takes longer than reading a plant file
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not crash an old console

@@ -2,6 +2,7 @@
 
 import datetime
 import random
+import re
 import subprocess
 import sys
 
@@ -162,6 +163,16 @@ def test_pint_is_loaded_only_for_a_conversion(tmp_path):
     (tmp_path / "plant.yaml").write_text(PLANT.replace("6000", "6000 h").replace("t: 500", "t: 5k"))
     code = "import batchfw as b, sys; b.solve(b.load('plant.yaml')); exit('pint' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+def test_a_plugin_that_is_off_loads_its_section_and_not_its_model():
+    code = "import batchfw, sys; batchfw.load_example('demo'); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], check=True, capture_output=True, text=True
+    )
+    names = loaded.stdout.split()
+    assert "batchfw_layout.spec" in names and "numpy" not in names
+    assert not [n for n in names if re.fullmatch(r"batchfw_(?!builtin).*\.(model|verify|read)", n)]
 
 
 _IN_BASE_UNITS = {

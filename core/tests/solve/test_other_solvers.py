@@ -48,7 +48,9 @@ def by_scipy(model, request):
 
 def assert_same_proof(plant, solver, **offered):
     data, plugins = PLANTS[plant]
-    usual, other = solve(data, plugins=plugins), solve(data, solver, plugins=plugins | offered)
+    usual = solve(data, plugins=plugins)
+    # In perspective, a small plan is proved with no MILP at all.
+    other = solve(data, solver, plugins=plugins | offered, without=["perspective"])
     assert (usual.status, other.status, other.verified) == ("optimal", "optimal", True)
     assert other.objective == pytest.approx(usual.objective, rel=1e-4)
 

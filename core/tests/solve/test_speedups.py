@@ -7,6 +7,8 @@ from core.tests.line.plants import in_other_units, random_line, solve
 from core.tests.solve.plugins import Market, forbid, reward
 
 SPEEDUPS = ["first-guess", "price-cuts", "tightening", "design-tree"]
+WITHOUT = [[], ["perspective"], *(["perspective", name] for name in SPEEDUPS)]
+"""In perspective, a small plan would never reach the other speed-ups."""
 
 
 def plant(seed, **options):
@@ -42,9 +44,9 @@ def test_a_planned_line_with_every_feature_agrees_with_enumeration(seed, solver)
 @pytest.mark.parametrize(
     ("seed", "third_party", "without"),
     [
-        *((14, None, without) for without in (None, *SPEEDUPS, "all")),
-        *((13, "forbids", without) for without in (None, *SPEEDUPS, "all")),
-        *((8, "rewards", without) for without in (None, *SPEEDUPS)),
+        *((14, None, without) for without in (*WITHOUT, ["all"])),
+        *((13, "forbids", without) for without in (*WITHOUT, ["all"])),
+        *((8, "rewards", without) for without in WITHOUT),
     ],
 )
 def test_no_speedup_changes_the_optimum(seed, third_party, without):
@@ -60,7 +62,7 @@ def test_no_speedup_changes_the_optimum(seed, third_party, without):
         worst = min(by_reactor, key=by_reactor.get)
         best *= 1.002
         plugins["grant"] = reward(*worst, best - by_reactor[worst])
-    assert_optimum(solve(data, plugins=plugins, without=[without] if without else []), best)
+    assert_optimum(solve(data, plugins=plugins, without=without), best)
 
 
 def test_with_continuous_sizes_every_bound_admits_every_answer():
@@ -72,7 +74,13 @@ def test_with_continuous_sizes_every_bound_admits_every_answer():
 
 
 @pytest.mark.parametrize(
-    ("solver", "without"), [("highs", []), ("highs", ["design-tree"]), ("scip", [])]
+    ("solver", "without"),
+    [
+        ("highs", []),
+        ("highs", ["perspective"]),
+        ("highs", ["design-tree"]),
+        ("scip", ["perspective"]),
+    ],
 )
 @pytest.mark.parametrize(("mass", "money"), [(1e-3, 1e6), (1e6, 1e-3), (1e3, 1)])
 def test_a_plan_does_not_depend_on_units(mass, money, solver, without):

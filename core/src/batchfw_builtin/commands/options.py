@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -134,9 +135,19 @@ def say_notices(plant: Plant, start: int = 0) -> None:
 
 def import_solver(plant: Plant, solver: str) -> None:
     """Before the clock starts: on a busy machine, imports can take longer than the time limit."""
-    if "search" not in plant.kind.features:
-        for library in ("linopy", "scipy.sparse", "highspy", *["pyscipopt"] * (solver == "scip")):
+    libraries = ["linopy", "scipy.sparse", "highspy", *["pyscipopt"] * (solver == "scip")]
+    if "search" in plant.kind.features or all(name in sys.modules for name in libraries):
+        return
+    # What they define lasts to the end, so searching it for garbage again and again is wasted.
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        for library in libraries:
             import_module(library)
+        gc.freeze()
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

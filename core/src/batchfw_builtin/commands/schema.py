@@ -13,7 +13,6 @@ from pydantic_core import core_schema
 from batchfw.host import PlantSpec, Registry
 from batchfw.sdk import Measure, Spec, TableFile
 from batchfw_builtin.commands import options
-from batchfw_builtin.tables.quotes import Quote
 
 _QUANTITY = r"^[-+]? ?([A-Z]{0,2}[$€£¥₹₩]|[A-Z]{3})? ?-?[.,]?[0-9]"
 """How a quoted number, a fraction and a number with a unit all begin."""
@@ -73,6 +72,8 @@ def _allow_price_lists(definition: JsonSchemaValue) -> None:
 
 
 def plant_schema(registry: Registry) -> dict[str, Any]:
+    from batchfw_builtin.tables.quotes import Quote
+
     sections = []
     for plugin in registry.working:
         if plugin.section and plugin.section.name not in PlantSpec.model_fields:

@@ -99,19 +99,21 @@ class _Filter:
         The plugins that know no periods, such as layout, go with the later periods.
         """
         if later := self.after(0):
-            dated = {self._rows[n].author for n in later}
-            timeless = {n for n, row in self._rows.items() if row.author not in dated}
-            stating = {self._rows[n].author for n in timeless & self.stated.keys()} - {"", None}
-            self._drop(later | {n for n in timeless if self._rows[n].author in stating})
+            self._drop(later.union(*(own for own in self._plugins() if not own & later)))
 
     def drop_plugins(self) -> None:
         """And before them the detail, such as the order of campaigns, which is slow to satisfy."""
         detail = self._program.linear.rows.touch(self._program.mask(self._program.detail))
         self._drop(set(np.flatnonzero(detail).tolist()), _GLANCE)
+        for own in self._plugins():
+            self._drop(own, _GLANCE)
+
+    def _plugins(self) -> Iterator[set[int]]:
+        """The rows of each plugin that states a demand, the largest first."""
         for author, _ in Counter(row.author for row in self._rows.values()).most_common():
             own = {n for n, row in self._rows.items() if row.author == author}
             if author and own & self.stated.keys():
-                self._drop(own, _GLANCE)
+                yield own
 
     def drop_periods(self) -> None:
         count = len(self._periods)

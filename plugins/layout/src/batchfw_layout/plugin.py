@@ -1,4 +1,7 @@
-"""The hooks of the layout plugin."""
+"""The hooks of the layout plugin.
+
+Each imports its own work, as every command loads this module.
+"""
 
 from __future__ import annotations
 
@@ -17,15 +20,7 @@ from batchfw.sdk import (
     Solution,
     hookimpl,
 )
-from batchfw_layout.candidates import survey
-from batchfw_layout.checks import check_section, data_fit_plant
-from batchfw_layout.equipment_list import EquipmentList
-from batchfw_layout.guesses import guesses
-from batchfw_layout.model import LayoutModel, add_layout
-from batchfw_layout.read import read_layout
 from batchfw_layout.spec import Layout
-from batchfw_layout.verify import verify_layout
-from batchfw_layout.wording import Wording
 
 SAMPLE = """
 layout:
@@ -52,11 +47,15 @@ def batchfw_section() -> Section:
 
 @hookimpl
 def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
+    from batchfw_layout.equipment_list import EquipmentList
+
     return EquipmentList(plant) if plant.section(Layout).equipment else None
 
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
+    from batchfw_layout.checks import check_section
+
     check_section(plant)
 
 
@@ -66,6 +65,10 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
 
 
 def _lay_out(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_layout.checks import data_fit_plant
+    from batchfw_layout.guesses import guesses
+    from batchfw_layout.model import add_layout
+
     if data_fit_plant(plant, problem):
         problem.stash.put(model := add_layout(plant, problem))
         if plant.uses_speedup("layout-start"):
@@ -74,16 +77,24 @@ def _lay_out(plant: Plant, problem: PlantProblem) -> None:
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    from batchfw_layout.model import LayoutModel
+    from batchfw_layout.read import read_layout
+
     read_layout(plant, problem.stash[LayoutModel], solution, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    from batchfw_layout.verify import verify_layout
+
     verify_layout(plant, result, audit)
 
 
 @hookimpl
 def batchfw_explain(plant: Plant, problem: PlantProblem) -> Iterable[str]:
+    from batchfw_layout.candidates import survey
+    from batchfw_layout.wording import Wording
+
     return Wording(plant).proofs(survey(plant.section(Layout), problem)[0])
 
 
@@ -91,7 +102,6 @@ def batchfw_explain(plant: Plant, problem: PlantProblem) -> Iterable[str]:
 def batchfw_report(result: Result) -> Iterable[Picture | Attachment]:
     if not result.rows("layout"):
         return ()
-    # matplotlib and ezdxf are slow to import.
     from batchfw_layout.drawing.dxf import floor_plan_dxf
     from batchfw_layout.drawing.floor_plan import floor_plan
     from batchfw_layout.drawing.routes import route_pipes

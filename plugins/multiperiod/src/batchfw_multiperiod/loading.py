@@ -9,8 +9,8 @@ from itertools import accumulate, cycle, islice
 from typing import Any
 
 from batchfw.sdk import Factor, Period, Plant
-from batchfw_multiperiod.plan import SECTION, Material, Plan, Plans, Product, Series, Stocked
-from batchfw_multiperiod.spec import Future, Multiperiod, RawMaterial
+from batchfw_multiperiod.plan import Material, Plan, Plans, Product, Series, Stocked
+from batchfw_multiperiod.spec import SECTION, Future, Multiperiod, RawMaterial
 from batchfw_multiperiod.values import DEFAULT, MAX_CELLS, Written
 
 LOSS_MAKING = 10

@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from batchfw.sdk import Period
 
-SECTION = "multiperiod"
 SALES, PURCHASES, CAMPAIGNS = "sales", "raw materials", "campaigns"
 PRODUCT_HOLDING, MATERIAL_HOLDING = "holding products", "holding raw materials"
 BACKLOG, OVERTIME = "backlog", "overtime"

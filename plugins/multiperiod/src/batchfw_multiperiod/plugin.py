@@ -1,4 +1,7 @@
-"""The hooks of the multiperiod plugin."""
+"""The hooks of the multiperiod plugin.
+
+Each imports its own work, as every command loads this module.
+"""
 
 from __future__ import annotations
 
@@ -16,13 +19,7 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_multiperiod.explain import explain_plan
-from batchfw_multiperiod.loading import plans_of
-from batchfw_multiperiod.pictures import draw_plan
-from batchfw_multiperiod.plan import SECTION
-from batchfw_multiperiod.read import read_plan
-from batchfw_multiperiod.spec import Multiperiod
-from batchfw_multiperiod.verify import verify_plan
+from batchfw_multiperiod.spec import SECTION, Multiperiod
 
 SAMPLE = """
 multiperiod:
@@ -61,11 +58,15 @@ def batchfw_examples() -> list[Example]:
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
+    from batchfw_multiperiod.loading import plans_of
+
     plans_of(plant)
 
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
+    from batchfw_multiperiod.loading import plans_of
+
     plans, section = plans_of(plant), plant.section(Multiperiod)
     structure.plan_over(plans.periods)
     for product in (product for plan in plans for product in plan.products):
@@ -78,7 +79,7 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 @hookimpl
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
-    # Imported late: every `batchfw` command loads this module, and xarray is slow to import.
+    from batchfw_multiperiod.loading import plans_of
     from batchfw_multiperiod.model import add_variables
 
     add_variables(plans_of(plant), problem)
@@ -86,6 +87,7 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_multiperiod.loading import plans_of
     from batchfw_multiperiod.model import add_constraints
 
     add_constraints(plans_of(plant), problem)
@@ -93,6 +95,7 @@ def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
 
 @hookimpl
 def batchfw_limit_totals(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_multiperiod.loading import plans_of
     from batchfw_multiperiod.lot_sizing import add_lot_sizing
     from batchfw_multiperiod.model import add_profit_floor
 
@@ -104,20 +107,31 @@ def batchfw_limit_totals(plant: Plant, problem: PlantProblem) -> None:
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    from batchfw_multiperiod.loading import plans_of
+    from batchfw_multiperiod.read import read_plan
+
     read_plan(plans_of(plant), problem, solution, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    from batchfw_multiperiod.loading import plans_of
+    from batchfw_multiperiod.verify import verify_plan
+
     verify_plan(plans_of(plant), plant.section(Multiperiod).min_profit, result, audit)
 
 
 @hookimpl
 def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
+    from batchfw_multiperiod.explain import explain_plan
+    from batchfw_multiperiod.loading import plans_of
+
     explained = (explain_plan(plan, problem) for plan in plans_of(plant))
     return next(filter(None, explained), [])  # the other scenarios would say much the same
 
 
 @hookimpl
 def batchfw_report(result: Result) -> list[Picture]:
+    from batchfw_multiperiod.pictures import draw_plan
+
     return draw_plan(result)

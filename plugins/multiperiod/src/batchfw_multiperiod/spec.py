@@ -38,6 +38,7 @@ from batchfw_multiperiod.values import (
     refuse,
 )
 
+SECTION = "multiperiod"
 ROUNDED_PROBABILITIES = 0.005
 """A sum this near 1, as of three times 0.333, is scaled to 1."""
 _Limit = Annotated[Written, by_product("mass", math.inf, unlimited=True)]

@@ -1,4 +1,7 @@
-"""The hooks of the scheduling plugin."""
+"""The hooks of the scheduling plugin.
+
+Each imports its own work, as every command loads this module.
+"""
 
 from __future__ import annotations
 
@@ -55,7 +58,6 @@ def batchfw_section() -> Section:
 
 @hookimpl
 def batchfw_plant_kind(plant: Plant) -> PlantKind | None:
-    # Imported late: every `batchfw` command loads this module.
     section = plant.section(Scheduling)
     if section.network:
         from batchfw_scheduling.network.kind import NetworkPlant

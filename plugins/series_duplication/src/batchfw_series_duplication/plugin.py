@@ -1,4 +1,7 @@
-"""The hooks of the series_duplication plugin."""
+"""The hooks of the series_duplication plugin.
+
+Each imports its own work, as every command loads this module.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +20,7 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_series_duplication.recipe.checks import check_recipe, unused_in_recipe
-from batchfw_series_duplication.recipe.explain import unreachable_limits
-from batchfw_series_duplication.recipe.floors import withdraw_proof_at_floors
-from batchfw_series_duplication.recipe.model import RecipeModel, free_variables, recipe_variable
-from batchfw_series_duplication.recipe.pictures import recipe_pictures
-from batchfw_series_duplication.recipe.results import read_recipe, verify_recipe
 from batchfw_series_duplication.recipe.section import SECTION, SeriesDuplication
-from batchfw_series_duplication.recipe.tuning import Tuner
-from batchfw_series_duplication.series.checks import check_operations, unused_in_operations
-from batchfw_series_duplication.series.configurations import configurations_of
-from batchfw_series_duplication.series.results import read_configurations, verify_configurations
 
 SAMPLE = """
 series_duplication:
@@ -65,6 +58,9 @@ def batchfw_examples() -> list[Example]:
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
+    from batchfw_series_duplication.recipe.checks import check_recipe, unused_in_recipe
+    from batchfw_series_duplication.series.checks import check_operations, unused_in_operations
+
     section = plant.section(SeriesDuplication)
     faults = list(check_operations(plant, section.operations))
     faults = faults or [(("recipe", *at), why) for at, why in check_recipe(plant, section)]
@@ -80,6 +76,9 @@ def batchfw_check(plant: Plant) -> None:
 
 @hookimpl
 def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
+    from batchfw_series_duplication.recipe.tuning import Tuner
+    from batchfw_series_duplication.series.configurations import configurations_of
+
     section = plant.section(SeriesDuplication)
     operations, tune = {o.stage: o for o in section.operations}, Tuner(plant, section)
     targets = section.targets(plant)
@@ -95,11 +94,18 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 @hookimpl
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_series_duplication.recipe.model import RecipeModel
+
     RecipeModel(plant, problem, plant.section(SeriesDuplication)).add()
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    from batchfw_series_duplication.recipe.floors import withdraw_proof_at_floors
+    from batchfw_series_duplication.recipe.model import free_variables, recipe_variable
+    from batchfw_series_duplication.recipe.results import read_recipe
+    from batchfw_series_duplication.series.results import read_configurations
+
     section = plant.section(SeriesDuplication)
     read_configurations(section.operations, result)
     tuned = {
@@ -113,6 +119,9 @@ def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    from batchfw_series_duplication.recipe.results import verify_recipe
+    from batchfw_series_duplication.series.results import verify_configurations
+
     section = plant.section(SeriesDuplication)
     verify_configurations(plant, section.operations, result, audit)
     verify_recipe(plant, section, result, audit)
@@ -120,9 +129,13 @@ def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
 
 @hookimpl
 def batchfw_explain(plant: Plant, problem: PlantProblem) -> list[str]:
+    from batchfw_series_duplication.recipe.explain import unreachable_limits
+
     return list(unreachable_limits(plant, plant.section(SeriesDuplication)))
 
 
 @hookimpl
 def batchfw_report(result: Result) -> list[Picture]:
+    from batchfw_series_duplication.recipe.pictures import recipe_pictures
+
     return recipe_pictures(result)

@@ -1,4 +1,7 @@
-"""The hooks of the storage plugin."""
+"""The hooks of the storage plugin.
+
+Each imports its own work, as every command loads this module.
+"""
 
 from __future__ import annotations
 
@@ -21,13 +24,7 @@ from batchfw.sdk import (
     Superstructure,
     hookimpl,
 )
-from batchfw_storage.checks import check_section, check_volumes_on_offer, notice_steady_sides
-from batchfw_storage.command import tank_command
-from batchfw_storage.model import add_rules, add_tanks, withdraw_proof_at_floors
-from batchfw_storage.pictures import draw_tanks
-from batchfw_storage.read import read_tanks
 from batchfw_storage.spec import Storage
-from batchfw_storage.verify import verify_tanks
 
 SAMPLE = """
 storage:
@@ -59,6 +56,8 @@ def batchfw_section() -> Section:
 
 @hookimpl
 def batchfw_check(plant: Plant) -> None:
+    from batchfw_storage.checks import check_section
+
     check_section(plant)
 
 
@@ -88,6 +87,9 @@ def batchfw_widen(plant: Plant, structure: Superstructure) -> None:
 
 @hookimpl
 def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_storage.checks import check_volumes_on_offer, notice_steady_sides
+    from batchfw_storage.model import add_tanks
+
     if problem.line is not None:
         check_volumes_on_offer(plant)
         notice_steady_sides(plant)
@@ -96,28 +98,39 @@ def batchfw_add_variables(plant: Plant, problem: PlantProblem) -> None:
 
 @hookimpl
 def batchfw_add_constraints(plant: Plant, problem: PlantProblem) -> None:
+    from batchfw_storage.model import add_rules
+
     if problem.line is not None:
         add_rules(problem, plant.section(Storage))
 
 
 @hookimpl
 def batchfw_read(plant: Plant, problem: PlantProblem, solution: Solution, result: Result) -> None:
+    from batchfw_storage.model import withdraw_proof_at_floors
+    from batchfw_storage.read import read_tanks
+
     withdraw_proof_at_floors(problem, plant.section(Storage), result)
     read_tanks(plant, result)
 
 
 @hookimpl
 def batchfw_verify(plant: Plant, result: Result, audit: Audit) -> None:
+    from batchfw_storage.verify import verify_tanks
+
     verify_tanks(plant, result, audit)
 
 
 @hookimpl
 def batchfw_report(result: Result) -> Iterable[Picture]:
+    from batchfw_storage.pictures import draw_tanks
+
     return list(draw_tanks(result))
 
 
 @hookimpl
 def batchfw_commands() -> Iterable[click.Command]:
+    from batchfw_storage.command import tank_command
+
     return [tank_command]
 
 

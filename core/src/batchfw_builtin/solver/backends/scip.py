@@ -68,8 +68,6 @@ def _solution(model: Any, columns: list[Any], point: Floats) -> Any:
 def _hurry(model: Any) -> None:
     """In a search of few nodes, strong branching, restarts and deep cuts never pay."""
     model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
-    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setParam("presolving/maxrestarts", 0)
     model.setParam("separating/maxroundsroot", 3)
     model.setParam("separating/maxrounds", 0)
@@ -82,13 +80,14 @@ def run(model: Any, columns: list[Any], request: MilpRequest, spent: float = 0) 
     model.setParam("numerics/feastol", 1e-8 if request.numeric_focus else 1e-6)
     if request.node_limit is not None:
         model.setParam("limits/totalnodes", request.node_limit)
-        if request.node_limit <= _FEW_NODES:
-            _hurry(model)
-    if request.numeric_focus > 1:
-        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    if not request.heuristics:
+    is_short = request.node_limit is not None and request.node_limit <= _FEW_NODES
+    if is_short or not request.heuristics:
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+    if is_short:
+        _hurry(model)
+    if request.numeric_focus > 1:
+        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if math.isfinite(request.cutoff):
         model.setObjlimit(request.cutoff)
 
