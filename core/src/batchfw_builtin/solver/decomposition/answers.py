@@ -31,6 +31,7 @@ _POLISH_PAUSE = 6
 """Between two polishes, in times the length of one."""
 _WORTH_A_TURN = 0.002
 """The share of the gap that a turn must promise, to come before work on the bound."""
+_FAR_SHORT = 0.05
 _LEADERS_SHARE = 0.6
 """Of the time, for the best design so far."""
 
@@ -44,6 +45,8 @@ class Answers:
         self._seconds = {True: 0.0, False: 0.0}
         self._searched_for: bytes | None = None
         self._lock, self._polishing = threading.Lock(), threading.Lock()
+        self._first: Candidate | None = None
+        self._margin_tried = threading.Lock()
         self._polished, self._polish_seconds, self._polished_at = math.inf, 0.0, 0.0
 
     def begin(self, alone: Callable[[], bool]) -> None:
@@ -75,12 +78,13 @@ class Answers:
             best = self._pool.best
             candidate.try_out(self._clock, best.point if best else None)
             self._pool.note(candidate)
+            self._first = self._first or candidate
 
     def step(self, *, choosy: bool = False) -> bool:
         """Take the most promising turn. False if there is none, or none that could matter much."""
         pool = self._pool
         self._follow_the_design()
-        if self._polish():
+        if self._try_with_margin() or self._polish():
             return True
         turns = sorted(self._turns(), key=lambda turn: turn[0])
         if choosy and math.isfinite(gap := pool.upper - pool.bound):
@@ -97,6 +101,20 @@ class Answers:
         work()
         pool.note(candidate)
         self._seconds[is_leader] += self._clock.elapsed - started
+        return True
+
+    def _try_with_margin(self) -> bool:
+        """Once, if the first design has no answer, or one far short of the master's estimate."""
+        pool = self._pool
+        first = self._first
+        if pool.designs is None or first is None or first.point is None:
+            return False
+        if first.first_cost - first.estimate < _FAR_SHORT * abs(first.estimate):
+            return False
+        if not self._margin_tried.acquire(blocking=False):
+            return False
+        if (point := pool.designs.guess_with_margin(first.point)) is not None:
+            self.try_out(pool.candidate_at(point))
         return True
 
     def _polish(self) -> bool:

@@ -16,7 +16,7 @@ from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.benders import Benders
 from batchfw_builtin.solver.decomposition.floors import Floors
 from batchfw_builtin.solver.decomposition.master import Master
-from batchfw_builtin.solver.decomposition.plan import PlanLp, Tangent
+from batchfw_builtin.solver.decomposition.plan import DeratedPlanLp, PlanLp, Tangent
 from batchfw_builtin.solver.linear import Extension, Floats, Linear, Rows
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.nlp import CuttingPlaneLp, Incumbent
@@ -31,6 +31,7 @@ _GAP = 2e-3
 """The master only ranks the designs, so its rates need be no more exact than this."""
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
+_MARGIN = 1.15
 _MOST_STEPS, _MOST_GUESSES, _MOST_RUNNERS_UP = 60, 4, 12
 _APPRAISALS = (1, 3, 9, 27, 81)
 """The meetings with a design at which its plan is solved."""
@@ -124,6 +125,7 @@ class Designs:
         for _ in range(_MOST_GUESSES):
             if (best := self._best_on_tangents(plan, linear, tangents, clock)) is None:
                 return
+            self._hand_over(best.point, tangents[-1])
             self._seeds.append(tangents[-1])
             if tangents[-1].cost < best.point[-1] + 2 * _GAP * abs(best.cost):
                 self._runners_up = self._next_best(linear, tangents, best.point)
@@ -132,15 +134,40 @@ class Designs:
     def _best_on_tangents(
         self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor
     ) -> Incumbent | None:
-        """Hands the design over, and adds the tangent at it."""
+        """Adds the tangent at it."""
         rows = (self._row(plan, tangent, linear.width) for tangent in tangents)
         search = OuterApproximation(widened(self._program, linear.with_rows(*rows)), self._monitor)
         search.explore(clock, search.domain)
         best, shared = search.best, self._master.shared[0]
         if best is None or (new := plan.solve(best.point[shared])) is None:
             return None
-        self._on_design(best.point, best.cost - best.point[-1] + new.cost, False)
         tangents.append(new)
+        return best
+
+    def _hand_over(self, point: Floats, plan: Tangent) -> None:
+        self._on_design(point, float(self._program.linear.cost @ point[:-1]) + plan.cost, False)
+
+    def guess_with_margin(self, near: Floats) -> Floats | None:
+        """Hand over the best design for a line that is slower than the master thinks.
+
+        The master flatters a design the more, the less time it has to spare.
+        """
+        if self._plan is None:
+            return None
+        monitor, shared = self._monitor, self._master.shared[0]
+        plan, fastest = DeratedPlanLp(self._master, monitor, _MARGIN), self._fastest()
+        starts = (plan.solve(point[shared]) for point in (near, fastest) if point is not None)
+        linear, tangents, best = self._with_plan(), list(filter(None, starts)), None
+        clock = Part(monitor, monitor.gap, monitor.remaining / 10)
+        for _ in range(_MOST_GUESSES if tangents else 0):
+            if (found := self._best_on_tangents(plan, linear, tangents, clock)) is None:
+                break
+            best = found.point
+            if tangents[-1].cost < best[-1] + 2 * _GAP * abs(found.cost):
+                break
+        if best is None or (true := PlanLp(self._master, monitor).solve(best[shared])) is None:
+            return None
+        self._hand_over(best, true)
         return best
 
     def _next_best(self, linear: Linear, tangents: list[Tangent], point: Floats) -> Iterator[bool]:
@@ -155,7 +182,7 @@ class Designs:
             clock = Part(self._monitor, self._monitor.gap, self._monitor.remaining / 10)
             if (best := self._best_on_tangents(plan, linear, tangents, clock)) is None:
                 return
-            point = best.point
+            self._hand_over(point := best.point, tangents[-1])
             yield True
 
     def guess_again(self) -> bool:
@@ -215,7 +242,7 @@ class Designs:
         elif self._met[key] in _APPRAISALS and (
             plan := self._plan.solve(point[self._master.shared[0]])
         ):
-            self._on_design(point, float(self._program.linear.cost @ point[:-1]) + plan.cost, False)
+            self._hand_over(point, plan)
 
     def _plant_tree(self, cutoff: float) -> Tree:
         monitor, program, plan = self._monitor, self._program, self._plan

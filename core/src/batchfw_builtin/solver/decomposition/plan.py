@@ -128,6 +128,21 @@ class PlanLp:
         return places, heights
 
 
+class DeratedPlanLp(PlanLp):
+    """As if every rate were worse by a factor. Its tangents are for guesses, and bound nothing."""
+
+    def __init__(self, master: Master, monitor: Monitor, factor: float) -> None:
+        super().__init__(master, monitor)
+        self._factors = np.where(np.isin(master.shared[0], master.rates), factor, 1.0)
+
+    def solve(self, at: Floats) -> Tangent | None:
+        tangent = super().solve(at * self._factors)
+        return tangent and replace(tangent, at=at)
+
+    def gradient(self, tangent: Tangent) -> Floats:
+        return super().gradient(tangent) * self._factors
+
+
 def _without_rows_of(linear: Linear, columns: Ints) -> Linear:
     """Those rows keep their numbers, but limit nothing and so belong to no product's plan."""
     marked = np.isin(np.arange(linear.width), columns)

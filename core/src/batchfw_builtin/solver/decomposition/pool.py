@@ -29,14 +29,18 @@ class Pool:
         """`leader` is the candidate that the incumbent belongs to."""
         self.designs = Designs(master, monitor, self._add) if master else None
 
-    def _add(self, point: Floats, value: float, final: bool) -> None:
+    def candidate_at(self, point: Floats) -> Candidate:
+        """For a point of the master."""
         assert self._master is not None
         key = np.round(point[list(self._master.design.program.design)]).astype(np.int32).tobytes()
         if key not in self._by_design:
             new = Candidate(self.program, self._monitor, self._known, self._master, point)
             # Both threads hand over designs, and neither may replace the other's with its floor.
             self._by_design.setdefault(key, new)
-        candidate = self._by_design[key]
+        return self._by_design[key]
+
+    def _add(self, point: Floats, value: float, final: bool) -> None:
+        candidate = self.candidate_at(point)
         if final:
             candidate.floor = min(candidate.floor, value)
         if value < candidate.estimate:

@@ -21,6 +21,7 @@ _LEAST_WINDOW, _MOST_WINDOWS = 12, 12
 _FIRST_GAP, _GAP = 3e-3, 3e-4
 _FAIR_GAP = 0.015
 """A window is not fixed at a worse answer while there is time, as all later ones build on it."""
+_MARGINS = (0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.17, 0.22)
 _NODES = 200
 _FIRST_SECONDS, _SECONDS = 0.4, 2.0
 _MOST_PRODUCT_WINDOWS = 15
@@ -62,16 +63,41 @@ class Windows:
             point = roll(self._outline, self._steps, self._leading, clock)
             if (whole := None if point is None else self.adopt(point, clock)) is not None:
                 return whole
-        point = self._relax_and_fix(clock, in_detail=False)
+        point = self._relax_and_fix(self._linear, clock, in_detail=False)
         if point is not None and (whole := self.adopt(point, clock)) is not None:
             return whole
-        return self._relax_and_fix(clock, point, in_detail=True) if self._detail.any() else None
+        if not self._detail.any():
+            return None
+        if point is not None and (whole := self._with_margins(clock)) is not None:
+            return whole
+        return self._relax_and_fix(self._linear, clock, point, in_detail=True)
+
+    def _with_margins(self, clock: Monitor) -> Floats | None:
+        """Plan with more and more of each capacity kept back, until the details fit in."""
+        linear, rows = self._linear, self._linear.rows
+        detailed = rows.touch(self._detail)
+        loaded = np.isin(np.arange(linear.width), rows.select(detailed).matrix.indices)
+        loads = rows.matrix.maximum(0) @ (loaded & ~linear.integer).astype(float) > 0
+        capacities = loads & ~detailed & (rows.upper > 0) & np.isinf(rows.lower)
+        for margin in _MARGINS if capacities.any() else ():
+            less = replace(rows, upper=rows.upper * np.where(capacities, 1 - margin, 1))
+            point = self._relax_and_fix(replace(linear, rows=less), clock, in_detail=False)
+            if point is None:
+                break
+            part = linear.fixed(self._leading, point)
+            if (found := self._settle(part, clock)) is None:
+                continue
+            if (whole := self._round_counts(found, clock)) is None:
+                whole = _any_solution(part, clock)
+            if whole is not None:
+                return whole
+        return None
 
     def _relax_and_fix(
-        self, clock: Monitor, guide: Floats | None = None, *, in_detail: bool
+        self, linear: Linear, clock: Monitor, guide: Floats | None = None, *, in_detail: bool
     ) -> Floats | None:
         """Each window keeps the leading binaries of the `guide`, if it can."""
-        linear, start, back = self._linear, 0, 0
+        start, back = 0, 0
         point, width = linear.lower, self._width(self._size, self._count)
         integers = linear.integer if in_detail else self._leading
         while start < self._count:
@@ -199,3 +225,12 @@ class Windows:
         for point in solve_milp(clock.backend, part, request).points[:1]:
             return np.where(part.integer, np.round(point), point)
         return None
+
+
+def _any_solution(part: Linear, clock: Monitor) -> Floats | None:
+    request = MilpRequest(
+        _GAP, clock.remaining / 4, lambda cost, _: clock.should_stop or cost < math.inf
+    )
+    for point in solve_milp(clock.backend, part, request).points[:1]:
+        return np.where(part.integer, np.round(point), point)
+    return None
