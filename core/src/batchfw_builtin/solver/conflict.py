@@ -15,6 +15,7 @@ import numpy as np
 
 from batchfw.host import Minlp, Part, Row
 from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.first_periods import COUNTS, without_idle
 from batchfw_builtin.solver.optimise import optimise
 from batchfw_builtin.solver.program import Program, read_program
 
@@ -24,6 +25,8 @@ _SLOW_TRIALS = 6
 """The whole filter has the time of so many trials that run to their limit."""
 _GLANCE = 0.3
 """Of a trial's time, for a whole plugin. One that stays has its demands tried again later."""
+_SMALL = 200
+"""Integers beside the design, up to which a trial is searched as a whole."""
 _MOST_LISTED = 12
 _NO_PERIOD = -1
 
@@ -33,7 +36,7 @@ def find_conflict(
 ) -> Iterator[str]:
     """Demands that cannot hold together. Any one whose removal is not proved harmless stays."""
     search = _Filter(minlp, monitor, rows, periods)
-    search.try_first_period()
+    search.try_first_periods()
     search.drop_plugins()
     search.drop_periods()
     search.drop_demands()
@@ -42,7 +45,7 @@ def find_conflict(
     last = max(places, default=_NO_PERIOD)
     unsure = search.undecided & search.kept & search.stated.keys()
     start = "with the demand and the equipment on offer,"
-    if last != _NO_PERIOD and not unsure & search.after(last - 1):
+    if last == 0 or (last > 0 and not unsure & search.after(last - 1)):
         start = f"the plan fails in period {periods[last]}: {start}"
     if len(lines) == 1:
         yield f"{start} this cannot be met: {lines[0]}"
@@ -80,6 +83,7 @@ class _Filter:
         self._places: dict[Hashable, int] = {name: n for n, name in enumerate(self._periods)}
         self._seconds = max(_LEAST_SECONDS_A_TRIAL, monitor.elapsed / 2)
         self._clock = Part(monitor, 1.0, _SLOW_TRIALS * self._seconds)
+        self._clock.solver = "highs"  # the quickest to find that a trial has a solution
         self.stated = program.reasons
         self.kept = set(range(len(linear.rows)))
         self.undecided: set[int] = set()
@@ -93,13 +97,16 @@ class _Filter:
     def after(self, place: int) -> set[int]:
         return {row for row in self.kept if self.place(row) > place}
 
-    def try_first_period(self) -> None:
-        """With no stock built up yet it often fails alone, and then every later trial is small.
+    def try_first_periods(self) -> None:
+        """If they fail alone, every later trial is small.
 
         The plugins that know no periods, such as layout, go with the later periods.
         """
-        if later := self.after(0):
-            self._drop(later.union(*(own for own in self._plugins() if not own & later)))
+        dated = self.after(_NO_PERIOD)
+        timeless = [own for own in self._plugins() if not own & dated]
+        for later in filter(None, (self.after(count - 1) for count in COUNTS)):
+            if self._drop(later.union(*timeless)) or later & self.undecided:
+                return
 
     def drop_plugins(self) -> None:
         """And before them the detail, such as the order of campaigns, which is slow to satisfy."""
@@ -186,17 +193,12 @@ class _UntilASolution(Part):
 
 
 def _with_only(program: Program, kept: set[int]) -> Program:
-    """With these rows, and without the relations and columns that then limit nothing."""
-    linear, curves, products = program.linear, program.curves, program.bilinears
-    rows = linear.rows.select(np.isin(np.arange(len(linear.rows)), list(kept)))
-    used, count = program.mask(rows.matrix.indices), -1
-    while count < (count := int(used.sum())):
-        for relations in (curves, products):
-            used[np.concatenate(relations[used[relations.result]].columns)] = True
-    rest = replace(linear, rows=rows).fixed(~used, np.clip(0.0, linear.lower, linear.upper))
-    curves, products = curves[used[curves.result]], products[used[products.result]]
-    detail = tuple(column for column in program.detail if used[column])
-    return replace(program, linear=rest, curves=curves, bilinears=products, detail=detail)
+    rows = program.linear.rows.select(np.isin(np.arange(len(program.linear.rows)), list(kept)))
+    rest = without_idle(replace(program, linear=replace(program.linear, rows=rows)))
+    if (rest.free_integers & ~rest.mask(rest.design)).sum() > _SMALL:
+        return rest
+    # Design by design, each would have to be refuted in turn.
+    return replace(rest, uses_speedup=lambda n: n != "decomposition" and program.uses_speedup(n))
 
 
 def _most(drops: Callable[[int], bool], limit: int) -> int:

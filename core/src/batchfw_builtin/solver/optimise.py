@@ -9,6 +9,7 @@ import numpy as np
 
 from batchfw.host import Minlp, Optimum, Part
 from batchfw.sdk import Monitor
+from batchfw_builtin.solver.decomposition.first_periods import first_periods, has_solution
 from batchfw_builtin.solver.decomposition.master import master_of
 from batchfw_builtin.solver.decomposition.search import Search
 from batchfw_builtin.solver.nlp import Incumbent
@@ -29,6 +30,8 @@ class Outcome:
     method: str = "branch and bound"
     notes: tuple[str, ...] = ()
     gap_parts: dict[str, float] = field(default_factory=dict)
+    failing_periods: int = 0
+    """If the proof that there is no solution needed only so many first periods."""
 
     def by_label(self, minlp: Minlp) -> Optimum:
         if self.best is None:
@@ -52,7 +55,7 @@ def optimise(program: Program, monitor: Monitor) -> Outcome:
     if pool.contradicted:
         (best, bound), parts = _solve_plainly(program, monitor, best), {}
     if best is None:
-        return Outcome(None, bound, method)
+        return Outcome(None, bound, method, failing_periods=search.failing_periods)
     best = tidy(program, best, monitor)
     if _is_rounding(program, best, bound):
         bound = best.cost
@@ -68,9 +71,13 @@ def _is_rounding(program: Program, best: Incumbent, bound: float) -> bool:
 
 
 def confirmed(program: Program, monitor: Monitor, outcome: Outcome) -> Outcome:
-    """An "infeasible" stands only if another solver says so too, with no speed-up of ours."""
+    """An "infeasible" stands only if another solver says so too, without our presolve."""
     if outcome.best is not None or outcome.bound < math.inf:
         return outcome
+    if count := outcome.failing_periods:
+        other = second_opinion(Part(monitor, 1.0, monitor.remaining / 2))
+        if has_solution(first_periods(program, count), other) is False:
+            return outcome
     best, bound = _solve_plainly(program, second_opinion(monitor), None)
     if best is None:
         return replace(outcome, bound=math.inf if bound == math.inf else -math.inf)

@@ -73,6 +73,11 @@ class Program:
         return self.mask(rows.select(rows.touch(marked)).matrix.indices)
 
     @property
+    def periods(self) -> Ints:
+        """The number of each column's period, or -1."""
+        return self.places // _MOST_STEPS
+
+    @property
     def steps(self) -> Ints:
         """The `places` of the columns that have a step, and -1 for the others."""
         return np.where(self.places % _MOST_STEPS > 0, self.places, -1)

@@ -45,7 +45,7 @@ def master_of(program: Program, solver: str) -> Master | None:
     design = program.mask(program.design) & outline.free_integers
     if not program.detail and (outline.is_linear or not design.any()):
         return None
-    blocks, others = _separable_blocks(outline), outline.free_integers & ~design
+    blocks, others = separable_blocks(outline), outline.free_integers & ~design
     hard_plan = others.any() or solver != "highs" or len(outline.bilinears) > _LONG_PLAN
     hard_plan = hard_plan and len(outline.bilinears) > 0
     if not (program.detail or blocks.any() or hard_plan or others.sum() > FEW_INTEGERS):
@@ -127,7 +127,7 @@ def at_best_rates(program: Program) -> Program:
     )
 
 
-def _separable_blocks(program: Program) -> Mask:
+def separable_blocks(program: Program) -> Mask:
     """Integers that meet the rest only through the design, and the costless columns beside them.
 
     The rows that are left hold what such a block costs at the least.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import threading
 from collections.abc import Iterator
@@ -12,12 +13,14 @@ from batchfw.host import SMALLEST_GAP, Part
 from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.answers import Answers
 from batchfw_builtin.solver.decomposition.bounds import Bounds
+from batchfw_builtin.solver.decomposition.first_periods import failing_periods
 from batchfw_builtin.solver.decomposition.master import Master
 from batchfw_builtin.solver.decomposition.pool import Pool
 from batchfw_builtin.solver.program import Program
 
 _ALONE = 1.0
 """Seconds before the second thread starts. A quick solve is then the same on every run."""
+_BEFORE_DOUBT = 3.0
 _PAUSE = 0.02
 _SWITCH_INTERVAL = 3e-4
 _intervals: list[float] = []
@@ -51,6 +54,9 @@ class Search:
         try_out = self._answers.try_out if self._guesses else lambda _: None
         self._bounds = Bounds(self.pool, self._clock, try_out)
         self._ended, self._helping = threading.Event(), False
+        self._doubt_due = _BEFORE_DOUBT
+        self.failing_periods = 0
+        """So many first periods are proved to have no solution."""
 
     def run(self) -> None:
         with _switching_often(), ThreadPoolExecutor(1) as threads:
@@ -90,7 +96,17 @@ class Search:
     def _look(self) -> bool:
         return self._guesses and self._answers.step()
 
+    def _doubt(self) -> None:
+        """Long without an answer, so see if there can be one."""
+        self._doubt_due = math.inf
+        if count := failing_periods(self.pool.program, self._clock):
+            self.failing_periods, self.pool.whole.floor = count, math.inf
+            self._clock.interrupted = True
+
     def _help_once(self) -> bool:
+        if self.pool.best is None and self._clock.elapsed > self._doubt_due:
+            self._doubt()
+            return True
         if self._guesses and self._answers.step(choosy=True):
             return True
         # Two threads in Python only slow each other, so small gains wait until the tree rests.
