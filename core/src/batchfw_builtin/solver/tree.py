@@ -106,6 +106,8 @@ class Tree:
         self._pseudo_costs, self._trials = np.zeros((2, 2, len(self._columns)))
         self._precision = max(gap / 20, 2e-7)
         self._rough = _ROUGH_TANGENTS if len(self._cuts.rates) else _FINER_TANGENTS
+        # With rates each trial must propagate and redraw too, and a whole plan's tree is small.
+        self._reliable = 1 if len(self._cuts.rates) and not patience else _RELIABLE
         self.cutoff = math.inf
         """Nothing above this is wanted. It may only fall."""
         self.visited = self._failures = 0
@@ -333,7 +335,7 @@ class Tree:
             )
             return _Node(node.bound, limits[0], limits[1], basis, (up, which, moves[up, which]))
 
-        untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < _RELIABLE)).tolist()
+        untried = np.flatnonzero(open_ & (self._trials.min(axis=0) < self._reliable)).tolist()
         for which in untried:
             for up in (0, 1):
                 trial = replace(child(up, which), implied=node.implied)

@@ -22,6 +22,8 @@ _FIRST_GAP, _GAP = 3e-3, 3e-4
 _FAIR_GAP = 0.015
 """A window is not fixed at a worse answer while there is time, as all later ones build on it."""
 _MARGINS = (0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.17, 0.22)
+_SMALL_GRID = 600
+"""Columns of a time grid below which one window takes a solver about as long as the whole."""
 _NODES = 200
 _FIRST_SECONDS, _SECONDS = 0.4, 2.0
 _MOST_PRODUCT_WINDOWS = 15
@@ -51,6 +53,7 @@ class Windows:
         """The best point so far, with its counts still fractional."""
         self.constructed = False
         self.spent = not program.is_linear or free.sum() <= FEW_INTEGERS or self._count < 3
+        self.spent |= (self._steps >= 0).any() and linear.width < _SMALL_GRID
 
     def _width(self, size: int, count: int) -> int:
         return max(1, round(size * count / self._timed.sum() + 0.01))
