@@ -65,7 +65,9 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="batchfw")
 def main() -> None:
     """Design a batch chemical plant, with a proof of how good the design is."""
-    atexit.register(gc.freeze)  # a last search for garbage takes longer than reading a plant file
+    # Searching the imported modules for garbage takes longer than reading a plant file.
+    gc.set_threshold(5000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not crash an old console

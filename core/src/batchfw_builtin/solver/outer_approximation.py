@@ -189,9 +189,10 @@ class OuterApproximation:
             )
         elif self.program.uses_speedup("tightening"):
             thorough = not self.program.has_few_integers
-            self.domain = tightened(
-                self.program, self.relaxation, self.domain, self.cutoff, clock, thorough=thorough
-            )
+            # A tree narrows the ranges again at each node.
+            rounds = 10 if thorough else 2 if self._uses_tree else 4
+            narrow = partial(tightened, thorough=thorough, rounds=rounds)
+            self.domain = narrow(self.program, self.relaxation, self.domain, self.cutoff, clock)
 
     def _round(self, clock: Monitor, on_bound: OnBound) -> bool:
         """One relaxation and its NLPs. False if the next would only repeat it."""

@@ -55,6 +55,7 @@ def tightened(
     monitor: Monitor,
     *,
     thorough: bool,
+    rounds: int,
 ) -> Linear:
     """Each narrower range tightens the relaxation, which narrows the ranges again."""
     curves, products = program.curves, program.bilinears
@@ -65,7 +66,7 @@ def tightened(
         more = shaping_columns(program) if len(products) <= _FEW_PRODUCTS else curves.argument
         columns = np.union1d(columns, np.union1d(more, program.design)).astype(int)
     monitor = Part(monitor, monitor.gap, monitor.remaining / 3)
-    for _ in range(10 if thorough else 4):
+    for _ in range(rounds):
         widths = (domain.upper - domain.lower)[columns]
         columns, widths = columns[widths > 0], widths[widths > 0]
         if not len(columns):
