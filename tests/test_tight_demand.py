@@ -18,13 +18,13 @@ from batchfw_builtin.solver.program import read_program
 from core.tests.solve.test_random_programs import program_of
 
 
-def plant(demand):
+def plant(demand, plugins=("multiperiod", "scheduling")):
     """A campaign of n batches of 100 takes 10 n + 5 h, and a change-over 10 h."""
     stages = [{"name": "mixer", "time": 5}, {"name": "reactor", "time": 10}]
     periods = len(next(iter(demand.values())))
     return batchfw.load(
         {
-            "plugins": ["multiperiod", "scheduling"],
+            "plugins": list(plugins),
             "products": list(demand),
             "stages": [s | {"size": [50, 100], "size_factor": 1, "cost": 1} for s in stages],
             "multiperiod": {
@@ -66,6 +66,14 @@ def test_an_early_look_at_the_first_periods_changes_no_status(demand, status, so
     monkeypatch.setattr(search, "_BEFORE_DOUBT", 0)
     monkeypatch.setattr("batchfw._solving.solve.explain", lambda *_: [])
     assert batchfw.solve(plant(demand), solver=solver).status == status
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_the_second_solve_confirms_what_bounds_alone_refute(solver):
+    demand = {"A": [600, 0, 0], "B": [600, 0, 0]}
+    result = batchfw.solve(plant(demand, ["multiperiod"]), solver=solver)
+    assert result.status == "infeasible"
+    assert "needs 120 h" in result.explanation[0]
 
 
 def test_time_is_kept_back_until_what_the_outline_leaves_out_fits():

@@ -22,7 +22,7 @@ def batchfw_optimise(minlp: Minlp, monitor: Monitor) -> Optimum | None:
     program = read_program(minlp)
     outcome = Search(program, monitor).run()
     if outcome.bound == math.inf:  # "infeasible" stands only if another solver says so too
-        outcome = Search(program, second_opinion(monitor)).run()
+        outcome = Search(program.switching_off("perspective"), second_opinion(monitor)).run()
     return outcome.by_label(minlp)
 
 

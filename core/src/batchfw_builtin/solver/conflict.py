@@ -198,7 +198,7 @@ def _with_only(program: Program, kept: set[int]) -> Program:
     if (rest.free_integers & ~rest.mask(rest.design)).sum() > _SMALL:
         return rest
     # Design by design, each would have to be refuted in turn.
-    return replace(rest, uses_speedup=lambda n: n != "decomposition" and program.uses_speedup(n))
+    return rest.switching_off("decomposition")
 
 
 def _most(drops: Callable[[int], bool], limit: int) -> int:

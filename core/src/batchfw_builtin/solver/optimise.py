@@ -74,14 +74,22 @@ def confirmed(program: Program, monitor: Monitor, outcome: Outcome) -> Outcome:
     """An "infeasible" stands only if another solver says so too, without our presolve."""
     if outcome.best is not None or outcome.bound < math.inf:
         return outcome
-    if count := outcome.failing_periods:
-        other = second_opinion(Part(monitor, 1.0, monitor.remaining / 2))
-        if has_solution(first_periods(program, count), other) is False:
-            return outcome
+    if outcome.failing_periods and _fail_again(program, outcome.failing_periods, monitor):
+        return outcome
     best, bound = _solve_plainly(program, second_opinion(monitor), None)
     if best is None:
         return replace(outcome, bound=math.inf if bound == math.inf else -math.inf)
     return replace(outcome, best=tidy(program, best, monitor), bound=bound)
+
+
+def _fail_again(program: Program, periods: int, monitor: Monitor) -> bool:
+    """By the other solver alone. If that cannot tell soon, our tree may finish its work."""
+    part = first_periods(program, periods).switching_off("perspective")
+    for numeric_focus, share in ((1, 0.1), (0, 0.5)):
+        other = second_opinion(Part(monitor, 1.0, share * monitor.remaining))
+        if (solvable := has_solution(part, other, numeric_focus)) is not None:
+            return not solvable
+    return False
 
 
 def second_opinion(monitor: Monitor) -> Monitor:

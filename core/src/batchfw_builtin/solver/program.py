@@ -67,6 +67,9 @@ class Program:
         marked[list(columns)] = True
         return marked
 
+    def switching_off(self, speedup: str) -> Program:
+        return replace(self, uses_speedup=lambda name: name != speedup and self.uses_speedup(name))
+
     def beside(self, marked: Mask) -> Mask:
         """The columns of every row that has one of the marked."""
         rows = self.linear.rows

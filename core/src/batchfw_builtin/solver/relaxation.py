@@ -72,7 +72,12 @@ class Relaxation:
         for column, at in zip(steep.argument.tolist(), logs.tolist(), strict=True):
             touched |= _insert(self._breaks[column], at, 1e-3)
         solved = bool(columns) and self.add_lagrangian_cuts(point, precision)
-        return self.split(point, sorted(set(map(int, columns)))) or touched or solved
+        changed = self.split(point, sorted(set(map(int, columns)))) or touched or solved
+        if not changed and self.piecewise_products:
+            # A rate at the top of a very wide range is not cut off by a split there.
+            rates = products.rate[products.shortfall(point) > _FAR_OFF]
+            return self.split(point / 4, np.unique(rates).tolist())
+        return changed
 
     def build(self, linear: Linear) -> Linear:
         """The relaxation within the bounds of `linear`."""

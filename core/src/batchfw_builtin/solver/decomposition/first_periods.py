@@ -45,8 +45,8 @@ def first_periods(program: Program, count: int) -> Program:
     return without_idle(replace(rest, linear=costless, heuristics=(), separators=()))
 
 
-def has_solution(program: Program, clock: Monitor) -> bool | None:
-    search = OuterApproximation(program, clock)
+def has_solution(program: Program, clock: Monitor, numeric_focus: int = 0) -> bool | None:
+    search = OuterApproximation(program, clock, numeric_focus)
     search.prove(clock, lambda *_: search.best is not None)
     return True if search.best else False if search.bound == math.inf else None
 

@@ -54,7 +54,7 @@ class Search:
         try_out = self._answers.try_out if self._guesses else lambda _: None
         self._bounds = Bounds(self.pool, self._clock, try_out)
         self._ended, self._helping = threading.Event(), False
-        self._doubt_due = _BEFORE_DOUBT
+        self._doubt_due = _BEFORE_DOUBT if program.uses_speedup("decomposition") else math.inf
         self.failing_periods = 0
         """So many first periods are proved to have no solution."""
 
