@@ -106,8 +106,9 @@ class Tree:
         self._pseudo_costs, self._trials = np.zeros((2, 2, len(self._columns)))
         self._precision = max(gap / 20, 2e-7)
         self._rough = _ROUGH_TANGENTS if len(self._cuts.rates) else _FINER_TANGENTS
-        # With rates each trial must propagate and redraw too, and a whole plan's tree is small.
-        self._reliable = 1 if len(self._cuts.rates) and not patience else _RELIABLE
+        # With rates each trial is dear, and unless it counts batches a whole plan's tree is small.
+        is_small = len(self._cuts.rates) and not (patience or self._counts.any())
+        self._reliable = 1 if is_small else _RELIABLE
         self.cutoff = math.inf
         """Nothing above this is wanted. It may only fall."""
         self.visited = self._failures = 0
@@ -196,9 +197,10 @@ class Tree:
         count = len(self._integers)
         if not self._propagate(node):
             return []
-        cut_at = None
+        # Rounding a count gains so little that its pseudo-costs need every LP's full value.
+        cut_at, may_close = None, not self._counts.any()
         for attempt in range(_MOST_CUT_ROUNDS):
-            cost, point = self._relax(node, None if attempt else basis, may_close=True)
+            cost, point = self._relax(node, None if attempt else basis, may_close=may_close)
             if node.branch and attempt == 0:
                 self._learn(*node.branch, node.bound, cost)
             if point is None and cost < 0:
