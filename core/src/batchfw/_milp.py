@@ -42,6 +42,8 @@ class MilpRequest:
     node_limit: int | None = None
     heuristics: bool = True
     incumbent: Callable[[], NDArray[np.float64] | None] = lambda: None
+    bound_only: bool = False
+    """No solution is wanted, and the program is small: many quick nodes serve best."""
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,8 @@ class OuterApproximation:
         """Nothing that costs more is wanted. It may only fall."""
         self.exhausted = False
         """Another round would only repeat the last."""
+        self.bound_only = False
+        """Its answers are of no use to the caller."""
         self._rounds, self._tightened_at = 0, math.inf
         self.reopen()
 
@@ -273,6 +275,7 @@ class OuterApproximation:
             node_limit,
             heuristics,
             incumbent,
+            self.bound_only and program.has_few_integers and math.isfinite(self.upper),
         )
 
     def _try_harder(self) -> bool:

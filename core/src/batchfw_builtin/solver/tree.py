@@ -29,7 +29,8 @@ from batchfw_builtin.solver.totals import counts
 _WHOLE = 1e-6
 _RELIABLE = 2
 """Strong branching tries a column this often before its pseudo-costs are trusted."""
-_DIVE = 0.005
+_DIVE, _BEFORE_A_FLOOR = 0.005, 0.0005
+"""How far above the lowest bound a design is looked at, and is worth a MILP."""
 _WIDE_GAP = 0.01
 """Stands for a node's gap while there is no answer, or only a poor one."""
 _ROUGH_TANGENTS, _FINER_TANGENTS = 0.03, 0.006
@@ -144,15 +145,17 @@ class Tree:
         if len(self._waiting) * self._linear.width < _MOST_LIMITS_KEPT:
             for child in children:
                 child.implied = node.implied
-        if children and not (self._enumerates and children[0].bound > self._dive_limit()):
+        # A node that was put back must wait for its turn.
+        limit = self._dive_limit(_BEFORE_A_FLOOR if len(children) == 1 else _DIVE)
+        if children and not (self._enumerates and children[0].bound > limit):
             self._diving = children.pop(0)
         for other in children:
             heapq.heappush(self._waiting, other)
 
-    def _dive_limit(self) -> float:
+    def _dive_limit(self, share: float = _DIVE) -> float:
         """Where each design is dear to look at, none is until it is nearly the lowest."""
         lowest = self._waiting[0].bound if self._waiting else math.inf
-        return lowest + _DIVE * abs(lowest)
+        return lowest + share * abs(lowest)
 
     def _closes(self, bound: float) -> bool:
         gap = 0.0 if self._enumerates else self._gap
@@ -235,6 +238,8 @@ class Tree:
                 if several:
                     return self._single_out(node, point)
                 self._on_integers(point, node.bound, False)
+                if not tired and node.bound > self._dive_limit(_BEFORE_A_FLOOR):
+                    return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
                 if not tired and self._cuts.add_floor(point):
                     continue
             children = self._branch(node, cost, point, moves) if moves.any() else []

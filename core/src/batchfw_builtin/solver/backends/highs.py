@@ -68,7 +68,7 @@ def solve(milp: Milp, request: MilpRequest) -> MilpAnswer:
         set_options(highs, objective_bound=request.cutoff)
     if request.node_limit is not None:
         set_options(highs, mip_max_nodes=request.node_limit)
-    if not request.heuristics:
+    if request.bound_only or not request.heuristics:
         set_options(
             highs,
             mip_heuristic_run_rins=False,
@@ -76,6 +76,13 @@ def solve(milp: Milp, request: MilpRequest) -> MilpAnswer:
             mip_heuristic_run_root_reduced_cost=False,
             mip_heuristic_run_feasibility_jump=False,
             mip_allow_restart=False,
+        )
+    if request.bound_only:
+        set_options(
+            highs,
+            mip_allow_cut_separation_at_nodes=False,
+            mip_pscost_minreliable=1,
+            mip_heuristic_effort=0.0,
         )
 
     if is_milp and (start := request.incumbent()) is not None:

@@ -38,8 +38,8 @@ _BEFORE_COMPLETING = 0.85
 class Block:
     """Costs here are the part's own. Its searches add an offset, so that gaps are the whole's."""
 
-    def __init__(self, program: Program, monitor: Monitor) -> None:
-        self._own, self._monitor = program, monitor
+    def __init__(self, program: Program, monitor: Monitor, *, bound_only: bool = False) -> None:
+        self._own, self._monitor, self._bound_only = program, monitor, bound_only
         self.offset: float | None = None
         self.best: Incumbent | None = None
         self.bound = -math.inf
@@ -98,7 +98,10 @@ class Block:
 
     @cached_property
     def _outline(self) -> Block | None:
-        return Block(self._outlined.program, self._monitor) if self._outlined else None
+        if self._outlined is None:
+            return None
+        on_grid = bool((self._own.steps >= 0).any())
+        return Block(self._outlined.program, self._monitor, bound_only=not on_grid)
 
     @cached_property
     def _outlined(self) -> Subprogram | None:
@@ -258,6 +261,7 @@ class Block:
         proof = self._proof
         if proof is None or min(limit, self.cost) + offset > proof.limit:
             proof = OuterApproximation(self._with_cuts, self._monitor)
+            proof.bound_only = self._bound_only
             with self._lock:
                 self._proof = proof
                 if self.best:

@@ -27,6 +27,8 @@ _SHARE = 0.1
 def failing_periods(program: Program, monitor: Monitor) -> int:
     """So many first periods are proved to have no solution; 0 if none are."""
     for count in (count for count in COUNTS if count <= program.periods.max()):
+        if monitor.should_stop:
+            break
         reduced = presolve(first_periods(program, count))
         clock = Part(monitor, 1.0, _SHARE * monitor.remaining)
         solvable = reduced is not None and has_solution(compact(reduced).program, clock)

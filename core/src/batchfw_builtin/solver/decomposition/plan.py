@@ -18,6 +18,8 @@ from batchfw_builtin.solver.milp import solve_milp
 from batchfw_builtin.solver.scaling import Scaling
 
 _MILP_GAP, _MILP_SECONDS = 1e-3, 2.0
+_SMALL_SECONDS = 3.5
+"""For a small plan: the first seconds do most for its bound, and many designs may need one."""
 _PENALTY = 30.0
 """Times the dearest column of the plan, for each scaled unit by which a design falls short."""
 _PERTURBATION = 1e-5
@@ -46,6 +48,7 @@ class PlanLp:
         self._products, self._height = products, len(linear.rows)
         self._linear, self._one, self._monitor = linear, program.one, monitor
         self.has_integers = bool(program.free_integers.any())
+        self._is_small = program.has_few_integers
         self.plans = Plans(program, _without_rows_of(linear, self._shared), monitor)
         # Rows are scaled by their coefficients at the lowest rates, and each then keeps its unit.
         planes = products.plane(
@@ -80,7 +83,8 @@ class PlanLp:
     @property
     def short_search(self) -> float:
         """Seconds."""
-        return min(max(_MILP_SECONDS, self._monitor.elapsed / 2), self._monitor.remaining / 4)
+        usual = min(_SMALL_SECONDS if self._is_small else math.inf, self._monitor.elapsed / 2)
+        return min(max(_MILP_SECONDS, usual), self._monitor.remaining / 4)
 
     def bound_in_whole_numbers(self, at: Floats, seconds: float) -> float:
         """What a search of the plan's MILP proves of its cost at these rates or higher."""
@@ -90,7 +94,9 @@ class PlanLp:
         planes = products.plane(
             np.zeros(len(products)), point[products.rate], self._one, linear.width
         )
-        request = MilpRequest(_MILP_GAP, seconds, lambda *_: monitor.should_stop)
+        request = MilpRequest(
+            _MILP_GAP, seconds, lambda *_: monitor.should_stop, bound_only=self._is_small
+        )
         # The terms are cheapest at the lowest rates, but a row may well prefer a higher one.
         lower = linear.lower.copy()
         lower[self._shared] = at

@@ -41,6 +41,16 @@ def _switching_often() -> Iterator[None]:
             sys.setswitchinterval(_intervals.pop())
 
 
+class _UntilAnAnswer(Part):
+    def __init__(self, whole: Monitor, pool: Pool) -> None:
+        super().__init__(whole, whole.gap, math.inf)
+        self._pool = pool
+
+    @property
+    def should_stop(self) -> bool:
+        return self._pool.best is not None or super().should_stop
+
+
 class Search:
     """Each thread turns to the other's work when it has none of its own."""
 
@@ -99,7 +109,7 @@ class Search:
     def _doubt(self) -> None:
         """Long without an answer, so see if there can be one."""
         self._doubt_due = math.inf
-        if count := failing_periods(self.pool.program, self._clock):
+        if count := failing_periods(self.pool.program, _UntilAnAnswer(self._clock, self.pool)):
             self.failing_periods, self.pool.whole.floor = count, math.inf
             self._clock.interrupted = True
 

@@ -71,9 +71,8 @@ class Windows:
             return whole
         if not self._detail.any():
             return None
-        if point is not None and (whole := self._with_margins(clock)) is not None:
-            return whole
-        return self._relax_and_fix(self._linear, clock, point, in_detail=True)
+        whole = self._relax_and_fix(self._linear, clock, point, in_detail=True)
+        return self._with_margins(clock) if whole is None and point is not None else whole
 
     def _with_margins(self, clock: Monitor) -> Floats | None:
         """Plan with more and more of each capacity kept back, until the details fit in."""
