@@ -51,7 +51,7 @@ multiperiod:
 def test_hours_used_agree_with_the_reserved_time_in_any_order(tmp_path, monkeypatch, reverse):
     monkeypatch.setattr(calling, "in_calling_order", lambda names: sorted(names, reverse=reverse))
     (tmp_path / "plant.yaml").write_text(PLANT)
-    result = batchfw.solve(batchfw.load(tmp_path / "plant.yaml"))
+    result = batchfw.solve(batchfw.load(tmp_path / "plant.yaml"), gap=0.05)
     assert result.verified
     parts = (*result.rows("production"), *result.rows("reserved_time"))
     for period in result.rows("periods"):

@@ -32,6 +32,7 @@ _POLISH_PAUSE = 6
 _WORTH_A_TURN = 0.002
 """The share of the gap that a turn must promise, to come before work on the bound."""
 _FAR_SHORT = 0.05
+"""Of the master's estimate for the first design."""
 _LEADERS_SHARE = 0.6
 """Of the time, for the best design so far."""
 

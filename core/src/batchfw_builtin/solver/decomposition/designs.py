@@ -32,6 +32,7 @@ _GAP = 2e-3
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
 _MARGIN = 1.15
+"""Times each rate, for a design with time to spare."""
 _MOST_STEPS, _MOST_GUESSES, _MOST_RUNNERS_UP = 60, 4, 12
 _APPRAISALS = (1, 3, 9, 27, 81)
 """The meetings with a design at which its plan is solved."""

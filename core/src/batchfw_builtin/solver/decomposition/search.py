@@ -21,6 +21,7 @@ from batchfw_builtin.solver.program import Program
 _ALONE = 1.0
 """Seconds before the second thread starts. A quick solve is then the same on every run."""
 _BEFORE_DOUBT = 3.0
+"""Seconds without an answer, after which the first periods are tried alone."""
 _PAUSE = 0.02
 _SWITCH_INTERVAL = 3e-4
 _intervals: list[float] = []

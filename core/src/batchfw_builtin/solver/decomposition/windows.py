@@ -22,6 +22,7 @@ _FIRST_GAP, _GAP = 3e-3, 3e-4
 _FAIR_GAP = 0.015
 """A window is not fixed at a worse answer while there is time, as all later ones build on it."""
 _MARGINS = (0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.17, 0.22)
+"""Shares of each capacity that are kept back, in turn."""
 _SMALL_GRID = 600
 """Columns of a time grid below which one window takes a solver about as long as the whole."""
 _NODES = 200
