@@ -5,6 +5,7 @@ import threading
 from pathlib import Path
 
 from click.testing import CliRunner
+from distributed import Client
 
 from batchfw._cli import main
 
@@ -28,6 +29,11 @@ def test_a_cluster_that_loses_a_worker_matches_a_local_run(bench):
         return {parent for act, _, parent in bench.solves() if act == "wait"}
 
     bench.wait_for(lambda: held() == set(workers))
+    # An answer that is still on a worker would be lost with it.
+    for number, _ in enumerate(bench.solves()[2:], 1):
+        assert any(line.startswith(f"[{number}/6]") for line in run.stderr)
+    with Client(address, set_as_default=False) as client:
+        bench.wait_for(lambda: not any(client.has_what().values()))
     # From here on the workers cannot see the plant or its table, as on another machine.
     hidden = shutil.move(bench.root / "work", bench.root / "hidden")
     lost = workers[min(workers)]

@@ -59,7 +59,9 @@ def solve_on_cluster(
                 watch.look()
                 if running.has_ready():
                     future = next(running)
-                    yield keys.pop(future), _reply(future)
+                    key, reply = keys.pop(future), _reply(future)
+                    future.release()  # or Dask would solve it again if its worker were lost
+                    yield key, reply
                     submit(1)
                 else:
                     time.sleep(POLL_SECONDS)
