@@ -195,7 +195,7 @@ class _UntilASolution(Part):
 def _with_only(program: Program, kept: set[int]) -> Program:
     rows = program.linear.rows.select(np.isin(np.arange(len(program.linear.rows)), list(kept)))
     rest = without_idle(replace(program, linear=replace(program.linear, rows=rows)))
-    if (rest.free_integers & ~rest.mask(rest.design)).sum() > _SMALL:
+    if rest.integers_beside_design > _SMALL:
         return rest
     # Design by design, each would have to be refuted in turn.
     return rest.switching_off("decomposition")

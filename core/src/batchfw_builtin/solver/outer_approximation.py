@@ -293,22 +293,31 @@ class OuterApproximation:
         program = widened(self.program, linear)
         cuts = partial(Envelopes, self.program.bilinears, self.relaxation.lagrangian)
         linear = self.relaxation.with_tangents(linear, _FEW_TANGENTS if program.is_convex else None)
-        return self._tree(program, linear, cuts, lambda point: point[: domain.width], request)
+        return self._tree(
+            program, linear, lambda point: point[: domain.width], self._appraise, request, cuts
+        )
+
+    def _appraise(self, point: Floats) -> None:
+        before = self.best
+        self.evaluate(point)
+        if self.best and self.best is not before:
+            self.relaxation.add_lagrangian_cuts(self.best.point, apart=0.003)
 
     def _convex_tree(self, convex: Perspective, request: MilpRequest) -> Tree:
         program = convex.program
         linear = Relaxation(program).with_tangents(program.linear, _FEW_TANGENTS)
-        return self._tree(program, linear, None, convex.lift, request)
+        return self._tree(program, linear, convex.lift, self._settle, request)
 
     def _tree(
         self,
         program: Program,
         linear: Linear,
-        cuts: Callable[[Linear, Lp, Scaling], RateCuts] | None,
         lift: Callable[[Floats], Floats],
+        complete: Callable[[Floats], None],
         request: MilpRequest,
+        cuts: Callable[[Linear, Lp, Scaling], RateCuts] | None = None,
     ) -> Tree:
-        """On a relaxation, whose points `lift` turns into the program's own."""
+        """On a relaxation. `lift` makes a point the program's own, and `complete` an answer."""
         solved_at: dict[bytes, int] = {}
 
         def setting(point: Floats) -> bytes:
@@ -320,9 +329,7 @@ class OuterApproximation:
             key, before = setting(point), self.best
             if final or tree.visited > 2 * solved_at.get(key, -10) + 10:
                 solved_at[key] = tree.visited
-                (self.evaluate if cuts else self._settle)(point)
-            if self.best and self.best is not before and cuts:
-                self.relaxation.add_lagrangian_cuts(self.best.point, apart=0.003)
+                complete(point)
             # The cutoff lies above a known answer only until the tree has come upon it again.
             if (best := self.best) and (best is not before or setting(best.point) == key):
                 tree.cutoff = min(tree.cutoff, best.cost)

@@ -15,10 +15,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from batchfw_builtin.solver.linear import Extension, Floats, Ints, Mask, Rows
+from batchfw_builtin.solver.linear import Extension, Floats, Ints, Linear, Mask, Rows
 from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.propagation import propagate
-from batchfw_builtin.solver.relations import Curves
+from batchfw_builtin.solver.relations import Bilinears, Curves
 from batchfw_builtin.solver.sides import design_switches, grown_apart
 from batchfw_builtin.solver.subprogram import Subprogram, compact, components
 
@@ -44,29 +44,51 @@ class Perspective(Subprogram):
         return whole[: self.width]
 
 
-def in_perspective(program: Program) -> Perspective | None:
-    """Of a presolved program. None if it would be too large, or plainly not exact."""
-    linear, curves = program.linear, program.curves
-    if not len(program.bilinears) or program.has_prohibitive_price or not curves.convex.all():
+@dataclass(frozen=True)
+class _Copying:
+    """`groups` has the operating columns that each amount multiplies. `tight` has true bounds."""
+
+    operating: Mask
+    products: Bilinears
+    groups: dict[int, Mask]
+    tight: Linear
+
+
+def has_perspective(program: Program) -> bool:
+    return _copying(program) is not None
+
+
+def _copying(program: Program) -> _Copying | None:
+    if not len(program.bilinears) or program.has_prohibitive_price:
+        return None
+    if not program.curves.convex.all():
         return None
     if not all(map(program.uses_speedup, ("perspective", "design-tree"))):
         return None
     if not program.has_few_integers or (own := _operating_columns(program)) is None:
         return None
     products, numbers = program.bilinears[~_outlines(program)], components(program, own)
-    amounts = np.unique(products.amount).tolist()
-    rates = [products.rate[products.amount == amount] for amount in amounts]
-    groups = [own & np.isin(numbers, numbers[some]) for some in rates]
+    groups = {
+        amount: own & np.isin(numbers, numbers[products.rate[products.amount == amount]])
+        for amount in np.unique(products.amount).tolist()
+    }
     designs = (program.mask(program.design) & program.free_integers).any()
-    size = sum(_reach(program, group).sum() for group in groups)
+    size = sum(_reach(program, group).sum() for group in groups.values())
     if not 0 < size <= (_MOST_WITH_A_DESIGN if designs else _MOST_COPIES):
         return None
-    if (tight := propagate(program, linear)) is None:
-        return None
+    tight = propagate(program, program.linear)
+    return None if tight is None else _Copying(own, products, groups, tight)
 
+
+def in_perspective(program: Program) -> Perspective | None:
+    """Of a presolved program. None if it would be too large, or plainly not exact."""
+    if (copying := _copying(program)) is None:
+        return None
+    linear, curves = program.linear, program.curves
+    own, products, tight = copying.operating, copying.products, copying.tight
     more = Extension(replace(linear, rows=linear.rows.select(~linear.rows.touch(own))))
     copies, copied_curves = [], [curves[~curves.touch(own)]]
-    for amount, group in zip(amounts, groups, strict=True):
+    for amount, group in copying.groups.items():
         terms, most = products[products.amount == amount], float(tight.upper[amount])
         place = _multiply(program, more, group)
         more.row([(amount, 1.0), (place[program.one], -most)], 0, 0)

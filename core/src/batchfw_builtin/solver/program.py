@@ -90,8 +90,12 @@ class Program:
         return self.linear.integer & (self.linear.lower < self.linear.upper)
 
     @property
+    def integers_beside_design(self) -> int:
+        return int((self.free_integers & ~self.mask(self.design)).sum())
+
+    @property
     def has_few_integers(self) -> bool:
-        return bool((self.free_integers & ~self.mask(self.design)).sum() <= FEW_INTEGERS)
+        return self.integers_beside_design <= FEW_INTEGERS
 
     @property
     def has_prohibitive_price(self) -> bool:

@@ -53,6 +53,8 @@ class _Node:
     """The direction (0 down, 1 up), which limit, and how far the parent was from meeting it."""
     implied: tuple[Floats, Floats] | None = field(default=None, compare=False)
     """The limits of all columns, as propagation left them here or at the parent."""
+    put_back: bool = field(default=False, compare=False)
+    """It was not branched on, but must wait for its turn."""
 
 
 class RateCuts(Protocol):
@@ -145,12 +147,13 @@ class Tree:
         if len(self._waiting) * self._linear.width < _MOST_LIMITS_KEPT:
             for child in children:
                 child.implied = node.implied
-        # A node that was put back must wait for its turn.
-        limit = self._dive_limit(_BEFORE_A_FLOOR if len(children) == 1 else _DIVE)
-        if children and not (self._enumerates and children[0].bound > limit):
+        if children and not (self._enumerates and self._must_wait(children[0])):
             self._diving = children.pop(0)
         for other in children:
             heapq.heappush(self._waiting, other)
+
+    def _must_wait(self, node: _Node) -> bool:
+        return node.put_back or node.bound > self._dive_limit()
 
     def _dive_limit(self, share: float = _DIVE) -> float:
         """Where each design is dear to look at, none is until it is nearly the lowest."""
@@ -228,7 +231,7 @@ class Tree:
                     continue
                 return self._branch(node, cost, point, moves)
             if self._enumerates and node.bound > self._dive_limit():
-                return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
+                return [_Node(node.bound, node.lower, node.upper, self._lp.basis(), put_back=True)]
             several = (node.lower[:count] < node.upper[:count]).any()
             if tired := self._is_tired_of(point):
                 moves[:] = 0.0
@@ -239,7 +242,9 @@ class Tree:
                     return self._single_out(node, point)
                 self._on_integers(point, node.bound, False)
                 if not tired and node.bound > self._dive_limit(_BEFORE_A_FLOOR):
-                    return [_Node(node.bound, node.lower, node.upper, self._lp.basis())]
+                    return [
+                        _Node(node.bound, node.lower, node.upper, self._lp.basis(), put_back=True)
+                    ]
                 if not tired and self._cuts.add_floor(point):
                     continue
             children = self._branch(node, cost, point, moves) if moves.any() else []

@@ -19,7 +19,7 @@ from batchfw_builtin.solver.linear import Floats, Linear
 from batchfw_builtin.solver.lp import Lp
 from batchfw_builtin.solver.nlp import FixedNlp, Incumbent
 from batchfw_builtin.solver.outer_approximation import OuterApproximation, contradicts
-from batchfw_builtin.solver.perspective import in_perspective
+from batchfw_builtin.solver.perspective import has_perspective
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import FEW_INTEGERS, Program
 from batchfw_builtin.solver.relaxation import Relaxation
@@ -180,7 +180,7 @@ class Block:
 
     def start(self, clock: Monitor, like: Floats | None) -> None:
         """Look for a first answer from what is suggested, or is known for another design."""
-        if self.best is None and self._own.suggestions and not in_perspective(self._own):
+        if self.best is None and self._own.suggestions and not has_perspective(self._own):
             self._explore(self._program.linear.with_rows(self._own.suggestions), clock)
         if self.best is None and like is not None and not self._windows.spent:
             self.complete(self._windows.adopt(like, clock))

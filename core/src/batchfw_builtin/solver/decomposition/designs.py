@@ -123,13 +123,22 @@ class Designs:
         return np.asarray(np.minimum(slower, linear.upper[rates]))
 
     def _round(self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor) -> None:
+        for point, settled in self._guesses(plan, linear, tangents, clock):
+            self._hand_over(point, tangents[-1])
+            self._seeds.append(tangents[-1])
+            if settled:
+                self._runners_up = self._next_best(linear, tangents, point)
+
+    def _guesses(
+        self, plan: PlanLp, linear: Linear, tangents: list[Tangent], clock: Monitor
+    ) -> Iterator[tuple[Floats, bool]]:
+        """Kelley's cutting planes: each design, and whether the tangents had its plan right."""
         for _ in range(_MOST_GUESSES):
             if (best := self._best_on_tangents(plan, linear, tangents, clock)) is None:
                 return
-            self._hand_over(best.point, tangents[-1])
-            self._seeds.append(tangents[-1])
-            if tangents[-1].cost < best.point[-1] + 2 * _GAP * abs(best.cost):
-                self._runners_up = self._next_best(linear, tangents, best.point)
+            settled = tangents[-1].cost < best.point[-1] + 2 * _GAP * abs(best.cost)
+            yield best.point, settled
+            if settled:
                 return
 
     def _best_on_tangents(
@@ -158,14 +167,10 @@ class Designs:
         monitor, shared = self._monitor, self._master.shared[0]
         plan, fastest = DeratedPlanLp(self._master, monitor, _MARGIN), self._fastest()
         starts = (plan.solve(point[shared]) for point in (near, fastest) if point is not None)
-        linear, tangents, best = self._with_plan(), list(filter(None, starts)), None
+        tangents = list(filter(None, starts))
         clock = Part(monitor, monitor.gap, monitor.remaining / 10)
-        for _ in range(_MOST_GUESSES if tangents else 0):
-            if (found := self._best_on_tangents(plan, linear, tangents, clock)) is None:
-                break
-            best = found.point
-            if tangents[-1].cost < best[-1] + 2 * _GAP * abs(found.cost):
-                break
+        guesses = list(self._guesses(plan, self._with_plan(), tangents, clock)) if tangents else []
+        best = guesses[-1][0] if guesses else None
         if best is None or (true := PlanLp(self._master, monitor).solve(best[shared])) is None:
             return None
         self._hand_over(best, true)

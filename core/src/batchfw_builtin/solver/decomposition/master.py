@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from batchfw_builtin.solver.linear import Ints, Mask
-from batchfw_builtin.solver.perspective import in_perspective
+from batchfw_builtin.solver.perspective import has_perspective
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import FEW_INTEGERS, Program
 from batchfw_builtin.solver.sides import design_switches, grown_apart
@@ -68,7 +68,7 @@ def _is_convex_in_perspective(program: Program) -> bool:
     reduced = presolve(program, dual_fixing=False)
     if reduced is None or (reduced.mask(reduced.detail) & reduced.free_integers).any():
         return False
-    return in_perspective(reduced) is not None
+    return has_perspective(reduced)
 
 
 def _project(program: Program, integer: Mask) -> Master:

@@ -225,15 +225,17 @@ class Windows:
             heuristics=first or heuristics,
             incumbent=lambda: starts.pop() if starts else None,
         )
-        for point in solve_milp(clock.backend, part, request).points[:1]:
-            return np.where(part.integer, np.round(point), point)
-        return None
+        return _best_point(part, clock, request)
 
 
 def _any_solution(part: Linear, clock: Monitor) -> Floats | None:
     request = MilpRequest(
         _GAP, clock.remaining / 4, lambda cost, _: clock.should_stop or cost < math.inf
     )
+    return _best_point(part, clock, request)
+
+
+def _best_point(part: Linear, clock: Monitor, request: MilpRequest) -> Floats | None:
     for point in solve_milp(clock.backend, part, request).points[:1]:
         return np.where(part.integer, np.round(point), point)
     return None
