@@ -63,12 +63,15 @@ def test_on_the_demo_a_tank_lowers_the_cost_and_a_tighter_rule_never_raises_it()
     assert costs[3] <= costs[2] * (1 + 1e-4) and costs[2] <= costs[1] * (1 + 1e-4)
 
 
-@pytest.mark.parametrize("over_time", ["multiperiod", "scheduling"])
-def test_exact_composes_with_the_other_plugins(over_time):
-    others = ["layout", "series_duplication", over_time]
+@pytest.mark.parametrize(
+    ("over_time", "gap"),
+    [(["multiperiod"], 0.02), (["scheduling"], 0.02), (["multiperiod", "scheduling"], 0.2)],
+)
+def test_exact_composes_with_the_other_plugins(over_time, gap):
+    others = ["layout", "series_duplication", *over_time]
     for name in others:
         pytest.importorskip(f"batchfw_{name}")
     exact = {"storage.tanks.0.rule": "exact", "storage.tanks.0.required": True}
     plant = batchfw.load_example("demo", plugins=["storage", *others], overrides=exact)
-    result = batchfw.solve(plant, gap=0.02)
+    result = batchfw.solve(plant, gap=gap)
     assert result.status == "optimal" and result.verified and result.rows("tank_timing")

@@ -104,6 +104,10 @@ class LineModel:
     `cases` lists one (product, period) for each set, and `alike[product, period]` is the case that
     stands for any pair. A constraint on the design is needed only for `cases`. Every mapping here
     takes all pairs.
+
+    Where like periods do not share, `best_cases` has the line as it runs in the "fastest" and the
+    "cheapest" of them (its `aim`). The search picks designs by those alone, so it is quicker if
+    they too get any rule that holds in every period in which the product is made.
     """
 
     def __init__(self, problem: Builder) -> None:
@@ -115,6 +119,8 @@ class LineModel:
         self.log_hours_per_kg: dict[Case, Expr] = {}
         self.alike: dict[Case, Case] = {}
         self.cases: list[Case] = []
+        self.aim = "actual"
+        self.best_cases: list[LineModel] = []
         self._details: set[Case] = set()
         self._batch_hours: dict[tuple[str, Case], Expr] = {}
 

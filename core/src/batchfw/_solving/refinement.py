@@ -14,6 +14,9 @@ from batchfw._solving.verification import SMALLEST_GAP, relative_gap
 
 TIME_SHARE = 2 / 3
 """Of the time that remains, for a solve that another must follow."""
+FIRST_SHARE, FIRST_GAP = 0.6, 0.03
+"""For a model with details, whose relaxation may well take all the time that it is given."""
+CLEARLY_CLOSED = 0.9
 GRACE_SECONDS = 2.0
 """After Ctrl-C, to turn the relaxation's point into an answer."""
 
@@ -39,6 +42,10 @@ def _optimise(minlp: Minlp, monitor: Monitor) -> Optimum:
     return found
 
 
+def _gap(found: Optimum) -> float:
+    return relative_gap(found.cost, found.bound)
+
+
 class _Search:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.holder, self._monitor = problem, monitor
@@ -52,6 +59,13 @@ class _Search:
 
     def run(self, problem: Problem, rebuild: bool) -> None:
         monitor, refinements = self._monitor, dict[type, object]()
+        if problem.details:
+            safe = self._solve(problem, True, FIRST_SHARE, gap=FIRST_GAP)
+            if safe.values is not None and _gap(safe) > max(FIRST_GAP, monitor.gap):
+                # Starting it again with less time would find nothing better.
+                if not monitor.should_stop:
+                    self._solve(problem, False, 1.0)
+                return
         while True:
             relaxed = self._solve(problem, False, TIME_SHARE)
             finer = []
@@ -60,7 +74,7 @@ class _Search:
                 point = Solution(relaxed.values[problem.minlp().labels].tolist())
                 refiners = filter(None, problem.restrictions.values() if rebuild else ())
                 finer = [found for refine in refiners if (found := refine(point)) is not None]
-            if relative_gap(relaxed.cost, relaxed.bound) > max(monitor.gap, SMALLEST_GAP):
+            if _gap(relaxed) > max(monitor.gap, SMALLEST_GAP):
                 finer = []  # a finer model would be slower still
             if not (self.is_closed or monitor.should_stop) and not (finer and refinements):
                 self._solve(problem, True, TIME_SHARE if finer else 1.0)
@@ -70,10 +84,15 @@ class _Search:
             problem = Problem(problem.plant, refinements=list(refinements.values()))
 
     def _solve(
-        self, problem: Problem, conservative: bool, share: float, keeping: Optimum | None = None
+        self,
+        problem: Problem,
+        conservative: bool,
+        share: float,
+        keeping: Optimum | None = None,
+        gap: float = 0.0,
     ) -> Optimum:
         whole = self._monitor
-        part: Monitor = Part(whole, whole.gap / 2, whole.remaining * share)  # two gaps add up
+        part: Monitor = Part(whole, max(gap, whole.gap / 2), whole.remaining * share)  # gaps add up
         if conservative and not keeping and math.isfinite(self.best.cost - self.bound):
             # Where the two sides stay apart, the last digits of either are worth nothing.
             part.gap = max(part.gap, min(relative_gap(self.best.cost, self.bound) / 10, 1e-3))
@@ -84,7 +103,10 @@ class _Search:
         def report(now: Progress) -> None:
             cost = now.objective if conservative and now.objective is not None else math.inf
             bound = now.bound if not conservative and now.bound is not None else -math.inf
-            whole.report(min(self.best.cost, cost), max(self.bound, bound))
+            cost, bound = min(self.best.cost, cost), max(self.bound, bound)
+            whole.report(cost, bound)
+            if not conservative and relative_gap(cost, bound) < CLEARLY_CLOSED * whole.gap:
+                part.interrupted = True  # its own answer is no longer needed
 
         part._listener = report
         problem.set_conservative(conservative)

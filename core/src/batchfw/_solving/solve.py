@@ -160,7 +160,7 @@ def _solve_model(
             result.status, result.explanation = "infeasible", explain(problem, monitor)
         return {}, None
     solution = Solution(optimum.values[problem.minlp().labels].tolist())
-    _write_back(problem, optimum.values)
+    problem.translation.show_answer(optimum.values)
     result.objective, result.gap_parts = sign * optimum.cost + 0.0, optimum.gap_parts
     from_the_model = list(problem.unproved)
     read_solution(problem, solution, result)
@@ -174,21 +174,6 @@ def _solve_model(
     result.costs[MODEL_EDITS] = edits
     result.notes.append(f"'{MODEL_EDITS}' cannot be verified against the plant file")
     return {MODEL_EDITS: edits}, optimum.values
-
-
-def _write_back(problem: Problem, primal: NDArray[np.float64]) -> None:
-    """Let `problem.model` show the answer as if linopy had solved it."""
-    import numpy as np
-    from linopy.constants import Result as Solved
-    from linopy.constants import Solution as Values
-    from linopy.constants import Status
-
-    model = problem.translation.model
-    terms = model.objective.expression
-    worth = float(np.nansum(terms.coeffs.values * primal[terms.vars.values]))
-    status = Status.from_termination_condition("optimal")  # any other makes linopy log a warning
-    model.assign_result(Solved(status, Values(primal, objective=worth)))
-    model.termination_condition = "unknown"  # the result's status is the one to read
 
 
 def minlp_of(plant: Plant) -> Minlp:

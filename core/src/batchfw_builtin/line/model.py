@@ -68,8 +68,8 @@ class LineBuilder(LineModel):
     def is_detail(self, case: Case) -> bool:
         return case in self._details
 
-    def twin(self) -> LineBuilder:
-        """The same equipment, to be run in another way."""
+    def add_best_case(self, aim: str, pairs: Sequence[Case]) -> LineBuilder:
+        """The same equipment, run in the way that suits the aim best over these like periods."""
         fresh: dict[object, StageModel | BufferModel] = {}
         twin = copy.copy(self)
         twin.stages = [replace(model, log_batch={}, steps={}) for model in self.stages]
@@ -84,6 +84,9 @@ class LineBuilder(LineModel):
         ]
         twin.routes = {name: Route(flow, name) for name in self.routes}
         twin.log_hours_per_kg, twin.groupings, twin._details = {}, {}, set()
+        twin.aim, twin.best_cases, twin._batch_hours = aim, [], {}
+        twin.cases, twin.alike = [pairs[0]], dict.fromkeys(pairs, pairs[0])
+        self.best_cases.append(twin)
         return twin
 
     def _add_operation(self, operation: str, configurations: Sequence[Configuration]) -> None:

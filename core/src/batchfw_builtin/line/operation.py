@@ -15,13 +15,13 @@ from batchfw_builtin.line.timing import rate_terms, steps_of
 
 
 class Operation:
-    """With an `aim`, it is a best case rather than a real period, and its variables say so."""
+    """Where the line is a best case rather than a real period, its variables say so."""
 
-    def __init__(self, line: LineBuilder, case: Case, aim: str | None = None) -> None:
+    def __init__(self, line: LineBuilder, case: Case) -> None:
         self.line, self.case, self._problem = line, case, line.problem
-        self._prefix, self.aim = "best_" if aim else "", aim or "actual"
+        self._prefix, self.aim = "" if line.aim == "actual" else "best_", line.aim
         self._index: dict[str, Hashable] = {"product": case[0], "period": case[1]}
-        self._index |= {"aim": aim} if aim else {}
+        self._index |= {"aim": self.aim} if self._prefix else {}
         self.log_batches: list[Expr] = []
         self.grouping: list[Expr] = []
         """How it groups old and new units."""

@@ -12,7 +12,7 @@ import math
 from collections.abc import Hashable
 
 from batchfw.host import Case
-from batchfw.sdk import Expr, PlantProblem, total
+from batchfw.sdk import Expr, total
 from batchfw_builtin.line.limits import NO_TIME
 from batchfw_builtin.line.model import LineBuilder
 from batchfw_builtin.line.operation import Operation
@@ -48,9 +48,9 @@ class Season:
             self._own = [self._fastest]
             self._share()
         else:
-            self._fastest = self._cheapest = Operation(line.twin(), case, "fastest")
+            self._fastest = self._cheapest = Operation(line.add_best_case("fastest", pairs), case)
             if not one_is_best:
-                self._cheapest = Operation(line.twin(), case, "cheapest")
+                self._cheapest = Operation(line.add_best_case("cheapest", pairs), case)
             line.mark_as_details(pairs)
             self._own = [Operation(line, pair) for pair in pairs]
             line.alike |= {pair: pair for pair in pairs}
@@ -96,8 +96,6 @@ class Season:
         with problem.at(product=case[0], period=case[1]):
             for operation in dict.fromkeys((self._fastest, self._cheapest)):
                 operation.add_rules()
-                if not self.shared:
-                    _leave_room_in_tanks(problem, operation, self._pairs)
             per_kg = self._cheapest.cost_per_kg()
         for operation in self._own:
             _fill_vessels(operation, self._pairs if self.shared else [operation.case])
@@ -151,36 +149,6 @@ def _largest_is_best(line: LineBuilder, case: Case) -> bool:
     stages = [units.stage for units in line.retrofits.values() if units.stage.serves(case[0])]
     regrouped = any(stage.most_turns > 1 for stage in stages)
     return not regrouped and all(buffer.site.caps_each_batch for buffer in line.buffers.values())
-
-
-def _leave_room_in_tanks(problem: PlantProblem, best: Operation, pairs: list[Case]) -> None:
-    """Plugins constrain only real periods, so a best case takes what their sites promise."""
-    for buffer in best.line.buffers.values():
-        site, case = buffer.site, best.case
-        if site.least_volume is None or (factor := site.size_factor.at(*case)) == 0:
-            continue
-        tank = problem.equipment[site.name]
-        log_share = problem.log_of(factor) - tank.log_size
-        sides = zip(
-            (buffer.log_batch_in, buffer.log_batch_out), buffer.batched[case[0]], strict=True
-        )
-        shares = [
-            (logs[case] + log_share, [buffer.built, on]) for logs, on in sides if case in logs
-        ]
-        with problem.at(tank=site.name):
-            # A product that is not made binds no tank, which matters only for a tiny one.
-            least = max(
-                (problem.bounds(share + tank.log_size)[0] for share, _ in shares), default=None
-            )
-            if least is not None and 2 * math.exp(least) > tank.size_range.least:
-                made = problem.any_of(problem.runs(*pair) for pair in pairs)
-                shares = [(share, [*when, made]) for share, when in shares]
-            if site.least_volume == "twice":
-                for share, when in shares:
-                    problem.require("best_case_fits_tank", share <= -math.log(2), when=when)
-            else:
-                filled = [problem.exp("best_tank_share", s, when=on, at_most=1) for s, on in shares]
-                problem.require("best_case_fits_tank", total(filled) <= buffer.built)
 
 
 def _fill_vessels(operation: Operation, pairs: list[Case]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import linopy
 import numpy as np
 import xarray as xr
+from linopy.constants import Result, Solution, Status
 from numpy.typing import NDArray
 
 from batchfw.host import LinearPart, Row, VariableBlock, elements
@@ -113,17 +114,23 @@ class Translation:
         grid = Grid(places, f"{name}_number", most_cells=_most_cells(len(members), 20))
         numbers = grid.spread(members, -1)
         earlier = self.model.variables.data.pop(name, None)
-        variable = self.model.add_variables(
-            xr.DataArray(grid.spread(bounds[0, members], 0), grid.coords),
-            xr.DataArray(grid.spread(bounds[1, members], 0), grid.coords),
-            name=name,
-            mask=None if (numbers >= 0).all() else xr.DataArray(numbers >= 0, grid.coords),
-            binary=block.domain == "binary",
-            integer=block.domain == "integer",
-        )
+        # `add_variables` would align these again, as `add_constraints` would the rows.
+        ends = self.model._xCounter, self.model._xCounter + numbers.size
+        labels = self.model._allocate_labels(*ends).reshape(grid.shape)
+        labels[numbers.values < 0], self.model._xCounter = -1, ends[1]
+        data = {
+            "lower": grid.spread(bounds[0, members], 0),
+            "upper": grid.spread(bounds[1, members], 0),
+            "scaling": grid.spread(np.ones(len(members)), 1),
+            "labels": (grid.dims, labels),
+        }
+        domains = {kind: block.domain == kind for kind in ("binary", "integer", "semi_continuous")}
+        whole = xr.Dataset(data, grid.coords, {"label_range": ends, "name": name, **domains})
+        self.model._check_valid_dim_names(whole)
+        variable = linopy.Variable(whole, self.model, name, skip_broadcast=True)
         if earlier is not None:  # a plugin may still hold it
             earlier._data = variable.data
-            self.model.variables.add(earlier)
+        self.model.variables.add(variable if earlier is None else earlier)
         self._map(variable, numbers.values)
 
     def _terms(self, exprs: Sequence[Expr]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -217,6 +224,23 @@ class Translation:
         if not self.model.is_quadratic:
             worth = scalars(self.model.objective.expression).item()
             yield (-worth if self.model.sense == "max" else worth) <= net_cost
+
+    def show_answer(self, primal: NDArray[np.float64]) -> None:
+        """Let the model show it as if linopy had solved it."""
+        model, terms = self.model, self.model.objective.expression
+        worth = float(np.nansum(terms.coeffs.values * primal[terms.vars.values]))
+        status = Status.from_termination_condition(
+            "optimal"
+        )  # any other makes linopy log a warning
+        model.assign_result(Result(status, Solution(np.empty(0), objective=worth)))
+        model.termination_condition = "unknown"  # the result's status is the one to read
+        # Given the values, `assign_result` would align each block, and outlast a small solve.
+        for _, variable in model.variables.items():
+            labels = variable.data.variables["labels"]
+            values = primal[slice(*variable.range)].reshape(labels.shape)
+            if not (variable.attrs["binary"] or variable.attrs["integer"]):
+                values = values / variable.data.variables["scaling"].set_dims(labels.sizes).values
+            variable._data = variable.data.assign(solution=(labels.dims, values))
 
     def drop(self, constraints: Iterable[str]) -> None:
         for name in constraints:

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from itertools import product
 from typing import Any
 
-from batchfw.sdk import Choice, Expr, PlantProblem
+from batchfw.sdk import Choice, Expr, LineModel, PlantProblem
 from batchfw_storage.spec import CycleTimes
 
 
@@ -15,10 +15,9 @@ class StepChoices(dict[Hashable, Choice[int]]):
     """The number of steps between batches, by the signature of the log of the batch."""
 
 
-def is_made(problem: PlantProblem, case: tuple[str, str]) -> Expr:
+def is_made(problem: PlantProblem, line: LineModel, case: tuple[str, str]) -> Expr:
     """A product that is left out need not fit any of the cycle times."""
-    assert problem.line is not None
-    pairs = (pair for pair, its_case in problem.line.alike.items() if its_case == case)
+    pairs = (pair for pair, its_case in line.alike.items() if its_case == case)
     return problem.any_of(problem.runs(*pair) for pair in pairs)
 
 
@@ -35,7 +34,7 @@ def add_steps(problem: PlantProblem, allowed: CycleTimes | None) -> StepChoices:
             continue
         index: dict[str, Any] = {"product": case[0], "period": case[1], "stage": name}
         with problem.at(**index):
-            made = is_made(problem, case)
+            made = is_made(problem, line, case)
             log_steps = logs[case] + line.log_hours_per_kg[case] - math.log(allowed.step)
             steps = _within(problem, allowed.steps, log_steps)
             choice = problem.choose("cycle_steps", steps, when=made, design=True, **index)

@@ -43,12 +43,14 @@ class InStep:
         """Returns a switch that is 1 if the product needs no volume at all."""
         if when.is_always(0):
             return when
-        tank, key = passage.tank, (passage.tank.label, passage.case)
+        tank, key = passage.tank, (passage.tank.label, passage.case, passage.line.aim)
         sizing = self._sizings.setdefault(tank.label, Sizing(tank, passage.disturbances))
         partition = Partition(passage, sizing)
         pick = self._pick_steps if self._steps else self._pick_ratio
         picks = pick(passage, partition, self._earlier.get(key), when)
         self._picked[key] = partition, picks
+        if passage.line.aim == "fastest":
+            self._suggest_for_each_period(passage, picks)
         for name, log in partition.logs.items():
             if not (self._steps and name == "drift"):
                 self._confine(log, [(r.ranges[name], on) for r, on in picks if name in r.ranges])
@@ -75,6 +77,14 @@ class InStep:
             if r.ratios.terms == (1, 1) and not sizing.bracket(r).safe.inflow
         )
 
+    def _suggest_for_each_period(self, best: Passage, picks: Picks) -> None:
+        """A first answer runs each period with the best case's batches, and so in its regime."""
+        for pair in best.line.alike:
+            _, own = self._picked.get((best.tank.label, pair, "actual"), (None, []))
+            if best.is_always_made and [r for r, _ in own] == [r for r, _ in picks]:
+                for (_, on), (_, guess) in zip(own, picks, strict=True):
+                    self._problem.suggest(on - guess, 0)
+
     def _pick_ratio(
         self, passage: Passage, partition: Partition, regimes: list[Regime] | None, when: Expr
     ) -> Picks:
@@ -83,7 +93,9 @@ class InStep:
             problem.require("tank_has_a_regime", when <= 0)
             return []
         numbers = range(len(regimes))
-        choice = problem.choose("tank_regime", numbers, when=when, design=True, **passage.index)
+        # Branching on the regimes of best cases would only meet each design many times over.
+        design = not (problem.line and problem.line.best_cases)
+        choice = problem.choose("tank_regime", numbers, when=when, design=design, **passage.index)
         picks = list(zip(regimes, choice.picked.values(), strict=True))
         self._confine(partition.log_ratio, [(regime.ratios.ends, on) for regime, on in picks])
         return picks

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from batchfw.sdk import Expr, PlantProblem, Result, SizeRange, total
+from batchfw.sdk import Expr, LineModel, PlantProblem, Result, SizeRange, total
 from batchfw_storage.continuous_side import hold_beside_steady_flow
 from batchfw_storage.cycle_times import StepChoices, add_steps
 from batchfw_storage.in_step import InStep
@@ -52,34 +52,46 @@ def withdraw_proof_at_floors(problem: PlantProblem, storage: Storage, result: Re
 
 def add_rules(problem: PlantProblem, storage: Storage) -> None:
     """Make each built tank large enough for every product."""
+    assert problem.line is not None
     in_step = InStep(problem, problem.stash[StepChoices])
     if not storage.cycle_times:  # the line reads from the sites what the tanks allow
         problem.respect("shared-batches")
     for tank in storage.tanks:
         with problem.at(tank=tank.label):
             _add_rule(problem, tank, in_step)
+            # Only real periods have cycle times in steps.
+            for best in () if tank.is_timed and storage.cycle_times else problem.line.best_cases:
+                _add_passages(problem, best, tank, in_step)
 
 
-def _add_rule(problem: PlantProblem, tank: Tank, in_step: InStep) -> None:
-    assert problem.line is not None
-    item, uses, may_be_empty = problem.equipment[tank.label], [], False
-    for case in problem.line.cases:
+def _add_passages(
+    problem: PlantProblem, line: LineModel, tank: Tank, in_step: InStep
+) -> list[tuple[Expr, Expr]]:
+    """For each, whether the rule binds, and whether it then needs no volume at all."""
+    switches = []
+    for case in line.cases:
         if tank.size_factor.at(*case) == 0:
             continue
         if not (problem.plant.structure.planned or problem.plant.spec.products[case[0]].demand):
             continue
-        with problem.line.at(case):
-            passage = Passage(problem, tank, case)
+        with line.at(case), problem.at(aim=line.aim):
+            passage = Passage(problem, line, tank, case)
             _keep_up(passage)
-            empty = _hold_batches(passage, in_step)
-        uses.append(passage.on - empty)
-        may_be_empty |= not empty.is_always(0)
+            switches.append((passage.on, _hold_batches(passage, in_step)))
+    return switches
+
+
+def _add_rule(problem: PlantProblem, tank: Tank, in_step: InStep) -> None:
+    assert problem.line is not None
+    item = problem.equipment[tank.label]
+    switches = _add_passages(problem, problem.line, tank, in_step)
+    may_be_empty = not all(empty.is_always(0) for _, empty in switches)
     if tank.opening_stock:
         holds_it = item.log_size >= math.log(tank.opening_stock)
         problem.require("tank_holds_opening_stock", holds_it, when=[item.installed])
     elif may_be_empty and not (tank.required or tank.size.least):
         # A tank of no volume is no tank, but would be cheap enough to hide within the gap.
-        used = item.installed <= total(uses)
+        used = item.installed <= total(on - empty for on, empty in switches)
         problem.require("tank_has_a_volume", used, when=[in_step.conservative])
 
 

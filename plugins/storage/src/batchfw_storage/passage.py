@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from batchfw.sdk import Expr, PlantProblem, total
+from batchfw.sdk import Expr, LineModel, PlantProblem, total
 from batchfw_storage.cycle_times import is_made
 from batchfw_storage.spec import Deviations, Storage, Tank
 
@@ -26,24 +26,27 @@ Gated = tuple[Expr, Expr]
 class Passage:
     """Volumes and rates are logs. The tank's rule binds while `on` is 1."""
 
-    def __init__(self, problem: PlantProblem, tank: Tank, case: tuple[str, str]) -> None:
-        assert problem.line is not None
-        buffer = problem.line.buffers[tank.label]
-        self.problem, self.tank, self.case = problem, tank, case
+    def __init__(
+        self, problem: PlantProblem, line: LineModel, tank: Tank, case: tuple[str, str]
+    ) -> None:
+        buffer = line.buffers[tank.label]
+        self.problem, self.line, self.tank, self.case = problem, line, tank, case
         self.index: dict[str, Any] = {
             "tank": tank.label,
             "product": case[0],
             "period": case[1],
+            "aim": line.aim,
         }
         storage = problem.plant.section(Storage)
         self.disturbances = storage.disturbances_of(tank)
         self.log_factor = problem.log_of(tank.size_factor.at(*case))
-        self.log_rate = self.log_factor - problem.line.log_hours_per_kg[case]
+        self.log_rate = self.log_factor - line.log_hours_per_kg[case]
         self.log_size = problem.equipment[tank.label].log_size
         # Where small, slow batches meet the rule for nothing, an idle product needs no binary.
         logs = [side[case] for side in (buffer.log_batch_in, buffer.log_batch_out) if case in side]
         is_free = problem.plant.structure.planned and self._always_holds_least(logs)
-        made = Expr(1) if is_free and not storage.cycle_times else is_made(problem, case)
+        made = Expr(1) if is_free and not storage.cycle_times else is_made(problem, line, case)
+        self.is_always_made = made.is_always(1)
         self.on = problem.all_of([buffer.built, made])
         into, out = buffer.batched[case[0]]
         self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case), into)
@@ -101,8 +104,7 @@ class Side:
     @cached_property
     def throttles(self) -> list[Gated]:
         """The share of the time that each semicontinuous stage before the batch stage runs."""
-        problem, case, line = self._passage.problem, self._passage.case, self._passage.problem.line
-        assert line is not None
+        problem, case, line = self._passage.problem, self._passage.case, self._passage.line
         operations, step = (
             list(problem.plant.structure.operations),
             -1 if self.name == "inflow" else 1,

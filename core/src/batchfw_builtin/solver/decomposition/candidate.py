@@ -17,6 +17,7 @@ from batchfw_builtin.solver.nlp import FixedNlp
 from batchfw_builtin.solver.outer_approximation import OuterApproximation
 from batchfw_builtin.solver.presolve import presolve
 from batchfw_builtin.solver.program import Program
+from batchfw_builtin.solver.subprogram import split
 
 _LEEWAY = 1.002
 """The master's point meets its curves only roughly, so its rates may be a little too good."""
@@ -135,9 +136,14 @@ class Candidate:
         linear = replace(linear.fixed(linear.integer, np.round(point)), integer=integer, cost=cost)
         if (reduced := presolve(replace(master.program, linear=linear))) is None:
             return None
-        search = OuterApproximation(reduced, self._monitor)
-        search.explore(clock, search.domain)
-        return search.best.point if search.best else None
+        whole = reduced.linear.lower.copy()
+        for part in split(reduced):  # mostly one for each product
+            search = OuterApproximation(part.program, self._monitor)
+            search.explore(clock, search.domain)
+            if search.best is None:
+                return None
+            whole[part.columns] = search.best.point
+        return whole
 
     def _hold(
         self, point: Floats, clock: Monitor, like: Floats | None, *, is_whole: bool = False
