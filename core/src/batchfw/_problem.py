@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 T = TypeVar("T", bound=Hashable)
 _MONEY_FIRST = 1e6
 """Under another goal, the weight of the largest price beside the other tie-breaks."""
+_NEVER_DETAILS = {"runs", "conservative", "conservative_setting"}
+"""They are made on first use, which may be within a detail, but serve the whole model."""
 
 
 class Problem(LivePart):
@@ -202,6 +204,10 @@ class Problem(LivePart):
     def mark_as_design(self, name: str) -> None:
         self.design_choices.add(name)
 
+    def _members_of(self, names: set[str]) -> list[int]:
+        blocks = self.variable_blocks.items()
+        return [v for name, block in blocks if name in names for v in block.members.values()]
+
     def minlp(self) -> Minlp:
         """The model as it stands, with any edits that a user made to it."""
         translation = self.translation
@@ -218,17 +224,12 @@ class Problem(LivePart):
             self.suggestions,
             self.heuristics,
             self.separators,
-            [
-                variable
-                for name, block in self.variable_blocks.items()
-                if name in self.design_choices
-                for variable in block.members.values()
-            ],
+            self._members_of(self.design_choices),
             {label: row.because for label, row in translation.rows.items() if row.because},
             set(self.row_blocks),
             self.plant.uses_speedup,
             self.coordinates,
-            self.details,
+            sorted({*self.details} - {*self._members_of(_NEVER_DETAILS)}),
             self._second,
         )
 

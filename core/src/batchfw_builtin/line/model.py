@@ -21,7 +21,7 @@ from batchfw.sdk import (
     Stage,
     StageModel,
 )
-from batchfw_builtin.line.retrofit.grouping import Grouping
+from batchfw_builtin.line.retrofit.grouping import AnyGrouping, Grouping
 from batchfw_builtin.line.retrofit.units import AddUnit, AllInPhase, Units
 from batchfw_builtin.line.route import Route
 from batchfw_builtin.line.sharing import EqualCopies, Sharing
@@ -37,7 +37,7 @@ class LineBuilder(LineModel):
         self.problem = problem
         self._flow: Flow = []
         self.retrofits: dict[str, Units] = {}
-        self.groupings: dict[tuple[str, Case], Grouping] = {}
+        self.groupings: dict[tuple[str, Case], Grouping | AnyGrouping] = {}
         """Both go by the name of the stage."""
         structure = problem.plant.structure
         for operation, configurations in structure.operations.items():

@@ -9,7 +9,7 @@ from batchfw.host import Case
 from batchfw.sdk import BufferModel, Expr, PlantProblem, StageModel, Step, total
 from batchfw_builtin.line.limits import batch_limits, has_batch_stage, pace_limits
 from batchfw_builtin.line.model import LineBuilder
-from batchfw_builtin.line.retrofit.grouping import Grouping
+from batchfw_builtin.line.retrofit.grouping import AnyGrouping, Grouping
 from batchfw_builtin.line.sharing import Sharing
 from batchfw_builtin.line.timing import rate_terms, steps_of
 
@@ -32,7 +32,11 @@ class Operation:
 
     def _add_groupings(self) -> None:
         for name, units in self.line.retrofits.items():
-            if units.stage.kind == "batch" and units.stage.serves(self.case[0]):
+            if units.stage.kind != "batch" or not units.stage.serves(self.case[0]):
+                continue
+            if self.aim == "cheapest":  # it sets the running costs, so must not choose poorly
+                self.line.groupings[name, self.case] = AnyGrouping(units)
+            else:
                 is_detail = self.line.is_detail(self.case)
                 grouping = Grouping(units, self._prefix, self._index, is_detail=is_detail)
                 self.line.groupings[name, self.case] = grouping
@@ -80,7 +84,7 @@ class Operation:
                 if case in model.log_batch:
                     _hold_batch(problem, model, case, sharing)
                 _keep_pace(problem, model, case, self.log_pace + sharing.log_turns, self.aim)
-                if (model.stage.name, case) in self.line.groupings:
+                if isinstance(sharing, Grouping):
                     self._limit_throughput(model)
         for buffer in self.line.buffers.values():
             with problem.at(tank=buffer.site.name):

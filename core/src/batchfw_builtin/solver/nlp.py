@@ -181,6 +181,15 @@ class FixedNlp:
         np.maximum.at(point, products.result, products.value(point))
         return Incumbent(point, float(linear.cost @ point))
 
+    def cheapen(self, solved: Incumbent) -> Incumbent:
+        """With the amounts held, the rest is convex. Rates that were held may have slack."""
+        amounts, point = self._program.bilinears.amount, solved.point
+        linear = self._linear.fixed(np.union1d(amounts, self._nonconvex.argument), point)
+        linear = linear.with_rows(*self._planes(point[amounts], point))
+        lp = CuttingPlaneLp(linear, self.lp._curves, point, self._overtime)
+        found = self._incumbent(lp.converge())
+        return found if found and found.cost < solved.cost - 1e-9 * abs(solved.cost) else solved
+
     def tidy(self, solved: Incumbent) -> Incumbent:
         """Spend the slack that costs nothing on what the model prefers, such as full batches."""
         linear, products, point = self._linear, self._program.bilinears, solved.point

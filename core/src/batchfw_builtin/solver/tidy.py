@@ -23,5 +23,7 @@ def tidy(program: Program, best: Incumbent, monitor: Monitor) -> Incumbent:
         return best
     rest = compact(reduced)
     point = best.point[rest.columns]
-    tidied = FixedNlp(rest.program, point, monitor).tidy(Incumbent(point, best.cost))
+    nlp, solved = FixedNlp(rest.program, point, monitor), Incumbent(point, best.cost)
+    # An outline's cost must not exceed that of its details, or the accounts would not add up.
+    tidied = nlp.tidy(nlp.cheapen(solved) if program.detail and len(program.bilinears) else solved)
     return best if tidied.point is point else Incumbent(rest.lift(tidied.point), tidied.cost)

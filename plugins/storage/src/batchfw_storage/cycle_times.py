@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from batchfw.sdk import Choice, Expr, LineModel, PlantProblem
+from batchfw_storage.cases import Cases, fastest_cases
 from batchfw_storage.spec import CycleTimes
 
 
@@ -15,17 +16,19 @@ class StepChoices(dict[Hashable, Choice[int]]):
     """The number of steps between batches, by the signature of the log of the batch."""
 
 
-def is_made(problem: PlantProblem, line: LineModel, case: tuple[str, str]) -> Expr:
-    """A product that is left out need not fit any of the cycle times."""
-    pairs = (pair for pair, its_case in line.alike.items() if its_case == case)
-    return problem.any_of(problem.runs(*pair) for pair in pairs)
+def add_steps(problem: PlantProblem, allowed: CycleTimes | None, cases: Cases) -> StepChoices:
+    assert problem.line is not None
+    choices = StepChoices()
+    if allowed is not None:
+        for line in (*fastest_cases(problem.line), problem.line):
+            choices |= _add_to(problem, line, allowed, cases)
+    return choices
 
 
-def add_steps(problem: PlantProblem, allowed: CycleTimes | None) -> StepChoices:
-    line, unit, choices = problem.line, problem.plant.units.time, StepChoices()
-    assert line is not None
-    if allowed is None:
-        return choices
+def _add_to(
+    problem: PlantProblem, line: LineModel, allowed: CycleTimes, cases: Cases
+) -> StepChoices:
+    unit, choices, is_real = problem.plant.units.time, StepChoices(), line.aim == "actual"
     batches = [(model.stage.name, model.log_batch) for model in line.stages]
     for name, buffer in line.buffers.items():
         batches += [(f"into {name}", buffer.log_batch_in), (f"out of {name}", buffer.log_batch_out)]
@@ -33,12 +36,16 @@ def add_steps(problem: PlantProblem, allowed: CycleTimes | None) -> StepChoices:
         if case not in logs or logs[case].signature() in choices:
             continue
         index: dict[str, Any] = {"product": case[0], "period": case[1], "stage": name}
-        with problem.at(**index):
-            made = is_made(problem, line, case)
+        with line.at(case), problem.at(stage=name, aim=line.aim):
+            made = cases.binds(line, case)
             log_steps = logs[case] + line.log_hours_per_kg[case] - math.log(allowed.step)
             steps = _within(problem, allowed.steps, log_steps)
-            choice = problem.choose("cycle_steps", steps, when=made, design=True, **index)
+            if is_real:
+                choice = problem.choose("cycle_steps", steps, when=made, design=True, **index)
+            else:
+                choice = problem.choose("best_cycle_steps", steps, when=made, **index, aim=line.aim)
             choices[logs[case].signature()] = choice
+            cases.follow(line, case, (name, *steps), list(choice.at_least.values()))
             problem.require(
                 "cycle_time_in_steps",
                 log_steps == choice.value(math.log),

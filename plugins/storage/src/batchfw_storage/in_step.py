@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from itertools import product
 
 from batchfw.sdk import Expr, PlantProblem, Solution, total
+from batchfw_storage.cases import Cases
 from batchfw_storage.continuous_side import hold_stock_and_surplus
 from batchfw_storage.cycle_times import StepChoices
 from batchfw_storage.partition import Partition
@@ -49,8 +50,6 @@ class InStep:
         pick = self._pick_steps if self._steps else self._pick_ratio
         picks = pick(passage, partition, self._earlier.get(key), when)
         self._picked[key] = partition, picks
-        if passage.line.aim == "fastest":
-            self._suggest_for_each_period(passage, picks)
         for name, log in partition.logs.items():
             if not (self._steps and name == "drift"):
                 self._confine(log, [(r.ranges[name], on) for r, on in picks if name in r.ranges])
@@ -77,14 +76,6 @@ class InStep:
             if r.ratios.terms == (1, 1) and not sizing.bracket(r).safe.inflow
         )
 
-    def _suggest_for_each_period(self, best: Passage, picks: Picks) -> None:
-        """A first answer runs each period with the best case's batches, and so in its regime."""
-        for pair in best.line.alike:
-            _, own = self._picked.get((best.tank.label, pair, "actual"), (None, []))
-            if best.is_always_made and [r for r, _ in own] == [r for r, _ in picks]:
-                for (_, on), (_, guess) in zip(own, picks, strict=True):
-                    self._problem.suggest(on - guess, 0)
-
     def _pick_ratio(
         self, passage: Passage, partition: Partition, regimes: list[Regime] | None, when: Expr
     ) -> Picks:
@@ -97,6 +88,7 @@ class InStep:
         design = not (problem.line and problem.line.best_cases)
         choice = problem.choose("tank_regime", numbers, when=when, design=design, **passage.index)
         picks = list(zip(regimes, choice.picked.values(), strict=True))
+        self._follow(passage, regimes, list(choice.at_least.values()))
         self._confine(partition.log_ratio, [(regime.ratios.ends, on) for regime, on in picks])
         return picks
 
@@ -123,7 +115,13 @@ class InStep:
             spare = sides[side].picked[count] - total(switches)
             problem.require("tank_steps_match", spare == 0 if when.is_always(1) else spare >= 0)
         problem.require("tank_has_a_regime", total(on for _, on in picks) == when)
+        self._follow(passage, regimes, [on for _, on in picks])
         return picks
+
+    def _follow(self, passage: Passage, regimes: list[Regime], switches: list[Expr]) -> None:
+        """Once they are refined, the two may no longer have the same regimes."""
+        choice = passage.tank.label, *((r.ratios, r.steps, *r.ranges.items()) for r in regimes)
+        self._problem.stash[Cases].follow(passage.line, passage.case, choice, switches)
 
     def _confine(self, log: Expr, spans: list[tuple[tuple[float, float], Expr]]) -> None:
         """Keep a quantity within the picked regime's range."""

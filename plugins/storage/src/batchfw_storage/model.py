@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from batchfw.sdk import Expr, LineModel, PlantProblem, Result, SizeRange, total
+from batchfw_storage.cases import Cases, fastest_cases
 from batchfw_storage.continuous_side import hold_beside_steady_flow
 from batchfw_storage.cycle_times import StepChoices, add_steps
 from batchfw_storage.in_step import InStep
@@ -27,7 +28,8 @@ def add_tanks(problem: PlantProblem, storage: Storage) -> None:
             unit=problem.plant.units.volume,
             account="tanks",
         )
-    problem.stash.put(add_steps(problem, storage.cycle_times))
+    problem.stash.put(cases := Cases(problem))
+    problem.stash.put(add_steps(problem, storage.cycle_times, cases))
 
 
 def _sizes(tank: Tank) -> SizeRange:
@@ -58,10 +60,9 @@ def add_rules(problem: PlantProblem, storage: Storage) -> None:
         problem.respect("shared-batches")
     for tank in storage.tanks:
         with problem.at(tank=tank.label):
-            _add_rule(problem, tank, in_step)
-            # Only real periods have cycle times in steps.
-            for best in () if tank.is_timed and storage.cycle_times else problem.line.best_cases:
+            for best in fastest_cases(problem.line) if tank.is_timed else problem.line.best_cases:
                 _add_passages(problem, best, tank, in_step)
+            _add_rule(problem, tank, in_step)
 
 
 def _add_passages(

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from batchfw.sdk import Expr, LineModel, PlantProblem, total
-from batchfw_storage.cycle_times import is_made
+from batchfw_storage.cases import Cases, is_made
 from batchfw_storage.spec import Deviations, Storage, Tank
 
 INSTANT = 1e-9
@@ -45,8 +45,12 @@ class Passage:
         # Where small, slow batches meet the rule for nothing, an idle product needs no binary.
         logs = [side[case] for side in (buffer.log_batch_in, buffer.log_batch_out) if case in side]
         is_free = problem.plant.structure.planned and self._always_holds_least(logs)
-        made = Expr(1) if is_free and not storage.cycle_times else is_made(problem, line, case)
-        self.is_always_made = made.is_always(1)
+        if is_free and not storage.cycle_times:
+            made = Expr(1)
+        elif tank.is_timed:
+            made = problem.stash[Cases].binds(line, case)
+        else:
+            made = is_made(problem, line, case)
         self.on = problem.all_of([buffer.built, made])
         into, out = buffer.batched[case[0]]
         self.inflow = Side(self, "inflow", buffer.log_batch_in.get(case), into)

@@ -133,3 +133,20 @@ class Grouping:
             for leader, leads in self._leads.items()
             if solution.is_on(leads)
         ]
+
+
+class AnyGrouping:
+    """A `Sharing` with no choices, that runs whatever some grouping can at no more cost."""
+
+    def __init__(self, units: Units) -> None:
+        problem, stage = units.problem, units.stage
+        self.log_turns = Expr(math.log(len(units.old) + len(units.new)))
+        self.log_share = Expr(-math.log(1 + len(units.new)))
+        with problem.at(stage=stage.name):
+            self._log_size = problem.continuous("log_smallest_group", *log_size_limits(stage))
+            problem.require("groups_fit_the_units", self._log_size <= units.log_most_group)
+
+    def log_mean(self, part: int) -> Expr:
+        return self._log_size
+
+    log_smallest = log_largest = log_mean

@@ -47,7 +47,7 @@ class Answers:
         self._searched_for: bytes | None = None
         self._lock, self._polishing = threading.Lock(), threading.Lock()
         self._first: Candidate | None = None
-        self._margin_tried = threading.Lock()
+        self._margin_tried, self._whole_tried = threading.Lock(), threading.Lock()
         self._polished, self._polish_seconds, self._polished_at = math.inf, 0.0, 0.0
 
     def begin(self, alone: Callable[[], bool]) -> None:
@@ -85,7 +85,7 @@ class Answers:
         """Take the most promising turn. False if there is none, or none that could matter much."""
         pool = self._pool
         self._follow_the_design()
-        if self._try_with_margin() or self._polish():
+        if self._try_whole() or self._try_with_margin() or self._polish():
             return True
         turns = sorted(self._turns(), key=lambda turn: turn[0])
         if choosy and math.isfinite(gap := pool.upper - pool.bound):
@@ -102,6 +102,15 @@ class Answers:
         work()
         pool.note(candidate)
         self._seconds[is_leader] += self._clock.elapsed - started
+        return True
+
+    def _try_whole(self) -> bool:
+        """Once, after the first design."""
+        pool = self._pool
+        if not (pool.designs and self._first and self._whole_tried.acquire(blocking=False)):
+            return False
+        for point in pool.designs.guess_whole():
+            self.try_out(pool.candidate_at(point))
         return True
 
     def _try_with_margin(self) -> bool:

@@ -124,9 +124,8 @@ class Candidate:
         assert self._master is not None and self.point is not None
         master, rates = self._master.design, self._master.rates
         linear, point = master.program.linear, self.point[: len(master.columns)]
-        integer = self._program.linear.integer[master.columns]
-        relaxed = integer & ~linear.integer & (linear.lower < linear.upper)
-        if clock.should_stop or not relaxed.any():
+        integer = linear.integer | self._master.relaxed
+        if clock.should_stop or not self._master.relaxed.any():
             return None
         # As if a plant that is 1 % slower were 1 % worse.
         rates = rates[point[rates] > 0]

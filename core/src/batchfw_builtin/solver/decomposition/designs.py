@@ -56,6 +56,8 @@ class Designs:
         self._plan = PlanLp(master, monitor) if master.plan else None
         self._met = Counter[bytes]()
         self._seeds: list[Tangent] = []
+        self._nearby: tuple[Linear, list[Tangent]] | None = None
+        """The designs within reach of the first guess, and the plan's tangents among them."""
         self._search: OuterApproximation | None = None
         self._tree: Tree | None = None
         self._benders: Benders | None = None
@@ -113,7 +115,8 @@ class Designs:
                 break
         self._seeds, upper = tangents[-1:], linear.upper.copy()
         upper[rates] = self._slower(point, _REACH)
-        self._round(plan, replace(linear, upper=upper), tangents, clock)
+        self._nearby = replace(linear, upper=upper), tangents
+        self._round(plan, *self._nearby, clock)
 
     def _slower(self, point: Floats, factor: float) -> Floats:
         linear, rates = self._program.linear, self._master.rates
@@ -175,6 +178,21 @@ class Designs:
             return None
         self._hand_over(best, true)
         return best
+
+    def guess_whole(self) -> Iterator[Floats]:
+        """Hand over the best designs whose operating choices are whole too.
+
+        With those fractional, a small tank seems to allow all that a large one does.
+        """
+        relaxed, monitor = self._master.relaxed, self._monitor
+        if self._nearby is None or not relaxed.any():
+            return
+        plan, (linear, tangents) = PlanLp(self._master, monitor), self._nearby
+        linear = replace(linear, integer=linear.integer | np.append(relaxed, False))
+        clock, tangents = Part(monitor, monitor.gap, monitor.remaining / 2), list(tangents)
+        for point, _ in self._guesses(plan, linear, tangents, clock):
+            self._hand_over(point, tangents[-1])
+            yield point
 
     def _next_best(self, linear: Linear, tangents: list[Tangent], point: Floats) -> Iterator[bool]:
         """By no-good cuts. It has an LP of its own, as the tree may be at work on the other."""

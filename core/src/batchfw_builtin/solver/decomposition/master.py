@@ -23,11 +23,13 @@ class Master:
     """`design` is a subprogram of the whole. `plan` is the rest of the master, if it has rates.
 
     `shared` gives the design's columns that the plan sees, as (in the design, in the plan).
+    `relaxed` marks the design's columns that are whole only in the program: its operating choices.
     """
 
     design: Subprogram
     plan: Program | None
     shared: tuple[Ints, Ints]
+    relaxed: Mask
 
     @property
     def rates(self) -> Ints:
@@ -84,8 +86,9 @@ def _project(program: Program, integer: Mask) -> Master:
     first = extract(
         replace(program, linear=own, bilinears=products[none]), ~plan, fixed_cost(linear)
     )
+    relaxed = (integer & ~linear.integer & free)[first.columns]
     if not len(products):
-        return Master(first, None, (none, none))
+        return Master(first, None, (none, none), relaxed)
     own = replace(
         linear, cost=linear.cost * plan, integer=integer & plan, rows=linear.rows.select(in_plan)
     )
@@ -94,7 +97,7 @@ def _project(program: Program, integer: Mask) -> Master:
     second = extract(rest, seen)
     shared = np.flatnonzero(seen & free & ~plan)
     places = np.searchsorted(first.columns, shared), np.searchsorted(second.columns, shared)
-    return Master(first, second.program, places)
+    return Master(first, second.program, places, relaxed)
 
 
 def without(program: Program, dropped: Mask) -> Program:

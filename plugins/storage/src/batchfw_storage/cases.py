@@ -1,0 +1,52 @@
+"""When a rule binds a product, and how a real period follows the line's best case."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from batchfw.sdk import Expr, LineModel, PlantProblem
+
+Case = tuple[str, str]
+
+
+def is_made(problem: PlantProblem, line: LineModel, case: Case) -> Expr:
+    """A product that is left out need not fit any tank or cycle time."""
+    return problem.any_of(problem.runs(*pair) for pair in line.alike if line.alike[pair] == case)
+
+
+def fastest_cases(line: LineModel) -> list[LineModel]:
+    """Only these take rules with choices. A poor choice for the cheapest would be paid for."""
+    return [best for best in line.best_cases if best.aim == "fastest"]
+
+
+class Cases:
+    """For rules with choices of their own. A line's fastest cases must come before it."""
+
+    def __init__(self, problem: PlantProblem) -> None:
+        self._problem = problem
+        self._binds: dict[tuple[Case, str], Expr] = {}
+        self._of_fastest: dict[tuple[Case, object], Sequence[Expr]] = {}
+
+    def binds(self, line: LineModel, case: Case) -> Expr:
+        """1 if the product is made.
+
+        Beside a best case it may also be 1 if not, so that a first answer can copy that case's
+        choices into every period, and leave the plan free.
+        """
+        problem, made = self._problem, is_made(self._problem, line, case)
+        if made.is_constant or not (line.best_cases or line.aim != "actual"):
+            return made
+        if (case, line.aim) not in self._binds:
+            on = problem.binary("tank_rules_bind", product=case[0], period=case[1], aim=line.aim)
+            self._binds[case, line.aim] = on
+            problem.require("tank_rules_bind_if_made", on >= made)
+            self.follow(line, case, "binds", [on])
+        return self._binds[case, line.aim]
+
+    def follow(self, line: LineModel, case: Case, choice: object, switches: Sequence[Expr]) -> None:
+        """Suggest that a real period chooses as the fastest case does, whose batches it tries."""
+        if line.aim == "fastest":
+            self._of_fastest |= {(pair, choice): switches for pair in line.alike}
+        elif line.aim == "actual" and (best := self._of_fastest.get((case, choice))):
+            for own, guess in zip(switches, best, strict=True):
+                self._problem.suggest(own - guess, 0)
