@@ -26,6 +26,7 @@ class Grouping:
         self._units, self._problem = units, units.problem
         problem, stage, everyone = units.problem, units.stage, [*units.old, *units.new]
         self._index = {**index, "stage": stage.name}
+        self._scale = max(units.old.values())  # so that a solver's tolerance is a share of a unit
         self._leads = {
             unit: problem.binary(f"{prefix}takes_a_turn", **index, equipment=unit.name)
             for unit in everyone
@@ -63,17 +64,17 @@ class Grouping:
         """By the unit that leads it; 0 if that leads none."""
         problem, units = self._problem, self._units
         sizes = {old: size * self._leads[old] for old, size in units.old.items()}
-        scale = max(units.old.values())  # so that a solver's tolerance is a share of a unit
+        scale = self._scale
         for new, size in units.new.items():
             uses = {old: self._joins[new, old] for old in units.old} | {new: self._leads[new]}
-            most, given = new.size_range.most, []
+            most, whole, given = new.size_range.most / scale, size / scale, []
             for leader, on in uses.items():
-                given.append(part := scale * problem.continuous("size_in_group", 0, most / scale))
+                given.append(part := problem.continuous("size_in_group", 0, most))
                 problem.require("size_goes_to_its_group", part <= most * on)
-                sizes[leader] = sizes.get(leader, Expr()) + part
-            problem.require("size_goes_to_its_group", total(given) <= size)
+                sizes[leader] = sizes.get(leader, Expr()) + scale * part
+            problem.require("size_goes_to_its_group", total(given) <= whole)
             in_use = total(uses.values())
-            problem.require("size_goes_to_its_group", total(given) >= size - most * (1 - in_use))
+            problem.require("size_goes_to_its_group", total(given) >= whole - most * (1 - in_use))
         return sizes
 
     def _bound_smallest(self) -> None:
@@ -81,9 +82,8 @@ class Grouping:
         smallest = problem.exp("smallest_group", self._log_smallest, when=[active])
         most = problem.bounds(smallest)[1]
         for unit, leads in self._leads.items():
-            problem.require(
-                "group_is_no_smaller", smallest <= self._sizes[unit] + most * (1 - leads)
-            )
+            spare = self._sizes[unit] + most * (1 - leads) - smallest
+            problem.require("group_is_no_smaller", spare / self._scale >= 0)
 
     def _tighten(self, turns: Choice[int]) -> None:
         """What the design implies, for a search in which the grouping is still fractional."""

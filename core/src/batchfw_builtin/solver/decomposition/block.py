@@ -171,11 +171,15 @@ class Block:
             return False
         rest = compact(reduced)
         search = OuterApproximation(rest.program, self._monitor)
+        clock = Part(clock, clock.gap, max(_EXPLORING, clock.remaining / 10))
         if rest.program.free_integers.any():
-            seconds = max(_EXPLORING, clock.remaining / 10)
-            search.explore(Part(clock, clock.gap, seconds), search.domain)
+            search.explore(clock, search.domain)
         else:
             search.evaluate(np.zeros(rest.program.linear.width))
+        is_local = rest.program.has_few_integers and not rest.program.curves.convex.all()
+        if is_local and not (search.best or self.best):
+            # On curves that are not convex, a local search needs a finer relaxation to start from.
+            search.prove(clock, lambda *_: search.best is not None)
         return search.best is not None and self.offer(rest.lift(search.best.point))
 
     def start(self, clock: Monitor, like: Floats | None) -> None:
