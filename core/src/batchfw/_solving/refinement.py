@@ -17,8 +17,11 @@ TIME_SHARE = 2 / 3
 FIRST_SHARE, FIRST_GAP = 0.6, 0.03
 """For a model with details, whose relaxation may well take all the time that it is given."""
 CLEARLY_CLOSED = 0.9
+SETTING_UP_SECONDS = 1.5
+"""With less time left, another solve would only overrun the limit."""
 GRACE_SECONDS = 2.0
 """After Ctrl-C, to turn the relaxation's point into an answer."""
+_NOTHING = Optimum(None, math.inf, -math.inf, "")
 
 
 def optimise(problem: Problem, monitor: Monitor) -> Optimum:
@@ -49,8 +52,9 @@ def _gap(found: Optimum) -> float:
 class _Search:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self.holder, self._monitor = problem, monitor
-        self.best, self.bound = Optimum(None, math.inf, -math.inf, ""), -math.inf
+        self.best, self.bound = _NOTHING, -math.inf
         self.parts: dict[str, float] = {}
+        self._setting_up = min(SETTING_UP_SECONDS, monitor.time_limit / 10)
 
     @property
     def is_closed(self) -> bool:
@@ -59,15 +63,15 @@ class _Search:
 
     def run(self, problem: Problem, rebuild: bool) -> None:
         monitor, refinements = self._monitor, dict[type, object]()
+        is_hard = False
         if problem.details:
             safe = self._solve(problem, True, FIRST_SHARE, gap=FIRST_GAP)
-            if safe.values is not None and _gap(safe) > max(FIRST_GAP, monitor.gap):
-                # Starting it again with less time would find nothing better.
-                if not monitor.should_stop:
-                    self._solve(problem, False, 1.0)
+            # Then starting it again with less time would find nothing better.
+            is_hard = safe.values is not None and _gap(safe) > max(FIRST_GAP, monitor.gap)
+        while not (is_hard and monitor.should_stop):
+            relaxed = self._solve(problem, False, 1.0 if is_hard else TIME_SHARE)
+            if is_hard and not _gap(relaxed) <= monitor.gap:
                 return
-        while True:
-            relaxed = self._solve(problem, False, TIME_SHARE)
             finer = []
             if relaxed.values is not None and not self.is_closed:
                 self._solve(problem, True, TIME_SHARE, keeping=relaxed)
@@ -91,7 +95,9 @@ class _Search:
         keeping: Optimum | None = None,
         gap: float = 0.0,
     ) -> Optimum:
-        whole = self._monitor
+        whole, is_late = self._monitor, self._monitor.remaining < self._setting_up
+        if is_late and math.isfinite(self.best.cost - self.bound):
+            return _NOTHING
         part: Monitor = Part(whole, max(gap, whole.gap / 2), whole.remaining * share)  # gaps add up
         if conservative and not keeping and math.isfinite(self.best.cost - self.bound):
             # Where the two sides stay apart, the last digits of either are worth nothing.

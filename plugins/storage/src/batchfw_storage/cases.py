@@ -33,15 +33,19 @@ class Cases:
         Beside a best case it may also be 1 if not, so that a first answer can copy that case's
         choices into every period, and leave the plan free.
         """
-        problem, made = self._problem, is_made(self._problem, line, case)
-        if made.is_constant or not (line.best_cases or line.aim != "actual"):
-            return made
-        if (case, line.aim) not in self._binds:
-            on = problem.binary("tank_rules_bind", product=case[0], period=case[1], aim=line.aim)
-            self._binds[case, line.aim] = on
-            problem.require("tank_rules_bind_if_made", on >= made)
+        problem, is_real = self._problem, line.aim == "actual"
+        if not problem.plant.structure.planned or (is_real and not line.best_cases):
+            return is_made(problem, line, case)
+        name = "tank_rules_bind" if is_real else "best_tank_rules_bind"
+        if (case, name) not in self._binds:
+            on = self._binds[case, name] = problem.binary(name, product=case[0], period=case[1])
+            for pair in (pair for pair in line.alike if line.alike[pair] == case):
+                with problem.at(period=pair[1]):
+                    problem.require("tank_rules_bind_if_made", on >= problem.runs(*pair))
+            if not is_real:  # made by a fraction, a product would escape the rules
+                problem.mark_as_design(name)
             self.follow(line, case, "binds", [on])
-        return self._binds[case, line.aim]
+        return self._binds[case, name]
 
     def follow(self, line: LineModel, case: Case, choice: object, switches: Sequence[Expr]) -> None:
         """Suggest that a real period chooses as the fastest case does, whose batches it tries."""

@@ -47,7 +47,7 @@ class Passage:
         is_free = problem.plant.structure.planned and self._always_holds_least(logs)
         if is_free and not storage.cycle_times:
             made = Expr(1)
-        elif tank.is_timed:
+        elif tank.is_timed or storage.cycle_times:
             made = problem.stash[Cases].binds(line, case)
         else:
             made = is_made(problem, line, case)

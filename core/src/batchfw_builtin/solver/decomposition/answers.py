@@ -110,7 +110,10 @@ class Answers:
         if not (pool.designs and self._first and self._whole_tried.acquire(blocking=False)):
             return False
         for point in pool.designs.guess_whole():
-            self.try_out(pool.candidate_at(point))
+            candidate, best = pool.candidate_at(point), pool.best
+            candidate.try_whole(point, self._clock, best.point if best else None)
+            pool.note(candidate)
+            candidate.tried |= candidate.cost < math.inf
         return True
 
     def _try_with_margin(self) -> bool:

@@ -12,7 +12,7 @@ from batchfw.sdk import Monitor
 from batchfw_builtin.solver.decomposition.assembly import Assembly
 from batchfw_builtin.solver.decomposition.block import Block
 from batchfw_builtin.solver.decomposition.master import Master
-from batchfw_builtin.solver.linear import Floats, Linear
+from batchfw_builtin.solver.linear import Floats, Linear, Mask
 from batchfw_builtin.solver.nlp import FixedNlp
 from batchfw_builtin.solver.outer_approximation import OuterApproximation
 from batchfw_builtin.solver.presolve import presolve
@@ -100,6 +100,13 @@ class Candidate:
             exact.construct(clock)
         self.first_cost = self.cost
 
+    def try_whole(self, point: Floats, clock: Monitor, like: Floats | None) -> None:
+        """At a point of the master whose operating choices are whole too."""
+        assert self._master is not None
+        if (solved := self._solved_at(point, self._master.relaxed)) is not None:
+            self._hold(solved, clock, like, is_whole=True)
+        self.first_cost = min(self.first_cost, self.cost)
+
     @property
     def first_gap(self) -> float:
         """How far its first answer fell short of the master's estimate; 0 if that is not known."""
@@ -109,15 +116,22 @@ class Candidate:
     def _try_at_masters_point(self, clock: Monitor, like: Floats | None) -> None:
         """Hold sizes and batches where the master has them, which mostly leaves linear parts."""
         assert self._master is not None and self.point is not None
-        master, rates = self._master.design, self._master.rates
-        upper = master.program.linear.upper.copy()
-        upper[rates] = np.minimum(upper[rates], self.point[rates] * _LEEWAY + 1e-9)
-        capped = replace(master.program, linear=replace(master.program.linear, upper=upper))
-        nlp = FixedNlp(capped, self.point, self._monitor)
-        if (solved := nlp.solve(1e-5)) is not None:
-            self._hold(master.lift(nlp.tidy(solved).point), clock, like)
+        if (solved := self._solved_at(self.point, False)) is not None:
+            self._hold(solved, clock, like)
         if math.isinf(self.cost) and (whole := self._made_whole(clock)) is not None:
-            self._hold(master.lift(whole), clock, like, is_whole=True)
+            self._hold(self._master.design.lift(whole), clock, like, is_whole=True)
+
+    def _solved_at(self, point: Floats, whole: Mask | bool) -> Floats | None:
+        """The master's NLP at the point's integers and rates, as a point of the program."""
+        assert self._master is not None
+        master, rates = self._master.design, self._master.rates
+        linear = master.program.linear
+        upper = linear.upper.copy()
+        upper[rates] = np.minimum(upper[rates], point[rates] * _LEEWAY + 1e-9)
+        capped = replace(linear, upper=upper, integer=linear.integer | whole)
+        nlp = FixedNlp(replace(master.program, linear=capped), point, self._monitor)
+        solved = nlp.solve(1e-5)
+        return None if solved is None else master.lift(nlp.tidy(solved).point)
 
     def _made_whole(self, clock: Monitor) -> Floats | None:
         """The master's point with whole operating choices too, at rates as low as those allow."""
@@ -169,4 +183,6 @@ class Candidate:
             return
         trial.start(clock, np.nan_to_num(point), like)
         trial.construct(clock)
-        self.trial = trial
+        with self._lock:
+            if self.trial is None or trial.cost <= self.trial.cost:
+                self.trial = trial

@@ -29,6 +29,7 @@ from batchfw_builtin.solver.tree import Tree
 
 _GAP = 2e-3
 """The master only ranks the designs, so its rates need be no more exact than this."""
+_WHOLE_GAP = 5e-3
 _STEP, _REACH = 1.3, 1.7
 """How much slower than the last a first guess may be: a fractional one, and a whole one."""
 _MARGIN = 1.15
@@ -151,6 +152,9 @@ class Designs:
         rows = (self._row(plan, tangent, linear.width) for tangent in tangents)
         search = OuterApproximation(widened(self._program, linear.with_rows(*rows)), self._monitor)
         search.explore(clock, search.domain)
+        if not search.program.has_few_integers:  # a MILP solver saw only the first tangents
+            search.gap = _WHOLE_GAP
+            search.prove(Part(clock, clock.gap, clock.remaining / 4), lambda *_: False)
         best, shared = search.best, self._master.shared[0]
         if best is None or (new := plan.solve(best.point[shared])) is None:
             return None
