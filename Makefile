@@ -14,7 +14,7 @@ demo: $(VENV)/.run
 	$(BIN)/batchfw run --example demo --plugins layout,storage
 
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
