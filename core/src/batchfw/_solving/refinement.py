@@ -122,7 +122,10 @@ class _Search:
             self.bound, self.parts = max(self.bound, found.bound), found.gap_parts
             self.best = replace(self.best, method=found.method)
         elif found.values is not None and found.cost < self.best.cost:
-            self.holder, self.best = problem, replace(found, method=self.best.method)
+            self.holder, self.best = (
+                problem,
+                replace(found, method=self.best.method or found.method),
+            )
         return found
 
 
