@@ -16,7 +16,8 @@ TIME_SHARE = 2 / 3
 """Of the time that remains, for a solve that another must follow."""
 FIRST_SHARE, FIRST_GAP = 0.6, 0.03
 """For a model with details, whose relaxation may well take all the time that it is given."""
-CLEARLY_CLOSED = 0.9
+CLEARLY_CLOSED, CONTRADICTION = 0.9, 1e-4
+NO_RELAXATION = "the answer beats the bound that was found for it, so nothing is proved"
 SETTING_UP_SECONDS = 1.5
 """With less time left, another solve would only overrun the limit."""
 GRACE_SECONDS = 2.0
@@ -33,6 +34,8 @@ def optimise(problem: Problem, monitor: Monitor) -> Optimum:
     problem.__dict__, best = search.holder.__dict__, search.best
     problem.set_conservative(best.values is not None)  # only the relaxation explains infeasibility
     notes = [*best.notes, *(() if search.is_closed else problem.restrictions)]
+    if search.bound > best.cost + CONTRADICTION * max(abs(best.cost), 1.0):
+        return replace(best, bound=-math.inf, notes=[*notes, NO_RELAXATION], gap_parts={})
     bound, parts = min(search.bound, best.cost), {}
     if not search.is_closed and math.isfinite(best.cost - bound):
         parts = search.parts or {"design": 1.0}
@@ -122,10 +125,8 @@ class _Search:
             self.bound, self.parts = max(self.bound, found.bound), found.gap_parts
             self.best = replace(self.best, method=found.method)
         elif found.values is not None and found.cost < self.best.cost:
-            self.holder, self.best = (
-                problem,
-                replace(found, method=self.best.method or found.method),
-            )
+            method = self.best.method or found.method
+            self.holder, self.best = problem, replace(found, method=method)
         return found
 
 
