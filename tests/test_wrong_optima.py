@@ -20,6 +20,7 @@ RIGHT = {
     "make-nothing": 0,
     "zero-times": 399_800,
     "never-in-stock": 59_051.68,
+    "never-change-over": 91.03,
 }
 
 STEEP_CATALOGUE = """\

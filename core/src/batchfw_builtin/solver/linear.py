@@ -17,10 +17,20 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-_OUTLIER = 1e5
+_OUTLIER, _NEVER = 1e5, 1e8
 _WIDEST_COSTS = 1e10
 _WIDEST_CONSTANT, _READABLE = 1e13, 1e18
 """A fixed column's cost decides nothing, but solvers read 1e20 as infinite."""
+
+
+def typical_cost(costs: Floats) -> float:
+    """The median size. Where most prices mean "never", it is that of the rest."""
+    sizes = np.sort(np.abs(costs))
+    lower_half = sizes[: (len(sizes) + 1) // 2]
+    leaps = lower_half[1:] > np.maximum(_OUTLIER * lower_half[:-1], _NEVER)
+    leaps &= lower_half[1:] > -costs.min()  # what earns that much is real
+    real = sizes[: leaps.argmax() + 1] if leaps.any() else sizes
+    return float(real[(len(real) - 1) // 2])
 
 
 @dataclass(frozen=True)
@@ -75,10 +85,10 @@ class Linear:
     @cached_property
     def dearest(self) -> float:
         """The largest cost of a column, prohibitive prices aside."""
-        costs = np.abs(self.cost[(self.cost != 0) & (self.lower < self.upper)])
-        if not len(costs):
+        signed = self.cost[(self.cost != 0) & (self.lower < self.upper)]
+        if not len(signed):
             return 1e4
-        typical = float(np.quantile(costs, 0.5, method="lower"))
+        costs, typical = np.abs(signed), typical_cost(signed)
         usual = float(costs[costs <= _OUTLIER * typical].max())
         return max(usual, float(costs.max()) / _WIDEST_COSTS)
 

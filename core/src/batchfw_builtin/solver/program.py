@@ -13,7 +13,7 @@ from scipy import sparse
 
 from batchfw.host import Definition, Heuristic, Minlp, Separator
 from batchfw.sdk import Expr, InputError, Solution
-from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows
+from batchfw_builtin.solver.linear import Floats, Ints, Linear, Mask, Rows, typical_cost
 from batchfw_builtin.solver.relations import Bilinears, Curves
 from batchfw_builtin.solver.scaling import NO_LIMIT
 
@@ -101,10 +101,10 @@ class Program:
     def has_prohibitive_price(self) -> bool:
         """Whether a plan's real prices would be lost beside it, so that no cut from duals holds."""
         linear, others = self.linear, self.mask([*self.design, *self.detail, *self.curves.result])
-        costs = np.abs(linear.cost[~others & (linear.cost != 0) & (linear.lower < linear.upper)])
+        costs = linear.cost[~others & (linear.cost != 0) & (linear.lower < linear.upper)]
         if not len(costs) or not len(self.bilinears):
             return False
-        return bool(costs.max() > _PROHIBITIVE * np.quantile(costs, 0.5, method="lower"))
+        return bool(np.abs(costs).max() > _PROHIBITIVE * typical_cost(costs))
 
     def closes(self, cost: float, bound: float, gap: float) -> bool:
         """Whether the bound proves the cost. An infinite one proves that there is no solution."""
@@ -264,9 +264,8 @@ def _tolerance(linear: Linear) -> float:
     A size with "no limit" makes that a large sum, so it is never more than a cent.
     """
     ranges = linear.upper - linear.lower
-    terms = np.abs(linear.cost) * np.where(ranges < NO_LIMIT, ranges, 0.0)
-    terms = terms[terms > 0]
-    typical = float(np.quantile(terms, 0.5, method="lower")) if len(terms) else 0.0
+    terms = linear.cost * np.where(ranges < NO_LIMIT, ranges, 0.0)
+    typical = typical_cost(terms[terms != 0]) if terms.any() else 0.0
     return min(_NOISE * typical, _CENT)
 
 
