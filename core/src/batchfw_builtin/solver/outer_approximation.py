@@ -21,7 +21,7 @@ from batchfw_builtin.solver.perspective import Perspective, in_perspective
 from batchfw_builtin.solver.program import Program, widened
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.scaling import Scaling
-from batchfw_builtin.solver.tightening import propagated, tightened
+from batchfw_builtin.solver.tightening import TIME_SHARE, propagated, tightened
 from batchfw_builtin.solver.totals import counts, with_totals
 from batchfw_builtin.solver.tree import RateCuts, Tree
 
@@ -62,6 +62,8 @@ class OuterApproximation:
         self.bound_only = False
         """Its answers are of no use to the caller."""
         self._rounds, self._tightened_at = 0, math.inf
+        self._hurried = False
+        """Time ran out on the last tightening, so its tree is not worth resuming."""
         self.reopen()
 
     def reopen(self) -> None:
@@ -227,11 +229,12 @@ class OuterApproximation:
             self._perspective = convex if self._paused else None
             return answer, True
         self._rounds += 1
-        if self._tightened_at - self.upper > _RESTART * (self.upper - self.bound):
+        if self._hurried or self._tightened_at - self.upper > _RESTART * (self.upper - self.bound):
             self._paused = None
         if self._paused is None:
-            self._tightened_at = self.upper
+            self._tightened_at, left = self.upper, (1 - TIME_SHARE) * clock.remaining
             self.tighten(clock)
+            self._hurried = clock.remaining <= left
         request = self._request(clock, on_bound)
         if self._uses_tree:
             answer = self._resume(self._paused or self._plant_tree(self.domain, request), request)

@@ -15,6 +15,7 @@ from batchfw_builtin.solver.propagation import propagate
 from batchfw_builtin.solver.relaxation import Relaxation
 from batchfw_builtin.solver.scaling import Scaling
 
+TIME_SHARE = 1 / 3
 _MARGIN = 1e-5
 _FEW_PRODUCTS = 40
 _LOOSE = 1e3
@@ -65,7 +66,7 @@ def tightened(
     if thorough:
         more = shaping_columns(program) if len(products) <= _FEW_PRODUCTS else curves.argument
         columns = np.union1d(columns, np.union1d(more, program.design)).astype(int)
-    monitor = Part(monitor, monitor.gap, monitor.remaining / 3)
+    monitor = Part(monitor, monitor.gap, TIME_SHARE * monitor.remaining)
     for _ in range(rounds):
         widths = (domain.upper - domain.lower)[columns]
         columns, widths = columns[widths > 0], widths[widths > 0]
