@@ -82,3 +82,16 @@ def test_an_early_answer_pays_only_for_the_batches_that_it_makes(seed):
         batchfw.load(data | {"capital_charge": 0.5, "multiperiod": plan}), gap=0.3
     )
     assert result.verified and result.costs["running costs"] > 0
+
+
+@pytest.mark.parametrize("plugins", [[], ["scheduling"]])
+def test_a_busy_period_takes_the_fast_batch_and_a_quiet_one_the_cheap(plugins):
+    """A full vessel just misses a cycle of 4 h. So 105 batches are made at first, and then 100."""
+    stage = {"name": "kettle", "size": [1000], "cost": 0, "size_factor": 1, "cost_per_batch": 100}
+    stage |= {"time": 2, "time_per_kg": 0.0021}
+    plan = {"periods": [{"name": "busy", "hours": 430}, {"name": "quiet", "hours": 1000}]}
+    plan |= {"price": 1, "max_demand": 100_000, "max_stock": 0}
+    data = {"products": ["A"], "stages": [stage], "multiperiod": plan}
+    data |= {"storage": {"cycle_times": {"step": 2, "max": 8}}, "scheduling": {"campaigns": {}}}
+    result = batchfw.solve(batchfw.load(data, plugins=["multiperiod", "storage", *plugins]))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(200_000 - 205 * 100))

@@ -108,7 +108,8 @@ class LineModel:
     Where like periods do not share, `best_cases` has the line as it runs in the "fastest" and the
     "cheapest" of them (its `aim`). The search picks designs by those alone, so it is quicker if
     they too get any rule that holds in every period in which the product is made. The cheapest
-    sets the running costs, so it must get no rule that has binaries of its own.
+    sets the running costs, so it must get no rule that has binaries of its own. A "largest" case
+    stands for both, and may only get a cap on each batch or on the rate.
     """
 
     def __init__(self, problem: Builder) -> None:

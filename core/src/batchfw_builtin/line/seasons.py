@@ -40,15 +40,17 @@ class Season:
     def __init__(self, line: LineBuilder, pairs: list[Case]) -> None:
         self._line, self._problem, self._pairs, case = line, line.problem, pairs, pairs[0]
         plant = line.problem.plant
-        one_is_best = not _pays_by_the_batch(line, case) or _largest_is_best(line, case)
-        may_share = plant.uses_speedup(SHARED_BATCHES) and not plant.structure.batches_by_period
+        by_the_batch, untouched = _pays_by_the_batch(line, case), plant.uses_speedup(SHARED_BATCHES)
+        one_is_best = not by_the_batch or (untouched and _largest_is_best(line, case))
+        may_share = untouched and not plant.structure.batches_by_period
         self.shared = len(pairs) == 1 or (one_is_best and may_share)
         if self.shared:
             self._fastest = self._cheapest = Operation(line, case)
             self._own = [self._fastest]
             self._share()
         else:
-            self._fastest = self._cheapest = Operation(line.add_best_case("fastest", pairs), case)
+            aim = "largest" if by_the_batch and one_is_best else "fastest"
+            self._fastest = self._cheapest = Operation(line.add_best_case(aim, pairs), case)
             if not one_is_best:
                 self._cheapest = Operation(line.add_best_case("cheapest", pairs), case)
             line.mark_as_details(pairs)

@@ -15,7 +15,7 @@ def is_made(problem: PlantProblem, line: LineModel, case: Case) -> Expr:
 
 
 def fastest_cases(line: LineModel) -> list[LineModel]:
-    """Only these take rules with choices. A poor choice for the cheapest would be paid for."""
+    """Only these take rules with choices. The others set the running costs."""
     return [best for best in line.best_cases if best.aim == "fastest"]
 
 
