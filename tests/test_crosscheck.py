@@ -38,6 +38,13 @@ def test_plans_that_trade_pace_against_cost_per_batch_are_proved(seed):
     assert judge(result, optimum(plant)).word == "proved"
 
 
+def test_brute_force_wins_no_hours_from_a_way_that_barely_moves():
+    """With this size the two products need 3,927 h of the 3,600, so some of B goes unsold."""
+    plant = Case("lines", 70130).plants()[0]
+    plant["stages"][2]["size"] = [980.2294564063102]
+    assert -optimum(plant).cost == pytest.approx(batchfw.solve(batchfw.load(plant)).objective, 1e-4)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_seeded_plants_are_valid_files(kind):
     for seed in range(12):

@@ -22,6 +22,8 @@ GRID = 129
 ZOOMS = 5
 LARGEST_RATIO_TERM = 16
 ROUNDING = 1 + 1e-12
+SLOWEST = 1e6
+"""Times the quickest way. From a slower one, the LP's tolerance would win hours for nothing."""
 
 
 @dataclass(frozen=True)
@@ -185,6 +187,7 @@ class Route:
         ways = self.around(np.array(middle))
         if not self.blends and all(train.stages for train in self.trains):
             ways = self.priced(np.hstack([ways.batches, self._in_whole_ratios()]))
+        ways = ways.only(ways.hours_per_kg <= SLOWEST * ways.hours_per_kg.min(initial=math.inf))
         return ways.only(unbeaten(ways.hours_per_kg.round(13), ways.cost_per_kg))
 
     def _best_middle(self, least: float, most: float, measure: str) -> float:
