@@ -229,9 +229,8 @@ class Translation:
         """Let the model show it as if linopy had solved it."""
         model, terms = self.model, self.model.objective.expression
         worth = float(np.nansum(terms.coeffs.values * primal[terms.vars.values]))
-        status = Status.from_termination_condition(
-            "optimal"
-        )  # any other makes linopy log a warning
+        # Any other status makes linopy log a warning.
+        status = Status.from_termination_condition("optimal")
         model.assign_result(Result(status, Solution(np.empty(0), objective=worth)))
         model.termination_condition = "unknown"  # the result's status is the one to read
         # Given the values, `assign_result` would align each block, and outlast a small solve.

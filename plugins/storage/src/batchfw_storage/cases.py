@@ -9,9 +9,14 @@ from batchfw.sdk import Expr, LineModel, PlantProblem
 Case = tuple[str, str]
 
 
+def _pairs(line: LineModel, case: Case) -> list[Case]:
+    """Each product and period that the case stands for."""
+    return [pair for pair, its_case in line.alike.items() if its_case == case]
+
+
 def is_made(problem: PlantProblem, line: LineModel, case: Case) -> Expr:
     """A product that is left out need not fit any tank or cycle time."""
-    return problem.any_of(problem.runs(*pair) for pair in line.alike if line.alike[pair] == case)
+    return problem.any_of(problem.runs(*pair) for pair in _pairs(line, case))
 
 
 def fastest_cases(line: LineModel) -> list[LineModel]:
@@ -39,7 +44,7 @@ class Cases:
         name = "tank_rules_bind" if is_real else "best_tank_rules_bind"
         if (case, name) not in self._binds:
             on = self._binds[case, name] = problem.binary(name, product=case[0], period=case[1])
-            for pair in (pair for pair in line.alike if line.alike[pair] == case):
+            for pair in _pairs(line, case):
                 with problem.at(period=pair[1]):
                     problem.require("tank_rules_bind_if_made", on >= problem.runs(*pair))
             if not is_real:  # made by a fraction, a product would escape the rules
